@@ -1,0 +1,11 @@
+namespace OverlayRouter.Control.Policies;
+
+internal enum PolicyKind
+{
+    PocT,
+    PocTPaper,
+    Obp,
+    MinRtt,
+    Weighted,
+    Failover,
+}

@@ -1,0 +1,15 @@
+using System.Globalization;
+
+namespace OverlayRouter.Control.Units;
+
+/// <summary>How fast bytes move.</summary>
+internal readonly record struct DataRate(double BytesPerSecond)
+{
+    public double MegabitsPerSecond => BytesPerSecond * 8e-6;
+
+    public static DataRate FromMegabitsPerSecond(double megabits) => new(megabits * 125_000);
+
+    public Duration TimeToSend(long bytes) => new((long)(bytes * 1e9 / BytesPerSecond));
+
+    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{MegabitsPerSecond:0.###}Mbit/s");
+}

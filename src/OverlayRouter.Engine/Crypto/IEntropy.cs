@@ -1,0 +1,16 @@
+using System.Buffers.Binary;
+
+namespace OverlayRouter.Engine.Crypto;
+
+/// <summary>The engine's only source of chance, so that a simulation can be seeded.</summary>
+internal interface IEntropy
+{
+    void Fill(Span<byte> bytes);
+
+    ulong NextUInt64()
+    {
+        Span<byte> bytes = stackalloc byte[sizeof(ulong)];
+        Fill(bytes);
+        return BinaryPrimitives.ReadUInt64BigEndian(bytes);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Runtime.InteropServices;
+
+namespace OverlayRouter.Engine.Crypto;
+
+/// <summary>
+/// The parts of libsodium that NSec does not expose: raw X25519 secrets, which Noise needs, and AES-GCM with a
+/// precomputed key, which is several times faster on small packets.
+/// </summary>
+internal static unsafe partial class Sodium
+{
+    private const string Library = "libsodium";
+
+    static Sodium()
+    {
+        if (sodium_init() < 0)
+        {
+            throw new InvalidOperationException("libsodium could not be initialised.");
+        }
+
+        HasAes = crypto_aead_aes256gcm_is_available() == 1;
+    }
+
+    /// <summary>libsodium offers AES only where the processor has instructions for it.</summary>
+    public static bool HasAes { get; }
+
+    public static void FillRandom(Span<byte> bytes) => randombytes_buf(bytes, (nuint)bytes.Length);
+
+    public static void DerivePublicKey(Span<byte> publicKey, ReadOnlySpan<byte> privateKey) =>
+        _ = crypto_scalarmult_base(publicKey[..KeyText.KeyLength], privateKey[..KeyText.KeyLength]);
+
+    public static bool TryMultiply(Span<byte> secret, ReadOnlySpan<byte> privateKey, ReadOnlySpan<byte> publicKey) =>
+        crypto_scalarmult(secret[..KeyText.KeyLength], privateKey[..KeyText.KeyLength], publicKey[..KeyText.KeyLength]) == 0;
+
+    [LibraryImport(Library)]
+    public static partial nuint crypto_aead_aes256gcm_statebytes();
+
+    [LibraryImport(Library)]
+    public static partial int crypto_aead_aes256gcm_beforenm(byte* state, ReadOnlySpan<byte> key);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    public static partial int crypto_aead_aes256gcm_encrypt_detached_afternm(
+        byte* cipher, byte* tag, ulong* tagLength, byte* plain, ulong length,
+        byte* associated, ulong associatedLength, byte* unused, byte* nonce, byte* state);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    public static partial int crypto_aead_aes256gcm_decrypt_detached_afternm(
+        byte* plain, byte* unused, byte* cipher, ulong length, byte* tag,
+        byte* associated, ulong associatedLength, byte* nonce, byte* state);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    public static partial int crypto_aead_chacha20poly1305_ietf_encrypt_detached(
+        byte* cipher, byte* tag, ulong* tagLength, byte* plain, ulong length,
+        byte* associated, ulong associatedLength, byte* unused, byte* nonce, byte* key);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    public static partial int crypto_aead_chacha20poly1305_ietf_decrypt_detached(
+        byte* plain, byte* unused, byte* cipher, ulong length, byte* tag,
+        byte* associated, ulong associatedLength, byte* nonce, byte* key);
+
+    [LibraryImport(Library)]
+    private static partial int sodium_init();
+
+    [LibraryImport(Library)]
+    private static partial int crypto_aead_aes256gcm_is_available();
+
+    [LibraryImport(Library)]
+    private static partial void randombytes_buf(Span<byte> buffer, nuint length);
+
+    [LibraryImport(Library)]
+    private static partial int crypto_scalarmult_base(Span<byte> result, ReadOnlySpan<byte> scalar);
+
+    [LibraryImport(Library)]
+    private static partial int crypto_scalarmult(Span<byte> result, ReadOnlySpan<byte> scalar, ReadOnlySpan<byte> point);
+}

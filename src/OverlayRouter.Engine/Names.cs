@@ -1,0 +1,15 @@
+using System.Text;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>Names reach logs, metric labels and file names, and a tunnel's comes from the peer, so all follow one rule.</summary>
+internal static class Names
+{
+    public const string Rule = "letters, digits, '.', '_' and '-', starting with a letter or digit, in at most 63 bytes";
+
+    public static bool IsValid(string name) =>
+        name.Length > 0
+        && Encoding.UTF8.GetByteCount(name) <= Limits.NameBytes
+        && char.IsLetterOrDigit(name[0])
+        && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-');
+}

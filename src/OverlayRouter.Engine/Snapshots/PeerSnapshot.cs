@@ -1,0 +1,3 @@
+namespace OverlayRouter.Engine.Snapshots;
+
+internal sealed record PeerSnapshot(string Name, IReadOnlyList<TunnelSnapshot> Tunnels, IReadOnlyList<FlowSnapshot> Flows);

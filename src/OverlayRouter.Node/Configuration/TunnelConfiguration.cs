@@ -1,0 +1,14 @@
+using System.Net;
+
+namespace OverlayRouter.Node.Configuration;
+
+internal sealed record TunnelConfiguration(string Name, HostAndPort Remote)
+{
+    public string? Interface { get; init; }
+
+    /// <summary>The address to send from. Port 0 lets the kernel choose.</summary>
+    public IPEndPoint? Local { get; init; }
+
+    /// <summary>The tunnel's part of the traffic under the weighted policy.</summary>
+    public int Weight { get; init; } = 1;
+}
