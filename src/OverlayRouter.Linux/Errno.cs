@@ -1,0 +1,15 @@
+namespace OverlayRouter.Linux;
+
+/// <summary>The error numbers that callers tell apart. Others pass through unnamed.</summary>
+internal enum Errno
+{
+    None = 0,
+    NotPermitted = 1,
+    Interrupted = 4,
+    InputOutput = 5,
+    TryAgain = 11,
+    Invalid = 22,
+    MessageTooLong = 90,
+    NoBufferSpace = 105,
+    ConnectionRefused = 111,
+}

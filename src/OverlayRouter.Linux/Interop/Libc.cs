@@ -1,0 +1,51 @@
+using System.Runtime.InteropServices;
+
+namespace OverlayRouter.Linux.Interop;
+
+/// <summary>System calls, with the layouts of 64-bit Linux.</summary>
+internal static unsafe partial class Libc
+{
+    public const int CloseOnExec = 0x80000;
+    public const int NonBlocking = 0x800;
+    public const int DontWait = 0x40;
+
+    private const string Library = "libc";
+
+    public static Errno LastError => (Errno)Marshal.GetLastPInvokeError();
+
+    /// <summary>Passes a call's result on, or throws for its failure.</summary>
+    public static int Check(int result, string action) => result >= 0 ? result : throw new SystemCallException(action, LastError);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    public static partial int clock_gettime(int clock, TimeSpec* time);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial nint read(int descriptor, void* buffer, nint length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial nint write(int descriptor, void* buffer, nint length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int epoll_create1(int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int epoll_ctl(int epoll, int operation, int descriptor, byte* description);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int epoll_wait(int epoll, byte* events, int capacity, int timeout);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int eventfd(uint initial, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int timerfd_create(int clock, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int timerfd_settime(int timer, int flags, TimeSpec* intervalAndValue, TimeSpec* old);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int recvmmsg(int socket, MessageHeader* messages, int count, int flags, TimeSpec* timeout);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int sendmmsg(int socket, MessageHeader* messages, int count, int flags);
+}

@@ -1,0 +1,101 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+
+namespace OverlayRouter.Linux.Udp;
+
+/// <summary>A bound UDP socket. <see cref="ReceiveBatch"/> and <see cref="SendBatch"/> move its datagrams, and never block.</summary>
+internal sealed class UdpSocket : IDisposable
+{
+    private const int NeverForbidFragments = 0;
+
+    private readonly Socket _socket;
+
+    /// <exception cref="SocketException">The address is in use or not this host's, or the interface does not exist.</exception>
+    public UdpSocket(UdpSocketOptions options)
+    {
+        _socket = new Socket(options.Local.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+        try
+        {
+            Configure(options);
+            _socket.Bind(options.Local);
+        }
+        catch
+        {
+            _socket.Dispose();
+            throw;
+        }
+
+        Descriptor = (int)_socket.Handle;
+        LocalEndpoint = (IPEndPoint)_socket.LocalEndPoint!;
+    }
+
+    public int Descriptor { get; }
+
+    public IPEndPoint LocalEndpoint { get; }
+
+    /// <summary>Turns false for good when the kernel refuses a segmented send.</summary>
+    public bool Segments { get; internal set; }
+
+    public bool Coalesces { get; private set; }
+
+    /// <summary>The kernel's running count of datagrams that found the receive buffer full.</summary>
+    internal uint Overflows { get; set; }
+
+    /// <summary>Makes the kernel turn away datagrams from anyone else.</summary>
+    public void Connect(IPEndPoint remote) => _socket.Connect(remote);
+
+    public void Dispose() => _socket.Dispose();
+
+    private void Configure(UdpSocketOptions options)
+    {
+        if (_socket.AddressFamily == AddressFamily.InterNetwork)
+        {
+            Set(SocketOption.PacketInfoV4, 1);
+            Set(SocketOption.ReceiveTrafficClassV4, 1);
+
+            // A router that fragments beats one that drops and whose ICMP is filtered.
+            Set(SocketOption.MtuDiscoveryV4, NeverForbidFragments);
+        }
+        else
+        {
+            _socket.DualMode = false;
+            Set(SocketOption.ReceivePacketInfoV6, 1);
+            Set(SocketOption.ReceiveTrafficClassV6, 1);
+        }
+
+        if (options.Interface is { } name)
+        {
+            _socket.SetRawSocketOption(SocketOption.BindToDevice.Level, SocketOption.BindToDevice.Name, Encoding.UTF8.GetBytes(name));
+        }
+
+        SetBuffer(SocketOption.ForcedSendBuffer, SocketOption.SendBuffer, options.BufferBytes);
+        SetBuffer(SocketOption.ForcedReceiveBuffer, SocketOption.ReceiveBuffer, options.BufferBytes);
+        _ = TrySet(SocketOption.Overflows, 1);
+        Segments = options.SegmentationOffload && TrySet(SocketOption.Segment, 0);
+        Coalesces = options.ReceiveOffload && TrySet(SocketOption.Coalesce, 1);
+    }
+
+    private void SetBuffer(SocketOption forced, SocketOption capped, int bytes)
+    {
+        if (!TrySet(forced, bytes))
+        {
+            Set(capped, bytes);
+        }
+    }
+
+    private void Set(SocketOption option, int value) => _socket.SetRawSocketOption(option.Level, option.Name, BitConverter.GetBytes(value));
+
+    private bool TrySet(SocketOption option, int value)
+    {
+        try
+        {
+            Set(option, value);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using System.Net;
+
+namespace OverlayRouter.Linux.Udp;
+
+/// <param name="Local">What to bind. An IPv6 socket takes no IPv4 traffic.</param>
+internal sealed record UdpSocketOptions(IPEndPoint Local)
+{
+    public string? Interface { get; init; }
+
+    /// <summary>The size of each kernel buffer. Without CAP_NET_ADMIN the kernel caps it at net.core.rmem_max and wmem_max.</summary>
+    public int BufferBytes { get; init; } = 4 << 20;
+
+    /// <summary>Hand the kernel runs of equal datagrams as one (UDP_SEGMENT), where it can.</summary>
+    public bool SegmentationOffload { get; init; } = true;
+
+    /// <summary>Take such runs from the kernel as one (UDP_GRO), where it can.</summary>
+    public bool ReceiveOffload { get; init; } = true;
+}
