@@ -1,0 +1,22 @@
+namespace OverlayRouter.Lab.Underlay;
+
+/// <summary>What one direction of a link did with the packets given to it. Foreign traffic is not counted.</summary>
+internal sealed class LinkCounters
+{
+    private readonly long[] _drops = new long[Enum.GetValues<LinkDrop>().Length];
+
+    public long CarriedPackets { get; private set; }
+
+    /// <summary>Including IP and UDP headers.</summary>
+    public long CarriedBytes { get; private set; }
+
+    public long Dropped(LinkDrop reason) => _drops[(int)reason];
+
+    public void CountDrop(LinkDrop reason) => _drops[(int)reason]++;
+
+    public void CountCarried(int bytes)
+    {
+        CarriedPackets++;
+        CarriedBytes += bytes;
+    }
+}

@@ -1,0 +1,162 @@
+namespace OverlayRouter.Lab.Underlay;
+
+/// <summary>
+/// One direction of a link: a drop-tail queue, a transmitter, and then loss, delay and jitter. A packet that is lost on the
+/// way has thus used its share of the rate.
+/// </summary>
+internal sealed class OneWayLink<TPacket>
+{
+    private readonly Queue<Queued> _queue = new();
+    private readonly DataSize _buffer;
+    private readonly TraceCursor? _trace;
+    private readonly LossProcess _loss;
+    private readonly Random _jitterRandom;
+    private readonly Random _foreignRandom;
+    private readonly Action<Instant, TPacket> _arrives;
+    private readonly Action<TPacket, LinkDrop> _dropped;
+    private long _queuedBytes;
+    private Instant _headLeaves = Instant.Never;
+    private Instant _nextForeign;
+    private Instant _lastArrival = Instant.LongAgo;
+
+    /// <summary><paramref name="arrives"/> is told, as a packet leaves the queue, when it will reach the far end.</summary>
+    public OneWayLink(
+        LinkSettings link,
+        Direction direction,
+        Instant start,
+        Random random,
+        Action<Instant, TPacket> arrives,
+        Action<TPacket, LinkDrop> dropped)
+    {
+        var trace = direction == Direction.Forward ? link.Trace : null;
+        Conditions = direction == Direction.Forward ? link.Forward : link.Reverse;
+        _buffer = link.Buffer.At(trace?.MeanRate ?? Conditions.Rate);
+        _trace = trace is null ? null : new TraceCursor(trace, start);
+        _loss = new LossProcess(random.Fork());
+        _jitterRandom = random.Fork();
+        _foreignRandom = random.Fork();
+        _arrives = arrives;
+        _dropped = dropped;
+        ScheduleForeign(start);
+    }
+
+    public LinkConditions Conditions { get; private set; }
+
+    public LinkCounters Counters { get; } = new();
+
+    /// <summary>When <see cref="Step"/> is due.</summary>
+    public Instant NextStep => Instant.Min(_headLeaves, _nextForeign);
+
+    public void Enqueue(Instant now, int bytes, TPacket packet)
+    {
+        if (Conditions.Blackout)
+        {
+            Drop(packet, LinkDrop.Blackout);
+        }
+        else if (!TryQueue(now, new Queued(bytes, IsForeign: false, packet)))
+        {
+            Drop(packet, LinkDrop.BufferFull);
+        }
+    }
+
+    public void Step()
+    {
+        var now = NextStep;
+        if (now == _headLeaves)
+        {
+            FinishHead(now);
+            return;
+        }
+
+        if (!Conditions.Blackout)
+        {
+            TryQueue(now, new Queued(Datagram.FullSizeBytes, IsForeign: true, default!));
+        }
+
+        ScheduleForeign(now);
+    }
+
+    public void Change(Instant now, ConditionsPatch patch)
+    {
+        var old = Conditions;
+        Conditions = patch.ApplyTo(old);
+        if (_queue.Count > 0 && _trace is null)
+        {
+            _headLeaves = now + ((_headLeaves - now) * (old.Rate.BytesPerSecond / Conditions.Rate.BytesPerSecond));
+        }
+
+        if (Conditions.ForeignTraffic != old.ForeignTraffic)
+        {
+            ScheduleForeign(now);
+        }
+    }
+
+    private bool TryQueue(Instant now, Queued entry)
+    {
+        // An idle link takes any packet, however small its buffer.
+        if (_queue.Count == 0)
+        {
+            StartHead(now, entry.Bytes);
+        }
+        else if (_queuedBytes + entry.Bytes > _buffer.Bytes)
+        {
+            return false;
+        }
+
+        _queue.Enqueue(entry);
+        _queuedBytes += entry.Bytes;
+        return true;
+    }
+
+    private void StartHead(Instant now, int bytes) =>
+        _headLeaves = _trace?.Transmit(now, bytes) ?? now + Conditions.Rate.TimeToSend(bytes);
+
+    private void FinishHead(Instant now)
+    {
+        var head = _queue.Dequeue();
+        _queuedBytes -= head.Bytes;
+        _headLeaves = Instant.Never;
+        if (_queue.TryPeek(out var next))
+        {
+            StartHead(now, next.Bytes);
+        }
+
+        if (head.IsForeign)
+        {
+            return;
+        }
+
+        if ((Conditions.Blackout ? LinkDrop.Blackout : _loss.Next(Conditions)) is { } reason)
+        {
+            Drop(head.Packet, reason);
+            return;
+        }
+
+        Counters.CountCarried(head.Bytes);
+        _arrives(ArrivalTime(now), head.Packet);
+    }
+
+    private Instant ArrivalTime(Instant left)
+    {
+        var arrival = left + Conditions.Delay;
+        if (Conditions.Jitter > Duration.Zero)
+        {
+            arrival += Conditions.Jitter * _jitterRandom.NextDouble();
+        }
+
+        _lastArrival = Instant.Max(_lastArrival, arrival);
+        return Conditions.Reorder ? arrival : _lastArrival;
+    }
+
+    private void ScheduleForeign(Instant now) => _nextForeign = Conditions.ForeignTraffic.BytesPerSecond > 0
+        ? now + _foreignRandom.NextExponential(Conditions.ForeignTraffic.TimeToSend(Datagram.FullSizeBytes))
+        : Instant.Never;
+
+    private void Drop(TPacket packet, LinkDrop reason)
+    {
+        Counters.CountDrop(reason);
+        _dropped(packet, reason);
+    }
+
+    private readonly record struct Queued(int Bytes, bool IsForeign, TPacket Packet);
+}

@@ -1,0 +1,31 @@
+namespace OverlayRouter.Lab.Underlay;
+
+/// <summary>Plays changes in order of time and, at equal times, in the order in which they are listed.</summary>
+internal sealed class Timeline
+{
+    private readonly IReadOnlyList<LinkChange> _changes;
+    private readonly PriorityQueue<int, (Instant At, int Index)> _due = new();
+
+    public Timeline(IReadOnlyList<LinkChange> changes, Instant start)
+    {
+        _changes = changes;
+        for (var index = 0; index < changes.Count; index++)
+        {
+            _due.Enqueue(index, (start + changes[index].At, index));
+        }
+    }
+
+    public Instant Next => _due.TryPeek(out _, out var first) ? first.At : Instant.Never;
+
+    public LinkChange Take()
+    {
+        var at = Next;
+        var index = _due.Dequeue();
+        if (_changes[index].Every is { } period)
+        {
+            _due.Enqueue(index, (at + period, index));
+        }
+
+        return _changes[index];
+    }
+}
