@@ -1,0 +1,16 @@
+using System.Net;
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.Node;
+
+/// <summary>What the rest of a node may ask of the thread that moves its packets.</summary>
+internal interface IDataPlane
+{
+    /// <summary>As bound, so a configured port 0 is the port that the kernel chose.</summary>
+    IReadOnlyList<IPEndPoint> ListenEndpoints { get; }
+
+    IPEndPoint ForwardEndpoint(string name);
+
+    /// <summary>Answered by the packet loop itself, so an answer also proves that the loop is alive.</summary>
+    Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation);
+}
