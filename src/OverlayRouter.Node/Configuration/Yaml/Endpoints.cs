@@ -53,6 +53,9 @@ internal static partial class Endpoints
         return host is null ? null : new HostAndPort(host, port);
     }
 
+    /// <summary>Whether the address means "every address of this host", which can be bound but not sent to.</summary>
+    public static bool IsWildcard(IPAddress? address) => IPAddress.Any.Equals(address) || IPAddress.IPv6Any.Equals(address);
+
     // A name whose last label is a number is a mistyped address, which the resolver would read in its own way.
     private static bool IsDnsName(string text) =>
         text.Length <= MaxHostLength

@@ -23,7 +23,7 @@ internal static partial class SafeText
     private static bool LooksRandom(string run) =>
         run.EndsWith('=')
         || (run.Length == 64 && run.All(char.IsAsciiHexDigit))
-        || (run.Count(char.IsAsciiLetterUpper) * 6 >= run.Length && run.Any(char.IsAsciiLetterLower));
+        || (run.Length >= 32 && run.Count(char.IsAsciiLetterUpper) * 6 >= run.Length && run.Any(char.IsAsciiLetterLower));
 
     [GeneratedRegex("[A-Za-z0-9+/]{20,}=*")]
     private static partial Regex Base64Run();

@@ -20,6 +20,7 @@ internal sealed class YamlMapping
             else if (unsupported.Contains(name))
             {
                 key.Error($"'{name}' is not supported by this version", "remove it");
+                HasUnsupportedKey = true;
             }
             else
             {
@@ -29,6 +30,8 @@ internal sealed class YamlMapping
     }
 
     public YamlValue Self { get; }
+
+    public bool HasUnsupportedKey { get; }
 
     public YamlValue? Optional(string key) => _keys.Contains(key)
         ? _values.GetValueOrDefault(key)
@@ -45,7 +48,9 @@ internal sealed class YamlMapping
     }
 
     /// <summary>False for a key that was only misspelt, which has had its error.</summary>
-    public bool Lacks(string key) => Optional(key) is null && !_misspelt.Contains(key);
+    public bool Lacks(string key) => Optional(key) is null && !IsMisspelt(key);
+
+    public bool IsMisspelt(string key) => _misspelt.Contains(key);
 
     private void ReportUnknown(string name, YamlValue key)
     {

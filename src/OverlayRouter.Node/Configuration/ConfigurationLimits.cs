@@ -1,0 +1,20 @@
+namespace OverlayRouter.Node.Configuration;
+
+/// <summary>The limits that the host sets, beside those of the protocol in <see cref="Engine.Limits"/>.</summary>
+internal static class ConfigurationLimits
+{
+    public const int ListenAddresses = 64;
+
+    public const int Forwards = 1024;
+
+    public const int Services = 1024;
+
+    /// <summary>The entries under one key of a flow's match, which are tried in turn for each packet.</summary>
+    public const int MatchEntries = 256;
+
+    public const int KeyFileBytes = 4096;
+
+    public static Duration MinIdleTimeout => Duration.FromSeconds(1);
+
+    public static Duration MaxIdleTimeout => Duration.FromSeconds(24 * 3600);
+}

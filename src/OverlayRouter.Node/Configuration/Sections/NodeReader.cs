@@ -1,0 +1,70 @@
+using System.Net;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Node.Configuration.Sections;
+
+/// <summary>The top of the file. Sections are read so that a name is declared before another section refers to it.</summary>
+internal static class NodeReader
+{
+    private static readonly string[] Keys =
+    [
+        "name", "private_key", "private_key_file", "listen", "http", "policy", "log", "controller",
+        "peers", "flows", "forwards", "services",
+    ];
+
+    private static readonly string[] Unsupported = ["tun", "control_socket", "relay", "budget", "workers"];
+
+    public static NodeConfiguration? Read(YamlValue root)
+    {
+        if (root.AsMapping(Keys, Unsupported) is not { } node)
+        {
+            return null;
+        }
+
+        var declared = new Declarations();
+        var name = node.Required("name")?.AsName();
+        var privateKey = ReadPrivateKey(node);
+        var listenValues = node.Optional("listen") is { } value ? ListenValues(value) : [];
+        IPEndPoint[] listen = [.. listenValues.Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
+        var http = node.Optional("http") is { } address ? ReadHttp(address) : NodeConfiguration.DefaultHttp;
+        var log = LogReader.Read(node.Optional("log"));
+        var controller = ControllerReader.Read(node.Optional("policy"), node.Optional("controller"));
+
+        // A listen key with a fault of its own is no reason to blame the peers too.
+        var listens = listenValues.Count > 0 || node.IsMisspelt("listen");
+        var peers = new PeersReader(declared, privateKey, listens).Read(node.Optional("peers"));
+        var forwards = new ForwardsReader(declared).Read(node.Optional("forwards"));
+        var services = new ServicesReader(declared).Read(node.Optional("services"));
+        var flows = new FlowsReader(declared).Read(node.Optional("flows"));
+
+        return name is null || privateKey is null ? null : new NodeConfiguration(name, privateKey)
+        {
+            Listen = listen,
+            Http = http,
+            Log = log,
+            Controller = controller,
+            Peers = peers,
+            Flows = flows,
+            Forwards = forwards,
+            Services = services,
+        };
+    }
+
+    private static PrivateKey? ReadPrivateKey(YamlMapping node)
+    {
+        if (node.Lacks("private_key") && node.Lacks("private_key_file"))
+        {
+            node.Self.Error("'private_key_file' or 'private_key' is missing", "make a key with 'overlay-router keygen'");
+        }
+
+        return SecretReader.Read(node, "private_key", PrivateKey.TryParse);
+    }
+
+    private static IReadOnlyList<YamlValue> ListenValues(YamlValue value) =>
+        value.IsList ? value.AsList(ConfigurationLimits.ListenAddresses) : [value];
+
+    private static IPEndPoint? ReadHttp(YamlValue value) => value.Text?.ToLowerInvariant() is "off" or "false" or "no"
+        ? null
+        : value.As(Endpoints.ParseEndpoint, "an IP address and a port", "write it as in 127.0.0.1:9740, or write off");
+}

@@ -1,0 +1,77 @@
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Node.Configuration.Sections;
+
+internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, bool nodeListens)
+{
+    private const string AskThePeer = "use what 'overlay-router pubkey' prints for the peer's private key";
+
+    private static readonly string[] Keys = ["name", "public_key", "preshared_key", "preshared_key_file", "tunnels"];
+    private static readonly string[] Unsupported = ["allowed_ips", "relay", "budget"];
+
+    private readonly Dictionary<PublicKey, int> _keyLines = [];
+
+    public IReadOnlyList<PeerConfiguration> Read(YamlValue? list) =>
+        [.. (list?.AsList(Limits.Peers) ?? []).Select(ReadPeer).OfType<PeerConfiguration>()];
+
+    private PeerConfiguration? ReadPeer(YamlValue value)
+    {
+        if (value.AsMapping(Keys, Unsupported) is not { } peer)
+        {
+            return null;
+        }
+
+        var name = declared.Peers.Declare(peer);
+        var presharedKey = SecretReader.Read(peer, "preshared_key", PresharedKey.TryParse);
+        var publicKey = peer.Required("public_key") is { } key ? ReadPublicKey(key, presharedKey) : null;
+        var tunnels = ReadTunnels(peer);
+        return name is null || publicKey is null
+            ? null
+            : new PeerConfiguration(name, publicKey) { PresharedKey = presharedKey ?? PresharedKey.None, Tunnels = tunnels };
+    }
+
+    private PublicKey? ReadPublicKey(YamlValue value, PresharedKey? presharedKey)
+    {
+        if (SecretReader.ReadInline(value, PublicKey.TryParse) is not { } key)
+        {
+            return null;
+        }
+
+        if (FaultOf(key, presharedKey) is { } fault)
+        {
+            value.Error(fault, AskThePeer);
+        }
+        else if (!_keyLines.TryAdd(key, value.Line))
+        {
+            value.Error($"the peer on line {_keyLines[key]} has the same key", "give each node a key of its own");
+        }
+
+        return key;
+    }
+
+    // Public keys are printed and logged, so a secret that was pasted here must not get through.
+    private string? FaultOf(PublicKey key, PresharedKey? presharedKey) => key switch
+    {
+        _ when key.Equals(ownKey?.PublicKey) => "this is the node's own public key",
+        _ when key.ToString() == ownKey?.Reveal() => "this is the node's own private key",
+        _ when presharedKey is not null && key.Bytes.SequenceEqual(presharedKey.Bytes) => "this is the pre-shared key",
+        _ when ownKey?.TryAgree(key, new byte[KeyText.KeyLength]) == false => "no private key has this public key",
+        _ => null,
+    };
+
+    private IReadOnlyList<TunnelConfiguration> ReadTunnels(YamlMapping peer)
+    {
+        var errorsBefore = peer.Self.ErrorCount;
+        var tunnels = new TunnelsReader(declared.Ports).Read(peer.Optional("tunnels"));
+        if (tunnels.Count == 0 && !nodeListens && !peer.IsMisspelt("tunnels") && peer.Self.ErrorCount == errorsBefore)
+        {
+            peer.Self.Error(
+                "this peer has no tunnels and the node does not listen, so the two can never meet",
+                "add 'tunnels' to dial the peer, or 'listen' to be dialled");
+        }
+
+        return tunnels;
+    }
+}

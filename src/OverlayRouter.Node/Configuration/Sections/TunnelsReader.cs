@@ -1,0 +1,72 @@
+using System.Net;
+using OverlayRouter.Engine;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Node.Configuration.Sections;
+
+/// <summary>The tunnels of one peer.</summary>
+internal sealed class TunnelsReader(UdpPorts ports)
+{
+    private static readonly string[] Keys = ["name", "remote", "interface", "local", "weight"];
+    private static readonly string[] Unsupported = ["metered", "via", "budget"];
+
+    private readonly NameTable _names = new("tunnel");
+
+    public IReadOnlyList<TunnelConfiguration> Read(YamlValue? list) =>
+        [.. (list?.AsList(Limits.TunnelsPerPeer) ?? []).Select(ReadTunnel).OfType<TunnelConfiguration>()];
+
+    private TunnelConfiguration? ReadTunnel(YamlValue value)
+    {
+        if (value.AsMapping(Keys, Unsupported) is not { } tunnel)
+        {
+            return null;
+        }
+
+        var name = _names.Declare(tunnel);
+
+        // A tunnel through a relay has no remote, and has been refused already.
+        var remote = ReadRemote(tunnel.HasUnsupportedKey ? tunnel.Optional("remote") : tunnel.Required("remote"));
+        var device = tunnel.Optional("interface")?.As(
+            text => InterfaceNames.IsValid(text) ? text : null, "the name of an interface", $"use {InterfaceNames.Rule}");
+        var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device) : null;
+        var weight = tunnel.Optional("weight")?.AsInteger(1, Limits.TunnelWeight);
+        return name is null || remote is null
+            ? null
+            : new TunnelConfiguration(name, remote.Value) { Interface = device, Local = local, Weight = weight ?? 1 };
+    }
+
+    private static HostAndPort? ReadRemote(YamlValue? value)
+    {
+        var remote = value?.AsHostAndPort();
+        if (remote is { Host: var host } && Endpoints.IsWildcard(Endpoints.ParseAddress(host)))
+        {
+            value!.Reject("is an address to listen on, not one to dial", "use the address at which this host reaches the peer");
+        }
+
+        return remote;
+    }
+
+    private IPEndPoint? ReadLocal(YamlValue value, HostAndPort? remote, string? device)
+    {
+        var local = value.As(
+            Endpoints.ParseAddressOrEndpoint,
+            "an IP address with an optional port",
+            "write it as in 192.0.2.10 or 192.0.2.10:7401; the name of an interface goes under 'interface'");
+        if (local is null)
+        {
+            return null;
+        }
+
+        if (remote is { Host: var host } && Endpoints.ParseAddress(host) is { } far && far.AddressFamily != local.AddressFamily)
+        {
+            value.Reject($"cannot reach the remote {remote}", "make both IPv4, or both IPv6");
+        }
+
+        if (local.Port != 0)
+        {
+            ports.Claim(value, local, device);
+        }
+
+        return local;
+    }
+}
