@@ -1,1 +1,3 @@
-return 0;
+using OverlayRouter.Cli;
+
+return await CommandLine.RunAsync(args, Console.OpenStandardInput(), Console.Out, Console.Error);

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Cli.Check;
+
+internal sealed class CheckCommand : Command
+{
+    // The default encoder would write the '+' of a public key as an escape.
+    private static readonly JsonSerializerOptions Readable =
+        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    private readonly ConfigurationOption _configuration = new();
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON document, errors included" };
+
+    public CheckCommand()
+        : base("check", "List every error in a configuration, or print it as understood, without secrets")
+    {
+        Add(_configuration);
+        Add(_json);
+        SetAction(parsed => parsed.GetValue(_json) ? PrintJson(parsed) : PrintText(parsed));
+    }
+
+    private int PrintText(ParseResult parsed)
+    {
+        if (_configuration.LoadOrReport(parsed) is not { } node)
+        {
+            return ExitStatus.BadUsage;
+        }
+
+        YamlWriter.Write(ConfigurationView.Of(node), parsed.InvocationConfiguration.Output);
+        return ExitStatus.Success;
+    }
+
+    private int PrintJson(ParseResult parsed)
+    {
+        var loaded = _configuration.Load(parsed);
+        var document = new JsonObject
+        {
+            ["valid"] = loaded.IsValid,
+            ["errors"] = new JsonArray([.. loaded.Errors.Select(Describe)]),
+            ["configuration"] = loaded.IsValid ? ConfigurationView.Of(loaded.Value) : null,
+        };
+        parsed.InvocationConfiguration.Output.WriteLine(document.ToJsonString(Readable));
+        return loaded.IsValid ? ExitStatus.Success : ExitStatus.BadUsage;
+    }
+
+    private static JsonObject Describe(FileError error) => new()
+    {
+        ["file"] = error.File,
+        ["line"] = error.Line,
+        ["message"] = error.Message,
+        ["remedy"] = error.Remedy,
+    };
+}

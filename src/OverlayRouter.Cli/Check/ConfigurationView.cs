@@ -1,0 +1,105 @@
+using System.Text.Json.Nodes;
+using OverlayRouter.Control;
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Node.Configuration.Sections;
+
+namespace OverlayRouter.Cli.Check;
+
+/// <summary>A configuration in the file's own words, with its defaults filled in and its secrets left out.</summary>
+internal static class ConfigurationView
+{
+    public static JsonObject Of(NodeConfiguration node) => new()
+    {
+        ["name"] = node.Name,
+        ["public_key"] = node.PrivateKey.PublicKey.ToString(),
+        ["listen"] = Texts(node.Listen),
+        ["http"] = node.Http?.ToString() ?? "off",
+        ["policy"] = node.Controller.Policy.ToName(),
+        ["log"] = Of(node.Log),
+        ["controller"] = Of(node.Controller),
+        ["peers"] = new JsonArray([.. node.Peers.Select(Of)]),
+        ["flows"] = new JsonArray([.. node.Flows.Select(Of)]),
+        ["forwards"] = new JsonArray([.. node.Forwards.Select(Of)]),
+        ["services"] = new JsonArray([.. node.Services.Select(Of)]),
+    };
+
+    private static JsonObject Of(LogConfiguration log) => new()
+    {
+        ["level"] = LogReader.Levels.First(level => level.Value == log.Level).Key,
+        ["format"] = log.Json ? "json" : "text",
+    };
+
+    private static JsonObject Of(ControllerSettings controller) => new()
+    {
+        ["price_interval"] = controller.PriceInterval.ToString(),
+        ["price_step"] = controller.PriceStep,
+        ["budget_step"] = controller.BudgetStep,
+        ["max_price"] = controller.MaxPrice,
+        ["probe_interval"] = controller.ProbeInterval.ToString(),
+    };
+
+    private static JsonObject Of(PeerConfiguration peer) => new()
+    {
+        ["name"] = peer.Name,
+        ["public_key"] = peer.PublicKey.ToString(),
+        ["has_preshared_key"] = !peer.PresharedKey.Bytes.SequenceEqual(PresharedKey.None.Bytes),
+        ["tunnels"] = new JsonArray([.. peer.Tunnels.Select(Of)]),
+    };
+
+    private static JsonObject Of(TunnelConfiguration tunnel) => new()
+    {
+        ["name"] = tunnel.Name,
+        ["remote"] = tunnel.Remote.ToString(),
+        ["interface"] = tunnel.Interface,
+        ["local"] = tunnel.Local is { Port: 0 } ? tunnel.Local.Address.ToString() : tunnel.Local?.ToString(),
+        ["weight"] = tunnel.Weight,
+    };
+
+    private static JsonObject Of(FlowSettings flow) => new()
+    {
+        ["name"] = flow.Name,
+        ["match"] = Of(flow.Match),
+        ["delay_target"] = flow.DelayTarget.ToString(),
+    };
+
+    private static JsonObject Of(FlowMatch match)
+    {
+        var conditions = new Dictionary<string, JsonNode?>
+        {
+            ["protocol"] = Texts(match.Protocols.Select(ProtocolName)),
+            ["port"] = Texts(match.Ports),
+            ["source"] = Texts(match.Sources),
+            ["destination"] = Texts(match.Destinations),
+            ["forward"] = Texts(match.Forwards),
+            ["service"] = Texts(match.Services),
+        };
+        return new JsonObject(conditions.Where(condition => condition.Value is JsonArray { Count: > 0 }));
+    }
+
+    private static JsonObject Of(ForwardConfiguration forward) => new()
+    {
+        ["name"] = forward.Name,
+        ["listen"] = forward.Listen.ToString(),
+        ["peer"] = forward.Peer,
+        ["service"] = forward.Service,
+        ["idle_timeout"] = forward.IdleTimeout.ToString(),
+    };
+
+    private static JsonObject Of(ServiceConfiguration service) => new()
+    {
+        ["name"] = service.Name,
+        ["target"] = service.Target.ToString(),
+        ["allow"] = Texts(service.Allow),
+        ["idle_timeout"] = service.IdleTimeout.ToString(),
+    };
+
+    private static string ProtocolName(NumberRange range) =>
+        MatchReader.ProtocolNumbers.FirstOrDefault(known => range == new NumberRange(known.Value, known.Value)).Key
+        ?? range.ToString();
+
+    private static JsonArray Texts<T>(IEnumerable<T> items)
+        where T : notnull => new([.. items.Select(item => JsonValue.Create(item.ToString()))]);
+}

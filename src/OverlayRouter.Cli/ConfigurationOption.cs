@@ -1,0 +1,31 @@
+using System.CommandLine;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Cli;
+
+/// <summary>The <c>-c FILE</c> of every command that works on a node.</summary>
+internal sealed class ConfigurationOption : Option<string>
+{
+    public ConfigurationOption()
+        : base("--config", "-c")
+    {
+        Description = "The node's configuration file";
+        HelpName = "FILE";
+        Required = true;
+    }
+
+    public Loaded<NodeConfiguration> Load(ParseResult parsed) => ConfigurationFile.Load(parsed.GetRequiredValue(this));
+
+    /// <summary>Null after every error was printed; the command should then return <see cref="ExitStatus.BadUsage"/>.</summary>
+    public NodeConfiguration? LoadOrReport(ParseResult parsed)
+    {
+        var loaded = Load(parsed);
+        foreach (var error in loaded.Errors)
+        {
+            parsed.InvocationConfiguration.Error.WriteLine(error);
+        }
+
+        return loaded.Value;
+    }
+}

@@ -1,0 +1,89 @@
+using System.CommandLine;
+using System.Net;
+using OverlayRouter.Engine;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Cli.Init;
+
+/// <summary>The options of <c>init</c>, held to the same rules as the files that they end up in.</summary>
+internal sealed class InitOptions
+{
+    private const int DefaultPort = 7400;
+
+    private readonly Option<string[]> _remotes = new("--remote")
+    {
+        Description = $"Where the client reaches the server; the port is {DefaultPort} unless given. Repeat for more tunnels",
+        HelpName = "HOST[:PORT]",
+        Required = true,
+    };
+
+    private readonly Option<string[]> _interfaces = new("--interface")
+    {
+        Description = "A link of the client, which gets a tunnel to each remote. Repeat for each link",
+        HelpName = "NAME",
+    };
+
+    private readonly Option<string> _client = Text("--client", "NAME", "branch", "The name of the node that dials");
+    private readonly Option<string> _server = Text("--server", "NAME", "hub", "The name of the node that listens");
+    private readonly Option<string> _forward = Text("--forward", "ADDRESS:PORT", "127.0.0.1:5000", "Where the client takes UDP in");
+    private readonly Option<string> _target = Text("--target", "ADDRESS:PORT", "127.0.0.1:5001", "Where the server delivers it");
+
+    public Option<string> Directory { get; } = Text("--dir", "DIR", ".", "Where to write the four files");
+
+    public IEnumerable<Option> All => [_remotes, _interfaces, _client, _server, _forward, _target, Directory];
+
+    /// <summary>Null after adding every fault to <paramref name="errors"/>.</summary>
+    public PairPlan? Read(ParseResult parsed, List<string> errors)
+    {
+        T? Parse<T>(Option option, string text, Func<string, T?> parse, string expected)
+        {
+            var value = parse(text);
+            if (value is null)
+            {
+                errors.Add($"{option.Name}: {SafeText.Quote(text)} is not {expected}.");
+            }
+
+            return value;
+        }
+
+        string? Name(Option<string> option) =>
+            Parse(option, parsed.GetRequiredValue(option), text => Names.IsValid(text) ? text : null, $"a name of {Names.Rule}");
+
+        var (client, server) = (Name(_client), Name(_server));
+        var forward = Parse(_forward, parsed.GetRequiredValue(_forward), Endpoints.ParseEndpoint, "an IP address and a port");
+        var target = Parse(_target, parsed.GetRequiredValue(_target), ParseTarget, "an IP address and a port to send to");
+        var remotes = parsed.GetRequiredValue(_remotes)
+            .Select(text => Parse(_remotes, text, ParseRemote, "a host to dial, such as hub.example.net or 192.0.2.1:7400"))
+            .OfType<HostAndPort>().Distinct().ToList();
+        var interfaces = (parsed.GetValue(_interfaces) ?? [])
+            .Select(name => Parse(_interfaces, name, text => InterfaceNames.IsValid(text) ? text : null, InterfaceNames.Rule))
+            .OfType<string>().Distinct().ToList();
+
+        if (client is not null && client == server)
+        {
+            errors.Add("--client and --server must differ, since they name the files.");
+        }
+
+        if (remotes.Count * Math.Max(1, interfaces.Count) > Limits.TunnelsPerPeer)
+        {
+            errors.Add($"--remote and --interface make more than the {Limits.TunnelsPerPeer} tunnels that a peer may have.");
+        }
+
+        return errors.Count == 0 ? new PairPlan(client!, server!, remotes, interfaces) { Forward = forward!, Target = target! } : null;
+    }
+
+    private static HostAndPort? ParseRemote(string text)
+    {
+        var remote = Endpoints.ParseAddress(text) is { } address
+            ? new HostAndPort(address.ToString(), DefaultPort)
+            : Endpoints.ParseHostAndPort(text) ?? Endpoints.ParseHostAndPort($"{text}:{DefaultPort}");
+        return remote is { Host: var host } && !Endpoints.IsWildcard(Endpoints.ParseAddress(host)) ? remote : null;
+    }
+
+    private static IPEndPoint? ParseTarget(string text) =>
+        Endpoints.ParseEndpoint(text) is { } target && !Endpoints.IsWildcard(target.Address) ? target : null;
+
+    private static Option<string> Text(string name, string helpName, string fallback, string description) =>
+        new(name) { HelpName = helpName, Description = description, DefaultValueFactory = _ => fallback };
+}

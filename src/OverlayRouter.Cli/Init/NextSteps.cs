@@ -1,0 +1,27 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace OverlayRouter.Cli.Init;
+
+/// <summary>What <c>init</c> tells the user to do with its files.</summary>
+internal static class NextSteps
+{
+    public static string For(PairPlan plan, string directory) => $"""
+        Wrote {plan.Client}.yaml, {plan.Client}.key, {plan.Server}.yaml and {plan.Server}.key in '{directory}'.
+
+        1. Move {plan.Server}.yaml and {plan.Server}.key to the server, let UDP port {Ports(plan)} through its firewall, and run:
+             overlay-router run -c {plan.Server}.yaml
+        2. On the client, beside {plan.Client}.yaml and {plan.Client}.key, run:
+             overlay-router run -c {plan.Client}.yaml
+        3. UDP sent to {plan.Forward} on the client now reaches {plan.Target} on the server. To try it:
+             on the server:  socat {Udp(plan.Target)}-RECVFROM:{plan.Target.Port},bind={Host(plan.Target)},fork EXEC:cat
+             on the client:  echo hello | socat - {Udp(plan.Forward)}:{plan.Forward}
+        """;
+
+    private static string Ports(PairPlan plan) => string.Join(" and ", plan.Remotes.Select(remote => remote.Port).Distinct());
+
+    private static string Udp(IPEndPoint endpoint) => endpoint.AddressFamily == AddressFamily.InterNetwork ? "UDP4" : "UDP6";
+
+    private static string Host(IPEndPoint endpoint) =>
+        endpoint.AddressFamily == AddressFamily.InterNetwork ? $"{endpoint.Address}" : $"[{endpoint.Address}]";
+}

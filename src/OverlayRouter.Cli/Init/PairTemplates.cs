@@ -1,0 +1,84 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Node.Configuration;
+
+namespace OverlayRouter.Cli.Init;
+
+/// <summary>The commented configurations that <c>init</c> writes.</summary>
+internal static class PairTemplates
+{
+    private const string Service = "example";
+
+    public static string Client(PairPlan plan, PublicKey serverKey) => $"""
+        {Heading(plan.Client, $"dials {plan.Server}")}
+
+        peers:
+          - name: {Scalar(plan.Server)}
+            public_key: {serverKey}
+            # One tunnel for each way to the peer. Pin a tunnel to a link with `interface: wwan0` or `local: ADDRESS`.
+            tunnels:
+        {string.Join('\n', plan.Tunnels.Select(Tunnel))}
+
+        # UDP sent to `listen` comes out of the service on {plan.Server}, and replies come back.
+        forwards:
+          - name: {Service}
+            listen: {Scalar(plan.Forward.ToString())}
+            peer: {Scalar(plan.Server)}
+            service: {Service}
+
+        {Flows("forward")}
+
+        """;
+
+    public static string Server(PairPlan plan, PublicKey clientKey) => $"""
+        {Heading(plan.Server, $"waits for {plan.Client}")}
+
+        # Let UDP to this port through the firewall. On a host without IPv6, keep only IPv4 addresses here.
+        listen:
+        {string.Join('\n', plan.Listen.Select(endpoint => $"  - {Scalar(endpoint.ToString())}"))}
+
+        # /metrics, /healthz and /readyz; or off.
+        http: 127.0.0.1:{NodeConfiguration.DefaultHttp.Port + (plan.IsOnOneHost ? 1 : 0)}
+
+        # The tunnels are learnt from the peer that dials them.
+        peers:
+          - name: {Scalar(plan.Client)}
+            public_key: {clientKey}
+
+        # Peers reach these targets through this node, and nothing else.
+        services:
+          - name: {Service}
+            target: {Scalar(plan.Target.ToString())}
+            allow: [{Scalar(plan.Client)}]
+
+        {Flows("service")}
+
+        """;
+
+    private static string Heading(string name, string role) => $"""
+        # The node {name}, which {role}.
+        #   overlay-router check -c {name}.yaml
+        #   overlay-router run -c {name}.yaml
+        name: {Scalar(name)}
+        private_key_file: {name}.key # relative to this file; keep it secret
+        """;
+
+    private static string Flows(string source) => $"""
+        # Each node routes what it sends. A tighter target gives up some packet order for a lower mean one-way delay.
+        flows:
+          - name: {Service}
+            match:
+              {source}: {Service}
+            delay_target: 40ms
+        """;
+
+    private static string Tunnel(TunnelConfiguration tunnel) =>
+        $"      - name: {Scalar(tunnel.Name)}\n        remote: {Scalar(tunnel.Remote.ToString())}"
+        + (tunnel.Interface is null ? "" : $"\n        interface: {Scalar(tunnel.Interface)}");
+
+    private static string Scalar(string text) =>
+        text.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ':')
+        && char.IsLetterOrDigit(text[0])
+        && !text.Equals("null", StringComparison.OrdinalIgnoreCase)
+            ? text
+            : $"'{text.Replace("'", "''")}'";
+}

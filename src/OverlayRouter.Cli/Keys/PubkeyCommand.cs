@@ -1,0 +1,27 @@
+using System.CommandLine;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Node.Configuration.Sections;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Cli.Keys;
+
+internal sealed class PubkeyCommand : Command
+{
+    public PubkeyCommand(Stream input)
+        : base("pubkey", "Print the public key of the private key on standard input, as 'wg pubkey' does") =>
+        SetAction(parsed => Run(input, parsed.InvocationConfiguration));
+
+    private static int Run(Stream input, InvocationConfiguration console)
+    {
+        if (!TextFile.TryRead(input, ConfigurationLimits.KeyFileBytes, out var text, out _)
+            || PrivateKey.TryParse(text) is not { } key)
+        {
+            console.Error.WriteLine($"Standard input does not hold one private key; {SecretReader.KeyForm}.");
+            return ExitStatus.BadUsage;
+        }
+
+        console.Output.WriteLine(key.PublicKey);
+        return ExitStatus.Success;
+    }
+}
