@@ -1,1 +1,3 @@
-return 0;
+using OverlayRouter.Lab.Commands;
+
+return await LabCommandLine.RunAsync(args, Console.Out, Console.Error, CancellationToken.None);

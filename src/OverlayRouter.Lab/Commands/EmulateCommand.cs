@@ -1,0 +1,63 @@
+using System.CommandLine;
+using OverlayRouter.Lab.Emulation;
+using OverlayRouter.Lab.Scenarios;
+using OverlayRouter.Lab.Underlay;
+using Spectre.Console;
+
+namespace OverlayRouter.Lab.Commands;
+
+/// <summary><c>overlay-lab emulate FILE</c>.</summary>
+internal static class EmulateCommand
+{
+    public static Command Create()
+    {
+        var file = new Argument<string>("FILE") { Description = "A scenario whose tunnels have listen and target addresses" };
+        var json = new Option<bool>("--json") { Description = "Print the counters as one JSON document" };
+        var command = new Command("emulate", "Relay UDP across emulated links until SIGTERM or Ctrl+C") { file, json };
+        command.SetAction((parsed, stop) =>
+            RunAsync(parsed.GetRequiredValue(file), parsed.GetValue(json), parsed.InvocationConfiguration, stop));
+        return command;
+    }
+
+    private static async Task<int> RunAsync(string path, bool json, InvocationConfiguration streams, CancellationToken stop)
+    {
+        var scenario = ScenarioFile.Load(path, needsAddresses: true);
+        if (!scenario.IsValid)
+        {
+            streams.Error.WriteLine(string.Join('\n', scenario.Errors));
+            return ExitStatus.BadUsage;
+        }
+
+        using var emulator = UnderlayEmulator.Start(scenario.Value);
+        var relays = scenario.Value.Tunnels.Select(tunnel => $"{tunnel.Name} {tunnel.Listen} -> {tunnel.Target}");
+        streams.Error.WriteLine($"ready: {string.Join(", ", relays)}");
+        await emulator.Completion.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        var report = await emulator.StopAsync();
+        if (json)
+        {
+            Output.WriteJson(streams.Output, report);
+        }
+        else
+        {
+            Print(Output.ConsoleFor(streams.Output), report);
+        }
+
+        return ExitStatus.Success;
+    }
+
+    private static void Print(IAnsiConsole console, EmulatorReport report)
+    {
+        var reasons = Enum.GetValues<LinkDrop>();
+        var table = Output.Table("link", ["carried", .. reasons.Select(reason => Output.NameOf(reason).Replace('_', ' '))]);
+        foreach (var row in report.Links)
+        {
+            var name = Markup.Escape($"{row.Link} {Output.NameOf(row.Direction)}");
+            table.AddRow([name, $"{row.CarriedPackets}", .. reasons.Select(reason => $"{row.Drops[reason]}")]);
+        }
+
+        console.Write(table);
+        var ownDrops = report.RelayDrops.Where(drop => drop.Value > 0).Select(drop => $"{Output.NameOf(drop.Key)} {drop.Value}");
+        console.WriteLine($"Lost outside the links: {string.Join(", ", ownDrops.DefaultIfEmpty("none"))}");
+    }
+}

@@ -1,0 +1,37 @@
+using System.CommandLine;
+using System.Net.Sockets;
+
+namespace OverlayRouter.Lab.Commands;
+
+/// <summary>The commands of <c>overlay-lab</c>, and how their failures become exit statuses.</summary>
+internal static class LabCommandLine
+{
+    public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error, CancellationToken stop)
+    {
+        var root = new RootCommand("The test bench of OverlayRouter") { EmulateCommand.Create() };
+        var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            error.WriteLine(string.Join('\n', parsed.Errors.Select(problem => problem.Message)));
+            error.WriteLine("See 'overlay-lab --help'.");
+            return ExitStatus.BadUsage;
+        }
+
+        try
+        {
+            var streams = new InvocationConfiguration
+            {
+                Output = output,
+                Error = error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = TimeSpan.FromSeconds(10),
+            };
+            return await parsed.InvokeAsync(streams, stop);
+        }
+        catch (Exception exception) when (exception is IOException or SocketException or TimeoutException)
+        {
+            error.WriteLine(exception.Message);
+            return ExitStatus.Failure;
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using OverlayRouter.Lab.Underlay;
+
+namespace OverlayRouter.Lab.Emulation;
+
+/// <summary>What became of the datagrams that an emulator was given.</summary>
+internal sealed record EmulatorReport(IReadOnlyList<EmulatorReport.Row> Links, IReadOnlyDictionary<RelayDrop, long> RelayDrops)
+{
+    internal sealed record Row(
+        string Link, Direction Direction, long CarriedPackets, long CarriedBytes, IReadOnlyDictionary<LinkDrop, long> Drops)
+    {
+        public static Row From(string link, Direction direction, LinkCounters counters) => new(
+            link,
+            direction,
+            counters.CarriedPackets,
+            counters.CarriedBytes,
+            Enum.GetValues<LinkDrop>().ToDictionary(reason => reason, counters.Dropped));
+    }
+}

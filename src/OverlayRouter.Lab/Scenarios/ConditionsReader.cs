@@ -1,0 +1,62 @@
+using OverlayRouter.Lab.Underlay;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Lab.Scenarios;
+
+/// <summary>Reads the keys that describe how a link behaves, which links and timeline entries have in common.</summary>
+internal static class ConditionsReader
+{
+    public static readonly string[] Keys =
+        ["rate", "delay", "jitter", "reorder", "loss", "burst_loss", "burst_length", "foreign_traffic", "blackout"];
+
+    public static ConditionsPatch Read(YamlMapping map) => new()
+    {
+        Rate = map.Optional("rate") is { } rate ? ReadRate(rate) : null,
+        Delay = map.Optional("delay")?.AsDuration(Duration.Zero, ScenarioLimits.Delay),
+        Jitter = map.Optional("jitter")?.AsDuration(Duration.Zero, ScenarioLimits.Delay),
+        Reorder = map.Optional("reorder")?.AsBoolean(),
+        Loss = map.Optional("loss")?.AsPercentage(),
+        BurstLoss = map.Optional("burst_loss") is { } burstLoss ? ReadBurstLoss(burstLoss) : null,
+        BurstLength = map.Optional("burst_length")?.AsNumber(1, ScenarioLimits.BurstLength),
+        ForeignTraffic = map.Optional("foreign_traffic") is { } foreign ? ReadForeignTraffic(foreign) : null,
+        Blackout = map.Optional("blackout")?.AsBoolean(),
+    };
+
+    private static DataRate? ReadRate(YamlValue value)
+    {
+        var rate = value.AsDataRate();
+        if (IsOutside(rate, ScenarioLimits.MaxRate))
+        {
+            value.Reject("is out of range", $"use {RangeUpTo(ScenarioLimits.MaxRate)}; 'blackout: true' stops a link");
+        }
+
+        return rate;
+    }
+
+    private static DataRate? ReadForeignTraffic(YamlValue value)
+    {
+        var rate = value.AsDataRate();
+        if (rate?.BytesPerSecond > 0 && IsOutside(rate, ScenarioLimits.ForeignTraffic))
+        {
+            value.Reject("is out of range", $"use 0Mbit/s, or {RangeUpTo(ScenarioLimits.ForeignTraffic)}");
+        }
+
+        return rate;
+    }
+
+    private static double? ReadBurstLoss(YamlValue value)
+    {
+        var loss = value.AsPercentage();
+        if (loss > ScenarioLimits.BurstLoss)
+        {
+            value.Reject("is out of range", $"use at most {ScenarioLimits.BurstLoss * 100}%");
+        }
+
+        return loss;
+    }
+
+    private static bool IsOutside(DataRate? rate, DataRate max) =>
+        rate?.BytesPerSecond < ScenarioLimits.MinRate.BytesPerSecond || rate?.BytesPerSecond > max.BytesPerSecond;
+
+    private static string RangeUpTo(DataRate max) => $"{ScenarioLimits.MinRate} to {max}";
+}

@@ -1,0 +1,40 @@
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Lab.Scenarios;
+
+/// <summary>The names of a list's entries, which must differ, and by which other entries refer to them.</summary>
+internal sealed class NameIndex(string kind)
+{
+    private readonly Dictionary<string, (int Index, int Line)> _entries = [];
+
+    public string Define(YamlValue? value, int index)
+    {
+        if (value?.AsName() is not { } name)
+        {
+            return "";
+        }
+
+        if (!_entries.TryAdd(name, (index, value.Line)))
+        {
+            value.Reject($"already names the {kind} on line {_entries[name].Line}", "choose another name");
+        }
+
+        return name;
+    }
+
+    public int? Find(YamlValue? value)
+    {
+        if (value?.AsText() is not { } name)
+        {
+            return null;
+        }
+
+        if (_entries.TryGetValue(name, out var entry))
+        {
+            return entry.Index;
+        }
+
+        value.Reject($"names no {kind}", _entries.Count > 0 ? Suggestions.Remedy(name, _entries.Keys) : $"define the {kind}");
+        return null;
+    }
+}

@@ -1,0 +1,56 @@
+using System.Globalization;
+using OverlayRouter.Lab.Underlay;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Lab.Scenarios;
+
+/// <summary>Reads the Mahimahi trace that a value names: one millisecond a line, in ascending order.</summary>
+internal static class TraceFile
+{
+    public static LinkTrace? Read(YamlValue value)
+    {
+        if (value.AsPath() is not { } path)
+        {
+            return null;
+        }
+
+        if (!TextFile.TryRead(path, ScenarioLimits.TraceFileBytes, out var text, out var failure))
+        {
+            value.Error($"cannot read {path}: {failure.Cause}", failure.Remedy);
+            return null;
+        }
+
+        var milliseconds = new List<int>();
+        var number = 0;
+        foreach (var line in text.AsSpan().EnumerateLines())
+        {
+            number++;
+            if (line.IsWhiteSpace())
+            {
+                continue;
+            }
+
+            if (!int.TryParse(line.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var time))
+            {
+                value.Error($"line {number} of {path} is not a whole number of milliseconds", "use a Mahimahi trace");
+                return null;
+            }
+
+            if (milliseconds is [.., var previous] && time < previous)
+            {
+                value.Error($"line {number} of {path} goes back in time", "sort the trace");
+                return null;
+            }
+
+            milliseconds.Add(time);
+        }
+
+        if (milliseconds is [] or [.., 0])
+        {
+            value.Error($"{path} lasts no time", "end it with a millisecond above zero");
+            return null;
+        }
+
+        return new LinkTrace([.. milliseconds]);
+    }
+}

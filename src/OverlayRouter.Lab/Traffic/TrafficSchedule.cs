@@ -1,0 +1,56 @@
+using OverlayRouter.Lab.Underlay;
+
+namespace OverlayRouter.Lab.Traffic;
+
+/// <summary>When an application sends. <paramref name="Rate"/> counts UDP payload, and <paramref name="PayloadBytes"/> is one datagram's.</summary>
+internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, int PayloadBytes, int Seed = 1)
+{
+    private const int FramesPerSecond = 30;
+
+    /// <summary>The time of every datagram since the start, without end. The same on every enumeration.</summary>
+    public IEnumerable<Duration> SendTimes() => Pattern switch
+    {
+        TrafficPattern.Poisson => Poisson(),
+        TrafficPattern.Constant => Constant(),
+        TrafficPattern.Video => Video(),
+        _ => throw new InvalidOperationException($"No schedule for {Pattern}."),
+    };
+
+    /// <summary>How many datagrams are due before <paramref name="time"/>, which is also the sequence number of the next.</summary>
+    public int CountBefore(Duration time) => SendTimes().TakeWhile(due => due < time).Count();
+
+    private IEnumerable<Duration> Poisson()
+    {
+        var random = new Random(Seed);
+        var time = Duration.Zero;
+        while (true)
+        {
+            time += random.NextExponential(Rate.TimeToSend(PayloadBytes));
+            yield return time;
+        }
+    }
+
+    private IEnumerable<Duration> Constant()
+    {
+        for (var bytes = 0L; ; bytes += PayloadBytes)
+        {
+            yield return Rate.TimeToSend(bytes);
+        }
+    }
+
+    private IEnumerable<Duration> Video()
+    {
+        var random = new Random(Seed);
+
+        // Bytes that do not fill a datagram go with the next frame, which keeps the mean rate exact.
+        var owedBytes = 0.0;
+        for (var frame = 0L; ; frame++)
+        {
+            owedBytes += Rate.BytesPerSecond / FramesPerSecond * (0.5 + random.NextDouble());
+            for (; owedBytes >= PayloadBytes; owedBytes -= PayloadBytes)
+            {
+                yield return Duration.FromSeconds((double)frame / FramesPerSecond);
+            }
+        }
+    }
+}
