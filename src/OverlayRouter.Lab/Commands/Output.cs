@@ -15,7 +15,8 @@ internal static class Output
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower) },
     };
 
-    public static void WriteJson<T>(TextWriter writer, T document) => writer.WriteLine(JsonSerializer.Serialize(document, JsonOptions));
+    public static void WriteJson<T>(TextWriter writer, T document) =>
+        writer.WriteLine(JsonSerializer.Serialize(document, JsonOptions));
 
     /// <summary>A value as JSON spells it, such as <c>buffer_full</c>.</summary>
     public static string NameOf(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());

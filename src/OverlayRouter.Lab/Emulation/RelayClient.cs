@@ -2,7 +2,7 @@ using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.Lab.Emulation;
 
-/// <summary>One sender on a tunnel. It has its own socket towards the target, by which replies are told apart, as in a NAT.</summary>
+/// <summary>One sender on a tunnel. Its own socket towards the target tells its replies apart, as in a NAT.</summary>
 internal sealed class RelayClient(int tunnel, UdpSocket upstream)
 {
     public int Tunnel => tunnel;

@@ -15,7 +15,7 @@ internal sealed class EventLoop : IDisposable
     /// <summary>Ends when the thread does, with the exception that ended it, if any.</summary>
     public Task Completion { get; private set; } = Task.CompletedTask;
 
-    /// <summary>Calls <paramref name="turn"/> after each wake-up. It returns its next deadline, or null when it is done.</summary>
+    /// <summary>Calls <paramref name="turn"/> after each wake-up. It returns its next deadline, or null when done.</summary>
     public void Start(Func<Instant, Instant?> turn) => Completion = Task.Factory.StartNew(
         () => Run(turn), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 

@@ -7,18 +7,20 @@ namespace OverlayRouter.Lab.Scenarios;
 internal static class ScenarioFile
 {
     /// <summary>With <paramref name="needsAddresses"/>, every tunnel must have <c>listen</c> and <c>target</c>.</summary>
-    public static Loaded<Scenario> Load(string path, bool needsAddresses) => YamlFile.Load(path, root => Read(root, needsAddresses));
+    public static Loaded<Scenario> Load(string path, bool needsAddresses) =>
+        YamlFile.Load(path, root => Read(root, needsAddresses));
 
     public static Scenario? Read(YamlValue root, bool needsAddresses)
     {
-        // The second list is kept for traffic in virtual time.
-        if (root.AsMapping(["seed", "links", "tunnels", "timeline"], unsupported: ["sources", "flows", "traffic"]) is not { } map)
+        if (root.AsMapping("seed", "links", "tunnels", "timeline") is not { } map)
         {
             return null;
         }
 
         var linkNames = new NameIndex("link");
-        var links = AtLeastOne(map, "links", ScenarioLimits.Links).Select((link, i) => LinkReader.Read(link, i, linkNames)).ToList();
+        var links = AtLeastOne(map, "links", ScenarioLimits.Links)
+            .Select((link, index) => LinkReader.Read(link, index, linkNames))
+            .ToList();
 
         var tunnelReader = new TunnelReader(linkNames, needsAddresses);
         var tunnels = AtLeastOne(map, "tunnels", ScenarioLimits.Tunnels).Select(tunnelReader.Read).ToList();

@@ -18,7 +18,9 @@ internal sealed class TunnelReader(NameIndex linkNames, bool needsAddresses)
         }
 
         var tunnel = new ScenarioTunnel(
-            _names.Define(map.Required("name"), index), ReadAddress(map, "listen", _listens), ReadAddress(map, "target", _targets));
+            _names.Define(map.Required("name"), index),
+            ReadAddress(map, "listen", _listens),
+            ReadAddress(map, "target", _targets));
         var hops = map.Required("path")?.AsOneOrList(ScenarioLimits.LinksPerPath) ?? [];
         return (tunnel, [.. hops.Select(linkNames.Find).OfType<int>()]);
     }
@@ -52,7 +54,8 @@ internal sealed class TunnelReader(NameIndex linkNames, bool needsAddresses)
         endpoint.Address.Equals(IPAddress.Any) || endpoint.Address.Equals(IPAddress.IPv6Any);
 
     private static bool Receives(IPEndPoint listen, IPEndPoint address) =>
-        listen.Equals(address) || (IsWildcard(listen) && listen.Port == address.Port && listen.AddressFamily == address.AddressFamily);
+        listen.Equals(address)
+        || (IsWildcard(listen) && listen.Port == address.Port && listen.AddressFamily == address.AddressFamily);
 
     private static bool LoopsBack(IPEndPoint listen, IPEndPoint target) =>
         listen.Equals(target) || (IPAddress.IsLoopback(target.Address) && Receives(listen, target));

@@ -36,7 +36,7 @@ internal sealed class TrafficReceiver : IDisposable
         }
     }
 
-    /// <summary>Goes on receiving until <paramref name="sent"/> datagrams have arrived or <paramref name="patience"/> is over.</summary>
+    /// <summary>Receives until <paramref name="sent"/> datagrams have arrived or <paramref name="patience"/> is over.</summary>
     public async Task<ArrivalLog> FinishAsync(int sent, Duration patience)
     {
         var deadline = Clock.Now + patience;

@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Traffic;
 
-/// <summary>When an application sends. <paramref name="Rate"/> counts UDP payload, and <paramref name="PayloadBytes"/> is one datagram's.</summary>
+/// <summary>When an application sends its datagrams. <paramref name="Rate"/> counts UDP payload.</summary>
 internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, int PayloadBytes, int Seed = 1)
 {
     private const int FramesPerSecond = 30;
@@ -16,7 +16,7 @@ internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, in
         _ => throw new InvalidOperationException($"No schedule for {Pattern}."),
     };
 
-    /// <summary>How many datagrams are due before <paramref name="time"/>, which is also the sequence number of the next.</summary>
+    /// <summary>How many datagrams are due before <paramref name="time"/>, and so the sequence number of the next.</summary>
     public int CountBefore(Duration time) => SendTimes().TakeWhile(due => due < time).Count();
 
     private IEnumerable<Duration> Poisson()

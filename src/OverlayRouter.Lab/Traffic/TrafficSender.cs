@@ -7,9 +7,9 @@ namespace OverlayRouter.Lab.Traffic;
 /// <summary>Sends stamped datagrams on a schedule, from a thread of its own. One that the kernel refuses shows as lost.</summary>
 internal static class TrafficSender
 {
-    /// <summary>Sends what is due within <paramref name="length"/> of <paramref name="start"/>, and returns how many that was.</summary>
+    /// <summary>Sends until <paramref name="length"/> is over or it is stopped, and returns how many it sent.</summary>
     public static async Task<int> SendAsync(
-        IPEndPoint target, TrafficSchedule schedule, Instant start, Duration length, CancellationToken cancellation)
+        IPEndPoint target, TrafficSchedule schedule, Instant start, Duration length, CancellationToken stop)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(schedule.PayloadBytes, Stamp.MinPayloadBytes);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(
@@ -18,7 +18,7 @@ internal static class TrafficSender
         using var socket = UdpSockets.ConnectedTo(target);
         using var times = schedule.SendTimes().TakeWhile(time => time < length).GetEnumerator();
         using var loop = new EventLoop();
-        await using var registration = cancellation.Register(loop.Stop);
+        await using var registration = stop.Register(loop.Stop);
         var envelope = new Envelope(SocketEndpoint.From(target));
         var batch = new SendBatch(onFailure: _ => { }, capacity: 4);
         var sent = 0;
@@ -35,7 +35,6 @@ internal static class TrafficSender
             return more ? start + times.Current : null;
         });
         await loop.Completion;
-        cancellation.ThrowIfCancellationRequested();
         return sent;
     }
 }

@@ -1,6 +1,6 @@
 namespace OverlayRouter.Lab.Underlay;
 
-/// <summary>An entry of the timeline: what happens to the link with index <paramref name="Link"/>, and how long after the start.</summary>
+/// <summary>What happens to the link with index <paramref name="Link"/>, and how long after the start.</summary>
 internal sealed record LinkChange(Duration At, int Link, ConditionsPatch Patch)
 {
     /// <summary>Null changes both directions.</summary>

@@ -1,6 +1,6 @@
 namespace OverlayRouter.Lab.Underlay;
 
-/// <summary>A Gilbert-Elliott chain, stepped once a packet: the bad state loses everything, the good one loses at random.</summary>
+/// <summary>A Gilbert-Elliott chain, stepped once a packet: the bad state loses everything, the good one at random.</summary>
 internal sealed class LossProcess(Random random)
 {
     private bool _inBurst;

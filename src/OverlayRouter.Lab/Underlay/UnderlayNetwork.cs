@@ -14,7 +14,7 @@ internal sealed class UnderlayNetwork<TPacket>
     private readonly EventQueue<Travelling> _arriving = new();
     private Instant _now;
 
-    /// <summary>The timeline and traces count from <paramref name="start"/>. Every lost packet goes to <paramref name="dropped"/>.</summary>
+    /// <summary>The timeline and traces count from <paramref name="start"/>. The callback is told of every loss.</summary>
     public UnderlayNetwork(UnderlaySettings settings, Instant start, Action<TPacket, LinkDrop>? dropped = null)
     {
         var random = new Random(settings.Seed);
@@ -37,7 +37,7 @@ internal sealed class UnderlayNetwork<TPacket>
         ];
     }
 
-    /// <summary>No packet is delivered before this, though none need be delivered then. <see cref="Instant.Never"/> when idle.</summary>
+    /// <summary>No packet is delivered before this, though none need be then. <see cref="Instant.Never"/> when idle.</summary>
     public Instant NextEvent
     {
         get

@@ -58,7 +58,8 @@ public sealed class UnderlayEmulatorTests : IDisposable
         _first.Send([1], emulator.ListenEndpoints[0]);
         Assert.Equal([1], Receive(_server).Payload);
 
-        for (var attempt = 0; attempt < 1000 && !_server.Client.Poll(TimeSpan.FromMilliseconds(30), SelectMode.SelectRead); attempt++)
+        var crossing = TimeSpan.FromMilliseconds(30);
+        for (var attempt = 0; attempt < 1000 && !_server.Client.Poll(crossing, SelectMode.SelectRead); attempt++)
         {
             _second.Send([2], emulator.ListenEndpoints[0]);
         }

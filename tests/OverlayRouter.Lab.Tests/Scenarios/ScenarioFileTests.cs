@@ -41,7 +41,8 @@ public sealed class ScenarioFileTests
         };
         var slowBack = dsl with { Rate = DataRate.FromMegabitsPerSecond(1), Loss = 0.02 };
         var cut = new LinkChange(Ms(10_000), 1, new() { Blackout = true }) { Every = Ms(20_000), Direction = Direction.Forward };
-        Assert.Equal([new("dsl", dsl, slowBack) { Buffer = BufferSize.Of(new DataSize(65_536)) }, new("core", core)], scenario.Underlay.Links);
+        var buffer = BufferSize.Of(new DataSize(65_536));
+        Assert.Equal([new("dsl", dsl, slowBack) { Buffer = buffer }, new("core", core)], scenario.Underlay.Links);
         Assert.Equal([[0, 1], [1]], scenario.Underlay.Paths);
         Assert.Equal([cut], scenario.Underlay.Timeline);
         Assert.Equal(7, scenario.Underlay.Seed);
@@ -68,6 +69,15 @@ public sealed class ScenarioFileTests
 
         Assert.Equal(line, error.Line);
         Assert.Contains(message, error.ToString());
+    }
+
+    [Fact]
+    public void The_examples_can_be_emulated()
+    {
+        var examples = Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Examples"));
+
+        Assert.NotEmpty(examples);
+        Assert.All(examples, path => Assert.Empty(ScenarioFile.Load(path, needsAddresses: true).Errors));
     }
 
     [Fact]

@@ -5,9 +5,11 @@ namespace OverlayRouter.Lab.Tests.Traffic;
 
 public sealed class StampTests
 {
+    private static readonly Gen<int> Lengths = Gen.Int[Stamp.MinPayloadBytes, 1500];
+
     [Fact]
     public void A_stamp_is_read_back_only_from_an_untouched_payload() =>
-        Gen.Select(Gen.Int, Gen.Long, Gen.Int[Stamp.MinPayloadBytes, 1500], Gen.Int[0, 1 << 20]).Sample((sequence, at, length, bit) =>
+        Gen.Select(Gen.Int, Gen.Long, Lengths, Gen.Int[0, 1 << 20]).Sample((sequence, at, length, bit) =>
         {
             var stamp = new Stamp(sequence, new Instant(at));
             var payload = new byte[length];

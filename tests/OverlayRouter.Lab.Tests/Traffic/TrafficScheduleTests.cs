@@ -13,7 +13,8 @@ public sealed class TrafficScheduleTests
     [Fact]
     public void Video_comes_in_thirty_uneven_bursts_a_second()
     {
-        var bursts = Video.SendTimes().TakeWhile(time => time.Seconds < 9.99).CountBy(time => time).Select(burst => burst.Value).ToList();
+        var tenSeconds = Video.SendTimes().TakeWhile(time => time.Seconds < 9.99);
+        var bursts = tenSeconds.CountBy(time => time).Select(burst => burst.Value).ToList();
 
         Assert.Equal(300, bursts.Count);
         Assert.InRange(bursts.Min(), 16, 18);

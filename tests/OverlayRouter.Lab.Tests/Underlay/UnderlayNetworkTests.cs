@@ -6,6 +6,9 @@ namespace OverlayRouter.Lab.Tests.Underlay;
 
 public sealed class UnderlayNetworkTests
 {
+    private static readonly Gen<(int Path, Direction Direction, int Payload)> Sends =
+        Gen.Select(Gen.Int[0, 1], Gen.Enum<Direction>(), Gen.Int[0, 3000]);
+
     private static readonly LinkSettings Link = new("link", Plain);
 
     [Fact]
@@ -118,7 +121,7 @@ public sealed class UnderlayNetworkTests
     public void A_driver_that_follows_NextEvent_is_never_late_and_sees_what_a_lazy_one_sees()
     {
         var rough = Plain with { Jitter = Ms(5), Reorder = true, Loss = 0.1, ForeignTraffic = DataRate.FromMegabitsPerSecond(4) };
-        Gen.Select(Gen.Int, Gen.Select(Gen.Int[0, 1], Gen.Enum<Direction>(), Gen.Int[0, 3000]).Array[1, 100]).Sample((seed, sends) =>
+        Gen.Select(Gen.Int, Sends.Array[1, 100]).Sample((seed, sends) =>
         {
             var settings = new UnderlaySettings([new("rough", rough), Link], [[0], [0, 1]])
             {
