@@ -1,0 +1,85 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Hosting;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Metrics;
+using Prometheus;
+
+namespace OverlayRouter.Node.Hosting.Http;
+
+/// <summary>What a node answers over HTTP. Nothing here changes the node.</summary>
+internal sealed class HttpRoutes(IDataPlane dataPlane, IHostApplicationLifetime lifetime, TimeProvider time)
+{
+    /// <summary>Each scrape holds a copy of every series until its client has read it.</summary>
+    public const int MaxScrapes = 8;
+
+    private static readonly TimeSpan LoopTimeout = TimeSpan.FromSeconds(2);
+
+    private int _scrapes;
+
+    public Task AnswerAsync(HttpContext context)
+    {
+        if (!HttpMethods.IsGet(context.Request.Method) && !HttpMethods.IsHead(context.Request.Method))
+        {
+            context.Response.Headers.Allow = "GET, HEAD";
+            return ReplyAsync(context, StatusCodes.Status405MethodNotAllowed, "only GET and HEAD are allowed");
+        }
+
+        return context.Request.Path.Value switch
+        {
+            "/metrics" => ScrapeAsync(context),
+            "/healthz" => CheckHealthAsync(context),
+            "/readyz" => CheckReadinessAsync(context),
+            _ => ReplyAsync(context, StatusCodes.Status404NotFound, "not found; try /metrics, /healthz or /readyz"),
+        };
+    }
+
+    private async Task ScrapeAsync(HttpContext context)
+    {
+        try
+        {
+            await (Interlocked.Increment(ref _scrapes) > MaxScrapes
+                ? RefuseAsync(context, $"more than {MaxScrapes} scrapes at once")
+                : WithSnapshotAsync(context, snapshot => ExportAsync(context, snapshot)));
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _scrapes);
+        }
+    }
+
+    private Task CheckHealthAsync(HttpContext context) =>
+        WithSnapshotAsync(context, _ => ReplyAsync(context, StatusCodes.Status200OK, "ok"));
+
+    // Tunnels have no say: a hub that got no traffic until a peer had connected would wait for ever.
+    private Task CheckReadinessAsync(HttpContext context) => lifetime switch
+    {
+        { ApplicationStopping.IsCancellationRequested: true } => RefuseAsync(context, "stopping"),
+        { ApplicationStarted.IsCancellationRequested: false } => RefuseAsync(context, "starting"),
+        _ => CheckHealthAsync(context),
+    };
+
+    private async Task WithSnapshotAsync(HttpContext context, Func<RouterSnapshot, Task> answer)
+    {
+        using var timeout = new CancellationTokenSource(LoopTimeout, time);
+        var snapshot = dataPlane.SnapshotAsync(timeout.Token);
+
+        // A loop that is late and one that has died get the same answer; the daemon logs the cause of a death.
+        await ((Task)snapshot).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await (snapshot.IsCompletedSuccessfully
+            ? answer(await snapshot)
+            : RefuseAsync(context, "the packet loop does not answer"));
+    }
+
+    private static Task ExportAsync(HttpContext context, RouterSnapshot snapshot) =>
+        new MetricServerMiddleware(_ => Task.CompletedTask, new() { Registry = RouterMetrics.Collect(snapshot) }).Invoke(context);
+
+    private static Task RefuseAsync(HttpContext context, string reason) =>
+        ReplyAsync(context, StatusCodes.Status503ServiceUnavailable, reason);
+
+    private static Task ReplyAsync(HttpContext context, int status, string text)
+    {
+        context.Response.StatusCode = status;
+        context.Response.ContentType = "text/plain; charset=utf-8";
+        return context.Response.WriteAsync($"{text}\n");
+    }
+}

@@ -1,0 +1,31 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Systemd;
+
+namespace OverlayRouter.Node.Hosting;
+
+/// <summary>The ways in which a node is told to stop.</summary>
+internal static class Lifetimes
+{
+    /// <summary>Only by its owner: the signals belong to the program that holds the node.</summary>
+    public static void Embedded(IServiceCollection services) => services.AddSingleton<IHostLifetime, EmbeddedLifetime>();
+
+    /// <summary>By a signal. A service manager that asks is told when the node is ready and when it is stopping.</summary>
+    public static void Process(IServiceCollection services)
+    {
+        // NOTIFY_SOCKET is the manager's request. AddSystemd guesses from the process tree instead, which a wrapper defeats.
+        var notifier = new SystemdNotifier();
+        if (notifier.IsEnabled)
+        {
+            services.AddSingleton<ISystemdNotifier>(notifier);
+            services.AddSingleton<IHostLifetime, SystemdLifetime>();
+        }
+    }
+
+    private sealed class EmbeddedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,42 @@
+using System.Net;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Node.Hosting;
+using OverlayRouter.Node.Tests.Metrics;
+
+namespace OverlayRouter.Node.Tests.Hosting;
+
+/// <summary>A packet loop that answers, stalls or dies as a test says.</summary>
+internal sealed class FakeDataPlane : BackgroundService, IDataPlane
+{
+    private readonly TaskCompletionSource _life = new();
+
+    public Task<RouterSnapshot> Answer { get; set; } = Task.FromResult(Snapshots.Router());
+
+    public bool IsStopped { get; private set; }
+
+    public IReadOnlyList<IPEndPoint> ListenEndpoints => [];
+
+    public static NodeConfiguration Configuration(IPEndPoint? http) =>
+        new("test", PrivateKey.Generate(SystemEntropy.Instance)) { Http = http };
+
+    public IHost BuildHost(IPEndPoint? http) =>
+        NodeHost.Build(Configuration(http), NullLoggerFactory.Instance, this, Lifetimes.Embedded);
+
+    public IPEndPoint ForwardEndpoint(string name) => throw new KeyNotFoundException(name);
+
+    public Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => Answer.WaitAsync(cancellation);
+
+    public void Die(string cause) => _life.SetException(new InvalidOperationException(cause));
+
+    public override Task StopAsync(CancellationToken cancellationToken)
+    {
+        IsStopped = true;
+        return base.StopAsync(cancellationToken);
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => _life.Task.WaitAsync(stoppingToken);
+}

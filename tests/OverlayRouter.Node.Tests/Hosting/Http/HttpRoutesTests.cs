@@ -1,0 +1,81 @@
+using System.Text;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Hosting.Internal;
+using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Hosting.Http;
+using OverlayRouter.Node.Tests.Metrics;
+
+namespace OverlayRouter.Node.Tests.Hosting.Http;
+
+public sealed class HttpRoutesTests : IDisposable
+{
+    private readonly FakeDataPlane _loop = new();
+    private readonly ApplicationLifetime _lifetime = new(NullLogger<ApplicationLifetime>.Instance);
+    private readonly ManualTimeouts _timeouts = new();
+    private readonly HttpRoutes _routes;
+
+    public HttpRoutesTests() => _routes = new(_loop, _lifetime, _timeouts);
+
+    [Fact]
+    public async Task A_node_is_ready_only_between_start_and_stop_but_healthy_throughout()
+    {
+        Assert.Equal((503, "starting\n"), await GetAsync("/readyz"));
+        _lifetime.NotifyStarted();
+        Assert.Equal((200, "ok\n"), await GetAsync("/readyz"));
+        _lifetime.StopApplication();
+        Assert.Equal((503, "stopping\n"), await GetAsync("/readyz"));
+        Assert.Equal((200, "ok\n"), await GetAsync("/healthz"));
+    }
+
+    [Theory]
+    [InlineData("/metrics")]
+    [InlineData("/healthz")]
+    [InlineData("/readyz")]
+    public async Task A_loop_that_is_stalled_or_dead_is_reported(string path)
+    {
+        _lifetime.NotifyStarted();
+        _loop.Answer = new TaskCompletionSource<RouterSnapshot>().Task;
+        var stalled = GetAsync(path);
+        _timeouts.ExpireLatest();
+        Assert.Equal((503, "the packet loop does not answer\n"), await stalled);
+
+        _loop.Answer = Task.FromException<RouterSnapshot>(new InvalidOperationException());
+        Assert.Equal(await stalled, await GetAsync(path));
+    }
+
+    [Fact]
+    public async Task Scrapes_past_the_limit_are_refused_until_others_end()
+    {
+        var answer = new TaskCompletionSource<RouterSnapshot>();
+        _loop.Answer = answer.Task;
+        var waiting = Enumerable.Range(0, HttpRoutes.MaxScrapes).Select(_ => GetAsync("/metrics")).ToList();
+
+        Assert.Equal((503, "more than 8 scrapes at once\n"), await GetAsync("/metrics"));
+
+        answer.SetResult(Snapshots.Router());
+        Assert.All(await Task.WhenAll(waiting), reply => Assert.Equal(200, reply.Status));
+        Assert.Equal(200, (await GetAsync("/metrics")).Status);
+    }
+
+    public void Dispose() => _loop.Dispose();
+
+    private async Task<(int Status, string Body)> GetAsync(string path)
+    {
+        using var body = new MemoryStream();
+        var context = new DefaultHttpContext { Request = { Method = "GET", Path = path }, Response = { Body = body } };
+        await _routes.AnswerAsync(context);
+        return (context.Response.StatusCode, Encoding.UTF8.GetString(body.ToArray()));
+    }
+
+    private sealed class ManualTimeouts : TimeProvider
+    {
+        public Action ExpireLatest { get; private set; } = () => Assert.Fail("No timeout was set.");
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
+        {
+            ExpireLatest = () => callback(state);
+            return base.CreateTimer(callback, state, Timeout.InfiniteTimeSpan, period);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Text;
+using CsCheck;
+using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Metrics;
+using OverlayRouter.Tests;
+using static OverlayRouter.Node.Tests.Metrics.Snapshots;
+
+namespace OverlayRouter.Node.Tests.Metrics;
+
+public sealed class RouterMetricsTests
+{
+    [Theory]
+    [InlineData("""overlay_tunnel_up{peer="hub",tunnel="fibre"}""", 1)]
+    [InlineData("""overlay_tunnel_up{peer="hub",tunnel="lte"}""", 0)]
+    [InlineData("""overlay_tunnel_in_flight_packets{peer="hub",tunnel="fibre"}""", 3)]
+    [InlineData("""overlay_tunnel_delay_seconds{peer="hub",tunnel="fibre"}""", 0.01)]
+    [InlineData("""overlay_tunnel_rtt_seconds{peer="hub",tunnel="fibre"}""", 0.021)]
+    [InlineData("""overlay_tunnel_capacity_bytes_per_second{peer="hub",tunnel="fibre"}""", 1e6)]
+    [InlineData("""overlay_tunnel_sent_packets_total{peer="hub",tunnel="fibre"}""", 100)]
+    [InlineData("""overlay_tunnel_sent_bytes_total{peer="hub",tunnel="fibre"}""", 120_000_000_000)]
+    [InlineData("""overlay_tunnel_lost_packets_total{peer="hub",tunnel="fibre"}""", 2)]
+    [InlineData("""overlay_tunnel_overhead_bytes_total{peer="hub",tunnel="fibre"}""", 4800)]
+    [InlineData("""overlay_tunnel_price{peer="hub",tunnel="lte",flow="voice"}""", 1.5)]
+    [InlineData("""overlay_tunnel_budget_packets{peer="hub",tunnel="fibre",flow="voice"}""", 7)]
+    [InlineData("""overlay_flow_delay_target_seconds{peer="hub",flow="voice"}""", 0.04)]
+    [InlineData("""overlay_flow_target_met{peer="hub",flow="voice"}""", 1)]
+    [InlineData("""overlay_flow_delay_seconds_count{peer="hub",flow="voice"}""", 0)]
+    [InlineData("""overlay_flow_delay_seconds_bucket{peer="hub",flow="voice",le="0.015"}""", 0)]
+    public async Task A_series_has_the_value_of_the_snapshot(string series, double expected) =>
+        Assert.Equal(expected, (await ScrapeAsync(Router(Peer("hub"))))[series], precision: 9);
+
+    [Theory]
+    [InlineData("overlay_tunnel_delay_seconds")]
+    [InlineData("overlay_tunnel_rtt_seconds")]
+    [InlineData("overlay_tunnel_capacity_bytes_per_second")]
+    public async Task An_estimate_that_was_never_measured_has_no_series(string metric) =>
+        Assert.DoesNotContain($$"""{{metric}}{peer="hub",tunnel="lte"}""", (await ScrapeAsync(Router(Peer("hub")))).Series);
+
+    [Fact]
+    public async Task Every_reason_for_a_drop_is_present_from_zero()
+    {
+        var scrape = await ScrapeAsync(new([], new Dictionary<DropReason, long> { [DropReason.ServiceNotAllowed] = 5 }));
+
+        Assert.Equal(5, scrape.Drops("service_not_allowed"));
+        Assert.Equal(0, scrape.Drops("malformed"));
+        Assert.Equal(Enum.GetValues<DropReason>().Length, scrape.Series.Count);
+    }
+
+    [Fact]
+    public async Task The_histogram_keeps_every_count_and_the_sum_even_at_the_bounds()
+    {
+        var bounds = DelayHistogram.UpperBounds;
+        var atBound = Gen.Select(Gen.OneOfConst([.. bounds]), Gen.Long[-1, 1], (at, off) => at + new Duration(off));
+        var anywhere = Gen.Long[0, 5_000_000_000].Select(nanoseconds => new Duration(nanoseconds));
+        var runs = Gen.Select(Gen.OneOf(atBound, anywhere), Gen.Int[1, 50], Enumerable.Repeat).List[0, 8];
+        await runs.Select(each => each.SelectMany(run => run).ToList()).SampleAsync(async delays =>
+        {
+            var peer = Peer("hub");
+            delays.ForEach(peer.Flows[0].Delays.Add);
+
+            var scrape = await ScrapeAsync(Router(peer));
+
+            double[] expected = [.. bounds.Select(bound => delays.Count(delay => delay <= bound)), delays.Count];
+            Assert.Equal(expected, scrape.All("overlay_flow_delay_seconds_bucket"));
+            Assert.Equal(delays.Sum(delay => delay.Seconds), scrape.All("overlay_flow_delay_seconds_sum").Single(), 1e-9);
+        });
+    }
+
+    [Fact]
+    public async Task A_thousand_peers_have_the_documented_number_of_series()
+    {
+        var scrape = await ScrapeAsync(Router([.. Enumerable.Range(0, 1000).Select(index => Peer($"zürich-{index}"))]));
+
+        const int Tunnels = 2, Flows = 1, Unmeasured = 3;
+        const int ForEachPeer = (9 * Tunnels) + (24 * Flows) + (2 * Tunnels * Flows) - Unmeasured;
+        Assert.Equal((1000 * ForEachPeer) + Enum.GetValues<DropReason>().Length, scrape.Series.Count);
+        Assert.Equal(1, scrape["""overlay_tunnel_up{peer="zürich-999",tunnel="fibre"}"""]);
+    }
+
+    private static async Task<Scrape> ScrapeAsync(RouterSnapshot snapshot)
+    {
+        using var page = new MemoryStream();
+        await RouterMetrics.Collect(snapshot).CollectAndExportAsTextAsync(page);
+        return new Scrape(Encoding.UTF8.GetString(page.ToArray()));
+    }
+}

@@ -1,0 +1,31 @@
+using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.Node.Tests.Metrics;
+
+internal static class Snapshots
+{
+    private static readonly TunnelSnapshot Fibre = new()
+    {
+        Name = "fibre",
+        IsUp = true,
+        InFlight = 3,
+        Delay = Duration.FromMilliseconds(10),
+        RoundTrip = Duration.FromMilliseconds(21),
+        Capacity = DataRate.FromMegabitsPerSecond(8),
+        SentPackets = 100,
+        SentBytes = 120_000_000_000,
+        LostPackets = 2,
+        OverheadBytes = 4800,
+    };
+
+    private static readonly TunnelSnapshot Lte =
+        Fibre with { Name = "lte", IsUp = false, Delay = null, RoundTrip = null, Capacity = null };
+
+    public static RouterSnapshot Router(params PeerSnapshot[] peers) => new(peers, new Dictionary<DropReason, long>());
+
+    /// <summary>With one tunnel that works, one that never has, and one flow.</summary>
+    public static PeerSnapshot Peer(string name) =>
+        new(name, [Fibre, Lte], [new("voice", Duration.FromMilliseconds(40), true, new DelayHistogram(), [0.5, 1.5], [7, 2])]);
+}
