@@ -28,8 +28,28 @@ internal static class CommandLine
             return ReportUsage(parsed.Errors, parsed.CommandResult.Command, error);
         }
 
-        // Signals are left to the node's host, which knows how long a clean stop takes.
-        return await parsed.InvokeAsync(new() { Output = output, Error = error, ProcessTerminationTimeout = null });
+        return await InvokeAsync(parsed, output, error);
+    }
+
+    private static async Task<int> InvokeAsync(ParseResult parsed, TextWriter output, TextWriter error)
+    {
+        try
+        {
+            // Signals are left to the node's host, which knows how long a clean stop takes.
+            return await parsed.InvokeAsync(new()
+            {
+                Output = output,
+                Error = error,
+                ProcessTerminationTimeout = null,
+                EnableDefaultExceptionHandler = false,
+            });
+        }
+        catch (Exception exception)
+        {
+            // A full disk needs no stack trace; anything else is a fault in this program, and its report does.
+            error.WriteLine(exception is IOException ? $"Input or output failed: {exception.Message}" : exception);
+            return ExitStatus.Failure;
+        }
     }
 
     // The library's own report exits 1, writes help to standard output, and would repeat a key given as an argument.

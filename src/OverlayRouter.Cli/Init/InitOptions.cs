@@ -26,8 +26,8 @@ internal sealed class InitOptions
 
     private readonly Option<string> _client = Text("--client", "NAME", "branch", "The name of the node that dials");
     private readonly Option<string> _server = Text("--server", "NAME", "hub", "The name of the node that listens");
-    private readonly Option<string> _forward = Text("--forward", "ADDRESS:PORT", "127.0.0.1:5000", "Where the client takes UDP in");
-    private readonly Option<string> _target = Text("--target", "ADDRESS:PORT", "127.0.0.1:5001", "Where the server delivers it");
+    private readonly Option<string> _forward = Text("--forward", "ADDRESS:PORT", "127.0.0.1:5000", "The client's UDP entrance");
+    private readonly Option<string> _target = Text("--target", "ADDRESS:PORT", "127.0.0.1:5001", "Where the server delivers");
 
     public Option<string> Directory { get; } = Text("--dir", "DIR", ".", "Where to write the four files");
 
@@ -70,7 +70,19 @@ internal sealed class InitOptions
             errors.Add($"--remote and --interface make more than the {Limits.TunnelsPerPeer} tunnels that a peer may have.");
         }
 
-        return errors.Count == 0 ? new PairPlan(client!, server!, remotes, interfaces) { Forward = forward!, Target = target! } : null;
+        if (errors.Count > 0)
+        {
+            return null;
+        }
+
+        var plan = new PairPlan(client!, server!, forward!, target!) { Remotes = remotes, Interfaces = interfaces };
+        if (plan.IsOnOneHost && plan.Forward.Equals(plan.Target))
+        {
+            errors.Add("--forward and --target must differ on one host, or datagrams would go round for ever.");
+            return null;
+        }
+
+        return plan;
     }
 
     private static HostAndPort? ParseRemote(string text)

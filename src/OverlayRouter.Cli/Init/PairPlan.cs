@@ -5,24 +5,24 @@ using OverlayRouter.Node.Configuration;
 namespace OverlayRouter.Cli.Init;
 
 /// <summary>Two nodes to be joined: the client dials the server, and forwards one port to a service there.</summary>
-internal sealed record PairPlan(string Client, string Server, IReadOnlyList<HostAndPort> Remotes, IReadOnlyList<string> Interfaces)
+internal sealed record PairPlan(string Client, string Server, IPEndPoint Forward, IPEndPoint Target)
 {
-    public required IPEndPoint Forward { get; init; }
+    public required IReadOnlyList<HostAndPort> Remotes { get; init; }
 
-    public required IPEndPoint Target { get; init; }
+    public required IReadOnlyList<string> Interfaces { get; init; }
 
     /// <summary>One from each interface to each remote, named after the interface where that is a valid name.</summary>
     public IEnumerable<TunnelConfiguration> Tunnels =>
         Interfaces.DefaultIfEmpty()
-            .SelectMany(_ => Remotes, (device, remote) => (Device: device, Remote: remote))
-            .Select((pair, i) => new TunnelConfiguration(TunnelName(pair.Device, i + 1), pair.Remote) { Interface = pair.Device });
+            .SelectMany(_ => Remotes, (device, remote) => (device, remote))
+            .Select((way, i) => new TunnelConfiguration(TunnelName(way.device, i + 1), way.remote) { Interface = way.device });
 
     /// <summary>Every address of each family that a remote may use, since a public address is often not the host's own.</summary>
     public IEnumerable<IPEndPoint> Listen =>
         Remotes.SelectMany(remote => Wildcards(remote).Select(address => new IPEndPoint(address, remote.Port))).Distinct();
 
-    public bool IsOnOneHost =>
-        Remotes.All(remote => remote.Host == "localhost" || (IPAddress.TryParse(remote.Host, out var ip) && IPAddress.IsLoopback(ip)));
+    public bool IsOnOneHost => Remotes.All(
+        remote => remote.Host == "localhost" || (IPAddress.TryParse(remote.Host, out var ip) && IPAddress.IsLoopback(ip)));
 
     private string TunnelName(string? device, int number) =>
         device is null || !Interfaces.All(Names.IsValid) ? $"tunnel{number}"

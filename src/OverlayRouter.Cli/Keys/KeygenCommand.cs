@@ -7,5 +7,7 @@ internal sealed class KeygenCommand : Command
 {
     public KeygenCommand()
         : base("keygen", "Print a new private key, as 'wg genkey' does") =>
-        SetAction(parsed => parsed.InvocationConfiguration.Output.WriteLine(PrivateKey.Generate(SystemEntropy.Instance).Reveal()));
+        SetAction(parsed => Run(parsed.InvocationConfiguration.Output));
+
+    private static void Run(TextWriter output) => output.WriteLine(PrivateKey.Generate(SystemEntropy.Instance).Reveal());
 }

@@ -13,7 +13,7 @@ internal sealed class FlowsReader(Declarations declared)
     private static readonly Duration MaxTarget = Duration.FromSeconds(60);
 
     private readonly NameTable _names = new("flow");
-    private YamlValue? _catchAll;
+    private readonly List<(FlowMatch Match, int Line)> _earlier = [];
 
     public IReadOnlyList<FlowSettings> Read(YamlValue? list)
     {
@@ -39,13 +39,6 @@ internal sealed class FlowsReader(Declarations declared)
             return null;
         }
 
-        if (_catchAll is not null)
-        {
-            value.Error(
-                $"this flow can never match, because the flow on line {_catchAll.Line} matches everything",
-                "move the flow that matches everything to the end, or give it a 'match'");
-        }
-
         var name = _names.Declare(flow);
         var match = ReadMatch(flow, isDefault: name == FlowSettings.Default.Name);
         var target = flow.Optional("delay_target")?.AsDuration(MinTarget, MaxTarget) ?? FlowSettings.Default.DelayTarget;
@@ -62,12 +55,23 @@ internal sealed class FlowsReader(Declarations declared)
             value!.Error("the default flow takes everything that is left", "remove 'match', or give the flow another name");
         }
 
-        // A match that could not be read was not meant to take everything.
-        if (match == FlowMatch.Everything && flow.Self.ErrorCount == errorsBefore && !flow.IsMisspelt("match"))
+        // A match that could be read only in part is wider than was meant, and says nothing of the flows after it.
+        if (flow.Self.ErrorCount == errorsBefore && !flow.IsMisspelt("match"))
         {
-            _catchAll ??= flow.Self;
+            ReportIfUnreachable(flow.Self, match);
+            _earlier.Add((match, flow.Self.Line));
         }
 
         return match;
+    }
+
+    private void ReportIfUnreachable(YamlValue flow, FlowMatch match)
+    {
+        if (_earlier.Find(earlier => earlier.Match.Covers(match)) is (not null, var line))
+        {
+            flow.Error(
+                $"this flow can never match, because the flow on line {line} takes all of its packets first",
+                "put the narrower flow first, or narrow the other one's 'match'");
+        }
     }
 }

@@ -29,12 +29,7 @@ internal sealed class MatchReader(Declarations declared)
             return FlowMatch.Everything;
         }
 
-        if (match.Optional("forward") is not null && match.Optional("service") is not null)
-        {
-            value.Error("no packet comes from both a forward and a service", "write one flow for each");
-        }
-
-        return new FlowMatch
+        var conditions = new FlowMatch
         {
             Protocols = [.. Entries(match, "protocol").Select(ReadProtocols).OfType<NumberRange>()],
             Ports = [.. Entries(match, "port").Select(ReadPorts).OfType<NumberRange>()],
@@ -43,6 +38,26 @@ internal sealed class MatchReader(Declarations declared)
             Forwards = [.. Entries(match, "forward").Select(declared.Forwards.Resolve).OfType<string>()],
             Services = [.. Entries(match, "service").Select(declared.Services.Resolve).OfType<string>()],
         };
+        ReportIfImpossible(match, conditions);
+        return conditions;
+    }
+
+    private static void ReportIfImpossible(YamlMapping match, FlowMatch conditions)
+    {
+        if (conditions.Services.Length > 0 && conditions.Forwards.Length > 0)
+        {
+            match.Self.Error("no packet comes from both a forward and a service", "write one flow for each");
+        }
+
+        if (conditions.Services.Length > 0 && conditions.Destinations.Length > 0)
+        {
+            match.Self.Error("a service's replies have no destination to match", "remove 'destination' or 'service'");
+        }
+
+        if (conditions.Protocols.Length > 0 && !conditions.Protocols.Any(range => range.Contains(ProtocolNumbers["udp"])))
+        {
+            match.Optional("protocol")!.Error("this version carries only UDP, so nothing would match", "use udp");
+        }
     }
 
     private static IReadOnlyList<YamlValue> Entries(YamlMapping match, string key) =>
@@ -63,9 +78,8 @@ internal sealed class MatchReader(Declarations declared)
     private static NumberRange? ParseRange(string text, int min, int max)
     {
         var ends = text.Split('-', 2, StringSplitOptions.TrimEntries);
-        return ParseNumber(ends[0]) is { } first && ParseNumber(ends[^1]) is { } last && min <= first && first <= last && last <= max
-            ? new NumberRange(first, last)
-            : null;
+        var (first, last) = (ParseNumber(ends[0]), ParseNumber(ends[^1]));
+        return min <= first && first <= last && last <= max ? new NumberRange(first.Value, last.Value) : null;
     }
 
     private static ImmutableArray<IpPrefix> ReadPrefixes(YamlMapping match, string key) =>
@@ -73,7 +87,7 @@ internal sealed class MatchReader(Declarations declared)
 
     private static IpPrefix? ReadPrefix(YamlValue value)
     {
-        var prefix = value.As(ParsePrefix, "an IP address or a prefix", "write it as in 192.0.2.7, 192.0.2.0/24 or 2001:db8::/32");
+        var prefix = value.As(ParsePrefix, "an IP address or a prefix", "write it as in 192.0.2.0/24 or 2001:db8::1");
         if (prefix is var (address, length) && IpPrefix.From(new IPNetwork(address.ToIPAddress(), length)) is var network
             && network != prefix)
         {

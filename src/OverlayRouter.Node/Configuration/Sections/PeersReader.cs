@@ -13,6 +13,9 @@ internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, boo
 
     private readonly Dictionary<PublicKey, int> _keyLines = [];
 
+    // Any private key shows up a public key of low order, so a fault in the node's own does not hide that one.
+    private readonly PrivateKey _testKey = ownKey ?? PrivateKey.Generate(SystemEntropy.Instance);
+
     public IReadOnlyList<PeerConfiguration> Read(YamlValue? list) =>
         [.. (list?.AsList(Limits.Peers) ?? []).Select(ReadPeer).OfType<PeerConfiguration>()];
 
@@ -57,7 +60,7 @@ internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, boo
         _ when key.Equals(ownKey?.PublicKey) => "this is the node's own public key",
         _ when key.ToString() == ownKey?.Reveal() => "this is the node's own private key",
         _ when presharedKey is not null && key.Bytes.SequenceEqual(presharedKey.Bytes) => "this is the pre-shared key",
-        _ when ownKey?.TryAgree(key, new byte[KeyText.KeyLength]) == false => "no private key has this public key",
+        _ when !_testKey.TryAgree(key, new byte[KeyText.KeyLength]) => "no private key has this public key",
         _ => null,
     };
 

@@ -22,7 +22,9 @@ internal sealed class ServicesReader(Declarations declared)
         var target = service.Required("target") is { } address ? ReadTarget(address) : null;
         var allow = service.Required("allow") is { } peers ? ReadAllow(peers) : [];
         var idleTimeout = ForwardsReader.ReadIdleTimeout(service);
-        return name is null || target is null ? null : new ServiceConfiguration(name, target, allow) { IdleTimeout = idleTimeout };
+        return name is null || target is null
+            ? null
+            : new ServiceConfiguration(name, target, allow) { IdleTimeout = idleTimeout };
     }
 
     private string? ReadName(YamlMapping service)

@@ -5,7 +5,7 @@ using System.Text.RegularExpressions;
 
 namespace OverlayRouter.Node.Configuration.Yaml;
 
-/// <summary>Parses addresses more strictly than the framework, for which <c>7400</c> and <c>010.1</c> are IPv4 addresses.</summary>
+/// <summary>Stricter than the framework, for which <c>7400</c> and <c>010.1</c> are IPv4 addresses.</summary>
 internal static partial class Endpoints
 {
     private const int MaxHostLength = 253;

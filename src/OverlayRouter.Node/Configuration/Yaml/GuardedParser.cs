@@ -33,8 +33,19 @@ internal sealed class GuardedParser(IParser source, ErrorList errors) : IParser
             SkipValue();
         }
 
+        ReportForeignTag();
         Account(source.Current!);
         return true;
+    }
+
+    // Other tools give tags such as !env or !include a meaning; here the text after one would be taken as it stands.
+    private void ReportForeignTag()
+    {
+        if (Current is NodeEvent { Tag.IsLocal: true } node)
+        {
+            var message = $"{SafeText.Quote(node.Tag.Value)} is a YAML tag, and tags are not read";
+            errors.Add((int)node.Start.Line, message, "write the value itself, in quotes if it starts with '!'");
+        }
     }
 
     private bool AtDuplicateKey()

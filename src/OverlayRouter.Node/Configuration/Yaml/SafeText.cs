@@ -14,7 +14,8 @@ internal static partial class SafeText
     public static string Quote(string text)
     {
         var hidden = HideKeys(text);
-        return hidden.Length > MaxQuotedLength ? $"'{hidden[..MaxQuotedLength]}...'" : $"'{hidden}'";
+        var start = string.Concat(hidden.EnumerateRunes().Take(MaxQuotedLength));
+        return start.Length < hidden.Length ? $"'{start}...'" : $"'{hidden}'";
     }
 
     private static string HideKeys(string text) => Base64Run().Replace(text, run => LooksRandom(run.Value) ? Hidden : run.Value);
@@ -23,7 +24,15 @@ internal static partial class SafeText
     private static bool LooksRandom(string run) =>
         run.EndsWith('=')
         || (run.Length == 64 && run.All(char.IsAsciiHexDigit))
-        || (run.Length >= 32 && run.Count(char.IsAsciiLetterUpper) * 6 >= run.Length && run.Any(char.IsAsciiLetterLower));
+        || (run.Length >= 32 && run.Count(char.IsAsciiLetterUpper) * 6 >= run.Length && run.Any(char.IsAsciiLetterLower)
+            && !LooksLikePath(run));
+
+    // Words make up a seventh of a key, and most of even a path such as /Users/Bo/VPN/OverlayRouter/Keys.
+    private static bool LooksLikePath(string run) =>
+        run.Count(c => c == '/') >= 3 && Word().Matches(run).Sum(word => word.Length) * 5 >= run.Length * 2;
+
+    [GeneratedRegex("[a-z]{3,}")]
+    private static partial Regex Word();
 
     [GeneratedRegex("[A-Za-z0-9+/]{20,}=*")]
     private static partial Regex Base64Run();

@@ -69,7 +69,9 @@ internal static class TextFile
 
     private static Failure Explain(Exception exception, string path) => exception switch
     {
-        FileNotFoundException or DirectoryNotFoundException => new("there is no such file", "check the path"),
+        FileNotFoundException or DirectoryNotFoundException => new(
+            "there is no such file",
+            path.AsSpan().ContainsAny('~', '$') ? "write the path out, as '~' and '$' are not expanded" : "check the path"),
         UnauthorizedAccessException when Directory.Exists(path) => new("it is a directory", "name a file"),
         UnauthorizedAccessException => new("permission is denied", $"let the user {Environment.UserName} read it"),
         ArgumentException or PathTooLongException => new("the path is not valid", "name a file"),

@@ -10,7 +10,7 @@ internal static class YamlScalars
     private const string EndpointForms = "192.0.2.1:7400 or \"[2001:db8::1]:7400\", with a port from 1 to 65535";
 
     public static string? AsName(this YamlValue value) =>
-        value.As(text => Names.IsValid(text) ? text : null, "a valid name", $"use {Names.Rule}");
+        value.As(text => Names.IsValid(text) ? text : null, "a valid name", NameRemedy(value.Text ?? ""));
 
     public static bool? AsBoolean(this YamlValue value) => value.As(ParseBoolean, "true or false", "write one of the two");
 
@@ -67,6 +67,11 @@ internal static class YamlScalars
 
         return parsed;
     }
+
+    // Such a name looks valid on the screen. The daemon carries no Unicode tables with which to compose it.
+    private static string NameRemedy(string text) => text.Any(c => char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark)
+        ? "it has an accent that is stored apart from its letter: type the letter again, or save the file as Unicode NFC"
+        : $"use {Names.Rule}";
 
     private static T? AsQuantity<T>(this YamlValue value, Func<string, T?> parse, string expected, string examples)
         where T : struct
