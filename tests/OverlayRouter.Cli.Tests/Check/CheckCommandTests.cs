@@ -1,0 +1,87 @@
+using System.Text.Json.Nodes;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Tests;
+
+namespace OverlayRouter.Cli.Tests.Check;
+
+public sealed class CheckCommandTests : IDisposable
+{
+    private readonly ScratchFolder _folder = new();
+    private readonly PrivateKey _key = PrivateKey.Generate(SystemEntropy.Instance);
+    private readonly string _presharedKey = PrivateKey.Generate(SystemEntropy.Instance).Reveal();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task Text_shows_the_defaults_and_no_secret()
+    {
+        var output = (await Outcome.OfAsync("check", "-c", ValidFile())).Result();
+
+        Assert.StartsWith($"name: zürich\npublic_key: {_key.PublicKey}\n", output);
+        Assert.Contains("delay_target: 150ms", output);
+        AssertNoSecret(output);
+    }
+
+    [Fact]
+    public async Task Json_shows_the_defaults_and_no_secret()
+    {
+        var output = (await Outcome.OfAsync("check", "-c", ValidFile(), "--json")).Result();
+
+        var document = JsonNode.Parse(output)!;
+        Assert.True((bool)document["valid"]!);
+        Assert.Empty(document["errors"]!.AsArray());
+        Assert.Equal("poc-t", (string?)document["configuration"]!["policy"]);
+        Assert.True((bool)document["configuration"]!["peers"]![0]!["has_preshared_key"]!);
+        AssertNoSecret(output);
+    }
+
+    [Fact]
+    public async Task Errors_go_to_standard_error_one_a_line()
+    {
+        var file = FaultyFile();
+
+        var outcome = await Outcome.OfAsync("check", "-c", file);
+
+        outcome.Failed(2, $"{file}:2: private_key_file: cannot read '{_folder.PathOf("absent.key")}'");
+        Assert.EndsWith($"\n{file}:3: unknown key 'polcy'; did you mean 'policy'?\n", outcome.Error);
+    }
+
+    [Fact]
+    public async Task With_json_errors_are_the_result()
+    {
+        var file = FaultyFile();
+
+        var outcome = await Outcome.OfAsync("check", "--json", "-c", file);
+
+        Assert.Equal((2, ""), (outcome.Status, outcome.Error));
+        var document = JsonNode.Parse(outcome.Output)!;
+        Assert.False((bool)document["valid"]!);
+        Assert.Null(document["configuration"]);
+        var expected = new JsonObject
+        {
+            ["file"] = file,
+            ["line"] = 3,
+            ["message"] = "unknown key 'polcy'",
+            ["remedy"] = "did you mean 'policy'?",
+        };
+        Assert.Equal(expected.ToJsonString(), document["errors"]![1]!.ToJsonString());
+    }
+
+    private string FaultyFile() => _folder.Write("node.yaml", "name: a\nprivate_key_file: absent.key\npolcy: obp\n");
+
+    private string ValidFile() => _folder.Write("node.yaml", $"""
+        name: zürich
+        private_key: {_key.Reveal()}
+        listen: 0.0.0.0:7400
+        peers:
+          - name: hub
+            public_key: {PrivateKey.Generate(SystemEntropy.Instance).PublicKey}
+            preshared_key: {_presharedKey}
+        """);
+
+    private void AssertNoSecret(string output)
+    {
+        Assert.DoesNotContain(_key.Reveal(), output);
+        Assert.DoesNotContain(_presharedKey, output);
+    }
+}

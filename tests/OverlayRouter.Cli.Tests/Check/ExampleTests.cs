@@ -1,0 +1,71 @@
+using System.Text.RegularExpressions;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Tests;
+
+namespace OverlayRouter.Cli.Tests.Check;
+
+/// <summary>Keeps what users copy from the manual in step with the program.</summary>
+public sealed partial class ExampleTests : IDisposable
+{
+    private readonly ScratchFolder _folder = new();
+
+    public ExampleTests()
+    {
+        _folder.Write("branch.key", PrivateKey.Generate(SystemEntropy.Instance).Reveal());
+        _folder.Write("hub.key", PrivateKey.Generate(SystemEntropy.Instance).Reveal());
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task The_manuals_examples_are_valid()
+    {
+        var examples = YamlBlock().Matches(Resource("configuration.md"));
+
+        Assert.NotEmpty(examples);
+        foreach (Match example in examples)
+        {
+            Assert.Contains("peers:", await CheckAsync(example.Groups[1].Value));
+        }
+    }
+
+    [Fact]
+    public async Task The_manual_states_the_controllers_real_defaults()
+    {
+        var defaults = ControllerSection().Match(await CheckAsync("name: hub\nprivate_key_file: hub.key"));
+
+        Assert.True(defaults.Success);
+        Assert.Contains(defaults.Value, Resource("example.yaml"));
+        Assert.All(
+            defaults.Groups["setting"].Captures,
+            setting => Assert.Contains($"| `{setting.Value.Replace(": ", "` | `")}` |", Resource("configuration.md")));
+    }
+
+    [Fact]
+    public async Task What_check_prints_of_the_annotated_example_means_the_same()
+    {
+        var printed = await CheckAsync(Resource("example.yaml"));
+
+        var withSecrets = StandIn().Replace(printed, "") + "private_key_file: branch.key";
+
+        Assert.Equal(printed, await CheckAsync(withSecrets));
+    }
+
+    private async Task<string> CheckAsync(string text) =>
+        (await Outcome.OfAsync("check", "-c", _folder.Write("node.yaml", text))).Result();
+
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(ExampleTests).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    [GeneratedRegex("```yaml\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex YamlBlock();
+
+    [GeneratedRegex("controller:\n(  (?<setting>.*)\n)+")]
+    private static partial Regex ControllerSection();
+
+    [GeneratedRegex("^(public_key| +has_preshared_key):.*\n", RegexOptions.Multiline)]
+    private static partial Regex StandIn();
+}

@@ -1,0 +1,39 @@
+namespace OverlayRouter.Cli.Tests;
+
+public sealed class CommandLineTests
+{
+    [Theory]
+    [InlineData("", "See 'overlay-router --help'")]
+    [InlineData("chek", "'chek'")]
+    [InlineData("check", "See 'overlay-router check --help'")]
+    [InlineData("check -c", "'-c'")]
+    [InlineData("check -c a.yaml --jsno", "'--jsno'")]
+    [InlineData("check -c @a.yaml", "@a.yaml: cannot read the file")]
+    public async Task Bad_usage_exits_2_and_writes_only_to_standard_error(string line, string message) =>
+        (await Outcome.OfAsync(line.Split(' ', StringSplitOptions.RemoveEmptyEntries))).Failed(2, message);
+
+    [Fact]
+    public async Task Help_is_a_result() => Assert.Contains("--config", (await Outcome.OfAsync("check", "--help")).Result());
+
+    [Fact]
+    public async Task A_key_given_as_an_argument_is_not_repeated()
+    {
+        var key = (await Outcome.OfAsync("keygen")).Result().Trim();
+
+        var outcome = await Outcome.OfAsync("pubkey", key);
+
+        outcome.Failed(2, "looks like a key");
+        Assert.DoesNotContain(key[..10], outcome.Error);
+    }
+
+    [Fact]
+    public async Task A_full_disk_exits_1_with_one_line()
+    {
+        using var device = new FileStream("/dev/full", FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        using var output = new StreamWriter(device) { AutoFlush = true };
+        using var error = new StringWriter();
+
+        Assert.Equal(1, await CommandLine.RunAsync(["keygen"], Stream.Null, output, error));
+        Assert.Contains("No space left", Assert.Single(error.ToString().Trim().Split('\n')));
+    }
+}

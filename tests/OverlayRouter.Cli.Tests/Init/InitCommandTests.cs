@@ -1,0 +1,109 @@
+using System.Runtime.Versioning;
+using OverlayRouter.Node.Configuration;
+using OverlayRouter.Tests;
+
+namespace OverlayRouter.Cli.Tests.Init;
+
+public sealed class InitCommandTests : IDisposable
+{
+    private readonly ScratchFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task The_two_files_match_each_other()
+    {
+        var output = (await InitAsync("--remote 192.0.2.1 --forward [::1]:6000 --target 192.0.2.9:53")).Result();
+
+        var (client, server) = (Load("branch"), Load("hub"));
+        Assert.Equal(server.PrivateKey.PublicKey, Assert.Single(client.Peers).PublicKey);
+        Assert.Equal(client.PrivateKey.PublicKey, Assert.Single(server.Peers).PublicKey);
+        var (forward, service) = (Assert.Single(client.Forwards), Assert.Single(server.Services));
+        Assert.Equal(("[::1]:6000", "192.0.2.9:53"), (forward.Listen.ToString(), service.Target.ToString()));
+        Assert.Equal(service.Name, forward.Service);
+        Assert.Equal([server.Peers[0].Name], service.Allow);
+        Assert.DoesNotContain(client.PrivateKey.Reveal(), output);
+    }
+
+    [Theory]
+    [InlineData("--remote 192.0.2.1", "tunnel1", "0.0.0.0:7400")]
+    [InlineData("--remote 2001:db8::1 --remote 192.0.2.1:7500", "tunnel1 tunnel2", "[::]:7400 0.0.0.0:7500")]
+    [InlineData("--remote hub.example.net --interface eth0 --interface wwan0", "eth0 wwan0", "0.0.0.0:7400 [::]:7400")]
+    [InlineData("--remote 192.0.2.1 --remote 192.0.2.2 --interface eth0", "eth0-1 eth0-2", "0.0.0.0:7400")]
+    [InlineData("--remote 192.0.2.1 --interface #it's", "tunnel1", "0.0.0.0:7400")]
+    public async Task Each_interface_gets_a_tunnel_to_each_remote(string options, string tunnels, string listen)
+    {
+        (await InitAsync(options)).Result();
+
+        Assert.Equal(tunnels.Split(' '), Load("branch").Peers[0].Tunnels.Select(tunnel => tunnel.Name));
+        Assert.Equal(listen, string.Join(' ', Load("hub").Listen));
+    }
+
+    [Fact]
+    public async Task Names_stay_names_whatever_they_mean_to_yaml()
+    {
+        (await InitAsync("--remote 192.0.2.1 --client null --server zürich")).Result();
+
+        Assert.Equal(("null", "zürich"), (Load("null").Name, Load("zürich").Name));
+    }
+
+    [Fact]
+    public async Task A_pair_on_one_host_does_not_share_an_http_port()
+    {
+        (await InitAsync("--remote 127.0.0.1")).Result();
+
+        Assert.NotEqual(Load("branch").Http, Load("hub").Http);
+    }
+
+    [Fact]
+    [SupportedOSPlatform("linux")]
+    public async Task Only_their_owner_may_read_the_keys()
+    {
+        (await InitAsync("--remote 192.0.2.1")).Result();
+
+        var modes = Directory.GetFiles(_folder.Root, "*.key").Select(File.GetUnixFileMode);
+
+        Assert.Equal(Enumerable.Repeat(UnixFileMode.UserRead | UnixFileMode.UserWrite, 2), modes);
+    }
+
+    [Fact]
+    public async Task One_existing_file_stops_all_four()
+    {
+        var existing = _folder.Write("hub.yaml", "mine");
+
+        (await InitAsync("--remote 192.0.2.1")).Failed(2, $"{existing} already exists");
+
+        Assert.Equal("mine", File.ReadAllText(Assert.Single(Directory.GetFiles(_folder.Root))));
+    }
+
+    [Fact]
+    public async Task A_folder_that_cannot_be_made_is_a_failure_at_run_time()
+    {
+        var file = _folder.Write("file", "");
+
+        (await Outcome.OfAsync("init", "--remote", "192.0.2.1", "--dir", file)).Failed(1, $"Cannot write to {file}");
+    }
+
+    [Theory]
+    [InlineData("--client a", "--remote")]
+    [InlineData("--remote 0.0.0.0", "is not a host to dial")]
+    [InlineData("--remote 192.0.2.1 --client ../a", "--client: '../a' is not a name")]
+    [InlineData("--remote 192.0.2.1 --client hub", "must differ")]
+    [InlineData("--remote 192.0.2.1 --forward 5000", "--forward: '5000' is not an IP address and a port")]
+    [InlineData("--remote 127.0.0.1 --target 127.0.0.1:5000", "must differ on one host")]
+    public async Task Bad_options_write_nothing(string options, string message)
+    {
+        (await InitAsync(options)).Failed(2, message);
+
+        Assert.Empty(Directory.GetFileSystemEntries(_folder.Root));
+    }
+
+    private Task<Outcome> InitAsync(string options) => Outcome.OfAsync(["init", "--dir", _folder.Root, .. options.Split(' ')]);
+
+    private NodeConfiguration Load(string name)
+    {
+        var loaded = ConfigurationFile.Load(_folder.PathOf($"{name}.yaml"));
+        Assert.True(loaded.IsValid, string.Join('\n', loaded.Errors));
+        return loaded.Value;
+    }
+}
