@@ -20,6 +20,12 @@ internal static partial class SyntaxErrors
             line = Math.Max(line, Array.FindIndex(lines, Math.Clamp(line - 1, 0, lines.Length), HasOddIndent) + 1);
         }
 
+        // A key with a no-break space after its ':' is read as text, and the parser stumbles only on the next key.
+        if (lines.ElementAtOrDefault(line - 2) is { } above && ColonAndOddSpace().IsMatch(above))
+        {
+            line--;
+        }
+
         var detail = exception is null ? "" : $" ({exception.Message.TrimEnd('.')})";
         errors.Add(line, $"this is not valid YAML{detail}", RemedyFor(lines.ElementAtOrDefault(line - 1) ?? ""));
     }
@@ -34,6 +40,9 @@ internal static partial class SyntaxErrors
     };
 
     private static bool HasOddIndent(string line) => line.TakeWhile(char.IsWhiteSpace).Any(c => c != ' ');
+
+    [GeneratedRegex(@"\A[^#]*:[\p{Zs}-[ ]]")]
+    private static partial Regex ColonAndOddSpace();
 
     [GeneratedRegex(@"(^|[\s\[,])\[[^\[\]\s]*\]:\d")]
     private static partial Regex BareIpv6Endpoint();

@@ -54,7 +54,9 @@ internal sealed class YamlMapping
 
     private void ReportUnknown(string name, YamlValue key)
     {
-        if (Suggestions.Nearest(name, _keys) is { } meant)
+        // Suggestions take time, which is wasted on errors too many to be listed.
+        var candidates = key.ErrorCount < ErrorList.MaxErrors ? _keys : [];
+        if (Suggestions.Nearest(name, candidates) is { } meant)
         {
             _misspelt.Add(meant);
         }
@@ -64,7 +66,7 @@ internal sealed class YamlMapping
             "<<" => "YAML merge keys are not read: write the keys out",
             _ when name.Any(c => char.IsWhiteSpace(c) && c != ' ') => "indent and separate with plain spaces only",
             _ when name.Contains(':') => "put a space after the key's ':'",
-            _ => Suggestions.Remedy(name, _keys),
+            _ => Suggestions.Remedy(name, candidates),
         };
         key.Error($"unknown key {SafeText.Quote(name)}", remedy);
     }

@@ -26,6 +26,7 @@ public sealed class YamlFileTests
     [InlineData("name: a\nother:\n\tkey: b", 3, "indent with plain spaces")]
     [InlineData("name: a\nother:\n  b: 1\n\tc: 2", 4, "indent with plain spaces")]
     [InlineData("other: a\nname:\u00A0b\nlast: c", 2, "no-break space")]
+    [InlineData("name:\u00A0a\nother: b", 1, "no-break space")]
     [InlineData("```yaml\nname: a\n```", 1, "Markdown")]
     [InlineData("name: a\nother: [::]:7400", 2, "in quotes")]
     [InlineData("name: a\nother: [[::]:7400]", 2, "in quotes")]
