@@ -1,5 +1,4 @@
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Control.Units;
 
 namespace OverlayRouter.Control;
 

@@ -1,5 +1,3 @@
-using OverlayRouter.Control.Units;
-
 namespace OverlayRouter.Control.Pricing;
 
 /// <summary>The one-way delays of a flow's packets, in fixed buckets.</summary>

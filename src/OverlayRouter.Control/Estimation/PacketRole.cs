@@ -1,0 +1,13 @@
+namespace OverlayRouter.Control.Estimation;
+
+internal enum PacketRole : byte
+{
+    /// <summary>A user's packet. The receiver reports it promptly.</summary>
+    Data,
+
+    /// <summary>Sent only to be reported promptly.</summary>
+    Probe,
+
+    /// <summary>Reported only along with others, or two ends would report each other's reports for ever.</summary>
+    Feedback,
+}

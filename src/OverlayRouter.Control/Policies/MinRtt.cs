@@ -1,0 +1,8 @@
+namespace OverlayRouter.Control.Policies;
+
+/// <summary>The least smoothed round-trip time.</summary>
+internal sealed class MinRtt : ScoringPolicy
+{
+    protected override double Score(ControlledTunnel tunnel, in Choice choice) =>
+        tunnel.Estimator.Delays.RoundTrip?.Nanoseconds ?? double.MaxValue;
+}

@@ -1,0 +1,15 @@
+namespace OverlayRouter.Control.Pricing;
+
+/// <summary>One flow's standing on one tunnel.</summary>
+internal struct FlowAccount
+{
+    public double Price;
+
+    /// <summary>The tunnel's part of the flow's budget.</summary>
+    public double Share;
+
+    public int InFlight;
+
+    /// <summary>The summed delays of the packets reported since the last step: by Little's law, packets in flight times time.</summary>
+    public double PacketSeconds;
+}
