@@ -5,6 +5,7 @@ internal enum DropReason
 {
     Malformed,
     UnsupportedVersion,
+    UnsupportedCipher,
     Unauthenticated,
     Replayed,
     UnknownPeer,

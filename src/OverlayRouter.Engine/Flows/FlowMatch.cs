@@ -25,4 +25,39 @@ internal sealed record FlowMatch
 
     /// <summary>The replies of these services.</summary>
     public ImmutableArray<string> Services { get; init; } = [];
+
+    public bool Matches(in TrafficKey key) =>
+        (Protocols.IsEmpty || Contain(Protocols, key.Protocol))
+        && (Ports.IsEmpty || Contain(Ports, key.SourcePort) || Contain(Ports, key.DestinationPort))
+        && (Dscps.IsEmpty || Contain(Dscps, key.Dscp))
+        && (Sources.IsEmpty || Contain(Sources, key.Source))
+        && (Destinations.IsEmpty || Contain(Destinations, key.Destination))
+        && (Forwards.IsEmpty || (key.Forward is { } forward && Forwards.Contains(forward)))
+        && (Services.IsEmpty || (key.Service is { } service && Services.Contains(service)));
+
+    private static bool Contain(ImmutableArray<NumberRange> ranges, int? number)
+    {
+        foreach (var range in ranges)
+        {
+            if (number is { } value && range.Contains(value))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static bool Contain(ImmutableArray<IpPrefix> prefixes, IpAddress? address)
+    {
+        foreach (var prefix in prefixes)
+        {
+            if (address is { } value && prefix.Contains(value))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

@@ -1,0 +1,130 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Noise;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Handshake;
+
+/// <summary>Starts handshakes with one peer, on each tunnel in turn, until one is answered.</summary>
+internal sealed class Initiator(RouterContext context, Peer peer)
+{
+    /// <summary>Responses are good for this many spacings, which covers any satellite's round trip.</summary>
+    private const int MaxAttempts = 16;
+
+    private static readonly Duration Spacing = Duration.FromMilliseconds(250);
+
+    private readonly Queue<Attempt> _attempts = [];
+    private CipherSuite _suite = context.Settings.Suite;
+    private uint _count;
+    private Instant _lastSentAt = Instant.LongAgo;
+    private int _unanswered;
+    private int _turn;
+
+    /// <summary>With no traffic waiting, the pause after each round of the tunnels doubles.</summary>
+    public Instant NextAt(bool hasTraffic)
+    {
+        var tunnels = peer.Tunnels.CountWithRoutes();
+        if (tunnels == 0)
+        {
+            return Instant.Never;
+        }
+
+        var doublings = hasTraffic || _unanswered % tunnels != 0 ? 0 : Math.Min(_unanswered / tunnels, 8);
+        return _lastSentAt + Duration.Min(Spacing * (1L << doublings), ProbeSchedule.Keepalive);
+    }
+
+    /// <summary>Something has changed for the better, so the next attempt need not wait long.</summary>
+    public void ResetBackoff() => _unanswered = 0;
+
+    /// <param name="now">The time.</param>
+    /// <param name="likeliest">The tunnel to try first.</param>
+    public void Initiate(Instant now, Tunnel? likeliest)
+    {
+        var tunnels = peer.Tunnels.All;
+        _turn = _unanswered++ == 0 && likeliest is not null ? tunnels.IndexOf(likeliest) : _turn;
+        for (var tried = 0; tried < tunnels.Length; tried++)
+        {
+            var tunnel = tunnels[_turn % tunnels.Length];
+            _turn = (_turn + 1) % tunnels.Length;
+            if (tunnel.Route.HasValue)
+            {
+                Send(now, tunnel, followsRetry: false);
+                return;
+            }
+        }
+    }
+
+    public DropReason? OnResponse(Instant now, Attempt attempt, HandshakeMessage message)
+    {
+        if (!context.Mac.Verify(message.Bytes)
+            || attempt.Noise.ReadResponse(message.Body, peer.Settings.PresharedKey) is not var (keys, payload))
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        if (Hello.Find(payload) is not { } theirs)
+        {
+            return DropReason.Malformed;
+        }
+
+        Abandon();
+        peer.OnEstablished(now, new Session(peer, attempt.Index, theirs, keys, now, isInitiator: true));
+        return null;
+    }
+
+    public DropReason? OnRetry(Instant now, Attempt attempt, HandshakeMessage message)
+    {
+        if (!message.Body.SequenceEqual(attempt.Mac) || !peer.Mac.Verify(message.Bytes))
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        _suite = message.Suite == CipherSuite.ChaChaPoly ? CipherSuite.ChaChaPoly : _suite;
+        var isNews = attempt.Tunnel.Cookie != message.Cookie;
+        attempt.Tunnel.Cookie = message.Cookie;
+        if (isNews && !attempt.FollowsRetry)
+        {
+            Send(now, attempt.Tunnel, followsRetry: true);
+        }
+
+        return null;
+    }
+
+    public void Abandon()
+    {
+        while (_attempts.TryDequeue(out var attempt))
+        {
+            context.Sessions.Remove(attempt);
+        }
+    }
+
+    private void Send(Instant now, Tunnel tunnel, bool followsRetry)
+    {
+        _lastSentAt = now;
+        var index = context.Sessions.NewIndex();
+        var noise = new NoiseInitiator(
+            new NoiseProtocol(_suite),
+            HandshakeMessage.Prologue(_suite, index),
+            context.Settings.Identity,
+            PrivateKey.Generate(context.Entropy),
+            peer.Settings.PublicKey);
+        if (tunnel.Route is not { } route || noise.WriteInitiation(new Hello(index, peer.Incarnation, ++_count).ToFrame()) is not { } body)
+        {
+            return;
+        }
+
+        if (_attempts.Count == MaxAttempts)
+        {
+            context.Sessions.Remove(_attempts.Dequeue());
+        }
+
+        var message = HandshakeMessage.Write(PacketType.Initiation, _suite, index, tunnel.Cookie, body, peer.Mac);
+        var attempt = new Attempt(peer, index, noise, message[^HandshakeMac.Length..], tunnel, followsRetry);
+        _attempts.Enqueue(attempt);
+        context.Sessions.Add(attempt);
+        tunnel.OverheadBytes += message.Length;
+        context.Send(route, message);
+    }
+}

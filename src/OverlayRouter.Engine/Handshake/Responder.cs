@@ -1,0 +1,90 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Noise;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Handshake;
+
+/// <summary>Answers initiations, doing the cheap checks first. No answer is longer than its question.</summary>
+internal sealed class Responder(RouterContext context, IReadOnlyDictionary<PublicKey, Peer> peers)
+{
+    private readonly Cookies _cookies = new(context.Entropy);
+    private readonly TokenBucket _fromAnywhere = new(100);
+    private readonly TokenBucket _fromProvenAddresses = new(500);
+
+    public DropReason? Receive(Instant now, HandshakeMessage message, in Route from)
+    {
+        if (!context.Mac.Verify(message.Bytes))
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        if (message.Version != HandshakeMessage.CurrentVersion)
+        {
+            return DropReason.UnsupportedVersion;
+        }
+
+        if (message.Body.Length < NoiseProtocol.InitiationOverhead)
+        {
+            return DropReason.Malformed;
+        }
+
+        if (message.Suite != CipherSuite.ChaChaPoly && message.Suite != context.Settings.Suite)
+        {
+            AskToRetry(now, message, CipherSuite.ChaChaPoly, from);
+            return DropReason.UnsupportedCipher;
+        }
+
+        var isProven = _cookies.IsValid(now, from, message.Cookie);
+        if ((isProven ? _fromProvenAddresses : _fromAnywhere).TryTake(now))
+        {
+            return Answer(now, message, from);
+        }
+
+        if (!isProven)
+        {
+            AskToRetry(now, message, message.Suite, from);
+        }
+
+        return DropReason.HandshakeLoad;
+    }
+
+    private DropReason? Answer(Instant now, HandshakeMessage message, in Route from)
+    {
+        var prologue = HandshakeMessage.Prologue(message.Suite, message.InitiatorIndex);
+        var noise = NoiseResponder.ReadInitiation(new NoiseProtocol(message.Suite), prologue, context.Settings.Identity, message.Body);
+        if (noise is null)
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        if (!peers.TryGetValue(noise.Initiator, out var peer))
+        {
+            return DropReason.UnknownPeer;
+        }
+
+        if (Hello.Find(noise.Payload) is not { } theirs)
+        {
+            return DropReason.Malformed;
+        }
+
+        if (!peer.Initiations.TryRecord(theirs))
+        {
+            return DropReason.Replayed;
+        }
+
+        var ours = new Hello(context.Sessions.NewIndex(), peer.Incarnation, Attempt: 0);
+        var (keys, body) = noise.WriteResponse(PrivateKey.Generate(context.Entropy), peer.Settings.PresharedKey, ours.ToFrame());
+        var response = HandshakeMessage.Write(PacketType.Response, message.Suite, message.InitiatorIndex, cookie: 0, body, peer.Mac);
+        peer.OnAnswered(now, new Session(peer, ours.SessionIndex, theirs, keys, now, isInitiator: false), response, from);
+        return null;
+    }
+
+    /// <summary>The sender is not known yet, so the MAC is under our own key. Quoting the initiation's MAC ties the two together.</summary>
+    private void AskToRetry(Instant now, HandshakeMessage message, CipherSuite suite, in Route from)
+    {
+        var quoted = message.Bytes[^HandshakeMac.Length..];
+        context.Send(from, HandshakeMessage.Write(PacketType.Retry, suite, message.InitiatorIndex, _cookies.Issue(now, from), quoted, context.Mac));
+    }
+}

@@ -1,0 +1,112 @@
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>Acts on the frames of a packet that is authentic and new. Frames of unknown types are skipped.</summary>
+internal sealed class FrameHandler(RouterContext context, Peer peer)
+{
+    /// <returns>False if a frame is malformed. Those before it have taken effect.</returns>
+    public bool Handle(Instant now, Tunnel tunnel, Span<byte> frames)
+    {
+        var frame = new FrameReader(frames);
+        while (frame.Next())
+        {
+            if (frame.Type >= FrameType.FirstEliciting)
+            {
+                peer.Reporter.OnAsked(now, tunnel);
+            }
+
+            var isWellFormed = frame.Type switch
+            {
+                FrameType.Request or FrameType.Reply => OnDatagram(now, frame.Type, frame.Body),
+                FrameType.Report => OnReport(now, tunnel, new WireReader(frame.Body)),
+                FrameType.Probe => OnProbe(now, tunnel, new WireReader(frame.Body)),
+                FrameType.Challenge => OnChallenge(now, tunnel, new WireReader(frame.Body)),
+                FrameType.Echo => OnEcho(now, tunnel, new WireReader(frame.Body)),
+                _ => true,
+            };
+            if (!isWellFormed)
+            {
+                return false;
+            }
+        }
+
+        return !frame.Failed;
+    }
+
+    private bool OnDatagram(Instant now, FrameType type, ReadOnlySpan<byte> body)
+    {
+        if (body.Length < Conversation.Length)
+        {
+            return false;
+        }
+
+        peer.OnTraffic(now);
+        if (type == FrameType.Request)
+        {
+            context.Delivery.OnRequest(peer, Conversation.Read(body), body[Conversation.Length..]);
+        }
+        else
+        {
+            context.Delivery.OnReply(peer, Conversation.Read(body), body[Conversation.Length..]);
+        }
+
+        return true;
+    }
+
+    private bool OnReport(Instant now, Tunnel cameBy, WireReader reader)
+    {
+        var writtenAt = reader.Time();
+        var isCredible = !reader.Failed;
+        while (isCredible && !reader.Rest.IsEmpty)
+        {
+            var runs = ReportPart.Read(ref reader, writtenAt, context.Runs, out var id, out var total);
+
+            // A tunnel with no route must not come up, whatever reached the peer on it.
+            isCredible = !reader.Failed
+                && (peer.Tunnels.Find(id) is not { Route: not null } tunnel || tunnel.Estimator.TryReport(now, writtenAt, total, runs));
+        }
+
+        if (isCredible)
+        {
+            peer.Controller.OnReport(now, cameBy.Control, writtenAt);
+        }
+
+        peer.OnTunnelsChanged(now);
+        return isCredible;
+    }
+
+    private bool OnProbe(Instant now, Tunnel tunnel, WireReader reader)
+    {
+        var sentAt = reader.Time();
+        if (!reader.Failed)
+        {
+            peer.Controller.OnTimestamp(now, tunnel.Control, sentAt);
+        }
+
+        return !reader.Failed;
+    }
+
+    private bool OnChallenge(Instant now, Tunnel tunnel, WireReader reader)
+    {
+        var token = reader.UInt64();
+        if (!reader.Failed && tunnel.Route is { } route && peer.Sessions.Current(now) is { } session)
+        {
+            peer.Prober.Echo(now, session, tunnel, route, token);
+        }
+
+        return !reader.Failed;
+    }
+
+    private bool OnEcho(Instant now, Tunnel tunnel, WireReader reader)
+    {
+        var token = reader.UInt64();
+        if (!reader.Failed && tunnel.Proof?.Redeem(token) is { } proven)
+        {
+            peer.SetRoute(now, tunnel, proven);
+        }
+
+        return !reader.Failed;
+    }
+}

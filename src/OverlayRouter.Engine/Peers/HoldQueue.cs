@@ -1,0 +1,46 @@
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>Users' packets that wait for a first tunnel, so that a connection's opening packet is not lost to a handshake.</summary>
+internal sealed class HoldQueue(DropCounters drops)
+{
+    public const int MaxPackets = 256;
+
+    private const int MaxBytes = 512 * 1024;
+
+    private static readonly Duration MaxWait = Duration.FromSeconds(3);
+
+    private readonly Queue<Held> _held = [];
+    private int _bytes;
+
+    public bool IsEmpty => _held.Count == 0;
+
+    public Instant NextExpiry => _held.TryPeek(out var oldest) ? oldest.ExpiresAt : Instant.Never;
+
+    /// <summary>When the queue is full the oldest packet goes: it is the least likely to be wanted still.</summary>
+    public void Add(Instant now, in OutboundPacket packet)
+    {
+        _held.Enqueue(new Held(packet.Type, packet.Flow, [.. packet.Head, .. packet.Tail], now + MaxWait));
+        _bytes += packet.BodyLength;
+        Expire(now);
+    }
+
+    public OutboundPacket Take()
+    {
+        var held = _held.Dequeue();
+        _bytes -= held.Body.Length;
+        return new OutboundPacket(held.Type, held.Flow, held.Body, []);
+    }
+
+    public void Expire(Instant now)
+    {
+        while (_held.Count > MaxPackets || _bytes > MaxBytes || now >= NextExpiry)
+        {
+            _ = Take();
+            drops.Add(DropReason.NoTunnel);
+        }
+    }
+
+    private sealed record Held(FrameType Type, int Flow, byte[] Body, Instant ExpiresAt);
+}

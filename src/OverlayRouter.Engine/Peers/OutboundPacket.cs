@@ -1,0 +1,21 @@
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>A user's packet as the body of one frame. It comes in two parts, so that the host need not join them.</summary>
+internal readonly ref struct OutboundPacket(FrameType type, int flow, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+{
+    /// <summary>What fits in a UDP datagram over IPv4.</summary>
+    public const int MaxSealedLength = 65_507;
+
+    public readonly ReadOnlySpan<byte> Head = head;
+    public readonly ReadOnlySpan<byte> Tail = tail;
+
+    public FrameType Type => type;
+
+    public int Flow => flow;
+
+    public int BodyLength => Head.Length + Tail.Length;
+
+    public int SealedLength => DataHeader.Overhead + FrameReader.HeaderLength + BodyLength;
+}

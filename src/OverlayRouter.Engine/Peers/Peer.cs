@@ -1,0 +1,272 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>Everything about one other node. Its parts each do one job; this class passes events between them and keeps their time.</summary>
+internal sealed class Peer
+{
+    // Silence for this long beyond a round trip suggests that the peer has restarted and lost the session.
+    private static readonly Duration Patience = Duration.FromMilliseconds(500);
+
+    private readonly RouterContext _context;
+    private readonly Dispatcher _dispatcher;
+    private readonly FrameHandler _frames;
+    private readonly ChangeAnnouncer _changes;
+    private ulong? _remoteIncarnation;
+
+    public Peer(RouterContext context, PeerSettings settings)
+    {
+        _context = context;
+        Settings = settings;
+        Incarnation = context.Entropy.NextUInt64();
+        Mac = new HandshakeMac(settings.PublicKey);
+        Controller = new Controller(context.Settings.Controller, context.Settings.Flows.Select(flow => flow.DelayTarget));
+        var hasGreaterKey = context.Settings.Identity.PublicKey.Bytes.SequenceCompareTo(settings.PublicKey.Bytes) > 0;
+        Tunnels = new TunnelSet(Controller, context.Entropy, hasGreaterKey);
+        Sessions = new PeerSessions(context.Sessions);
+        Initiator = new Initiator(context, this);
+        Transmitter = new Transmitter(context.Underlay);
+        Reporter = new Reporter(context, this);
+        Prober = new Prober(context, this);
+        _dispatcher = new Dispatcher(context, this);
+        _frames = new FrameHandler(context, this);
+        _changes = new ChangeAnnouncer(context, this);
+    }
+
+    public PeerSettings Settings { get; }
+
+    public ulong Incarnation { get; }
+
+    public HandshakeMac Mac { get; }
+
+    public Controller Controller { get; }
+
+    public TunnelSet Tunnels { get; }
+
+    public PeerSessions Sessions { get; }
+
+    public Initiator Initiator { get; }
+
+    public InitiationHistory Initiations { get; } = new();
+
+    public Transmitter Transmitter { get; }
+
+    public Reporter Reporter { get; }
+
+    public Prober Prober { get; }
+
+    public Activity Activity { get; } = new();
+
+    public long RekeyAfterPackets => _context.Settings.RekeyAfterPackets;
+
+    /// <summary>Belongs to <see cref="PeerTimers"/>.</summary>
+    public Instant Deadline { get; set; } = Instant.Never;
+
+    public void Send(Instant now, in OutboundPacket packet)
+    {
+        OnTraffic(now);
+        _dispatcher.Send(now, packet);
+    }
+
+    /// <summary>Says where a tunnel leads from now on, or with null that it leads nowhere.</summary>
+    public void SetRoute(Instant now, Tunnel tunnel, Route? route)
+    {
+        tunnel.Route = route;
+        if (route is null)
+        {
+            tunnel.Estimator.GiveUp();
+            Controller.Advance(now);
+        }
+        else
+        {
+            tunnel.Probes.ProbeNow();
+            Initiator.ResetBackoff();
+        }
+
+        WakeBy(now);
+    }
+
+    public Tunnel? Quickest(Instant now, Tunnel? except = null) =>
+        Controller.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
+
+    /// <summary>Takes the frames of a packet that opened under one of this peer's sessions.</summary>
+    public DropReason? Receive(Instant now, Session session, in DataHeader header, Span<byte> frames, in Route from)
+    {
+        if (!session.IsConfirmed)
+        {
+            Adopt(now, session);
+        }
+
+        var tunnel = Tunnels.Find(header.Tunnel) ?? (TunnelFrame.Find(frames) is { } announced ? Tunnels.Learn(header, announced) : null);
+        if (tunnel is null)
+        {
+            return DropReason.UnknownTunnel;
+        }
+
+        if (!tunnel.Replays.TryAccept(header.Sequence))
+        {
+            return DropReason.Replayed;
+        }
+
+        tunnel.Arrivals.Add(now, header.Sequence);
+        Activity.OnHeard();
+        Initiator.ResetBackoff();
+        var isWellFormed = _frames.Handle(now, tunnel, frames);
+        if (tunnel.Proof is { } proof
+            && tunnel.Route != from
+            && header.Sequence + 1 == tunnel.Replays.Next
+            && proof.Observe(now, from, DataHeader.Overhead + frames.Length)
+            && Sessions.Current(now) is { } current)
+        {
+            Prober.Challenge(now, current, tunnel, proof, from);
+        }
+
+        WakeBy(Reporter.DueAt);
+        return isWellFormed ? null : DropReason.Malformed;
+    }
+
+    public void OnTraffic(Instant now)
+    {
+        if (Activity.OnTraffic(now))
+        {
+            WakeBy(now);
+        }
+    }
+
+    public void OnTunnelsChanged(Instant now)
+    {
+        _changes.Announce();
+        _dispatcher.Release(now);
+    }
+
+    /// <summary>We have answered the peer's initiation.</summary>
+    public void OnAnswered(Instant now, Session session, ReadOnlySpan<byte> response, in Route from)
+    {
+        Sessions.Add(session);
+        WakeBy(session.ExpiresAt);
+        _context.Send(from, response);
+
+        // The tunnel that brought the initiation may work in that direction only.
+        foreach (var tunnel in Tunnels.All)
+        {
+            if (tunnel.Route == from && !tunnel.Estimator.IsUp && Quickest(now)?.Route is { } working)
+            {
+                _context.Send(working, response);
+            }
+        }
+    }
+
+    /// <summary>The peer has answered our initiation. It adopts the session when the probes arrive.</summary>
+    public void OnEstablished(Instant now, Session session)
+    {
+        Sessions.Add(session);
+        Adopt(now, session);
+        Activity.OnHeard();
+        foreach (var tunnel in Tunnels.All)
+        {
+            tunnel.Probes.ProbeNow();
+        }
+    }
+
+    public void Advance(Instant now)
+    {
+        Sessions.Expire(now);
+        Controller.Advance(now);
+        var next = Instant.Never;
+        if (Sessions.Current(now) is { } session)
+        {
+            next = Prober.Advance(now, session);
+            if (now >= Reporter.DueAt)
+            {
+                Reporter.Send(now, session);
+            }
+        }
+        else
+        {
+            Reporter.Cancel();
+        }
+
+        if (now >= HandshakeAt(now))
+        {
+            Initiator.Initiate(now, Quickest(now));
+        }
+
+        OnTunnelsChanged(now);
+        foreach (var tunnel in Tunnels.All)
+        {
+            Tidy(now, tunnel);
+            next = Instant.Min(next, tunnel.Estimator.TimeoutAt);
+        }
+
+        WakeBy(next);
+        WakeBy(Instant.Min(Reporter.DueAt, HandshakeAt(now)));
+        WakeBy(Instant.Min(Sessions.NextExpiry, _dispatcher.NextExpiry));
+    }
+
+    public PeerSnapshot Snapshot()
+    {
+        var tunnels = Tunnels.All.ToArray();
+        return new PeerSnapshot(Settings.Name, [.. tunnels.Select(tunnel => tunnel.Snapshot())], [.. _context.Settings.Flows.Select(Describe)]);
+
+        FlowSnapshot Describe(Flows.FlowSettings settings, int index)
+        {
+            var flow = Controller.Flows[index];
+            return new FlowSnapshot(
+                settings.Name,
+                flow.DelayTarget,
+                flow.TargetMet,
+                flow.Delays.Copy(),
+                [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Price)],
+                [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Share * flow.Budget)]);
+        }
+    }
+
+    private void WakeBy(Instant deadline) => _context.Timers.WakeBy(this, deadline);
+
+    private void Adopt(Instant now, Session session)
+    {
+        Sessions.Confirm(session);
+        if (_remoteIncarnation != session.Remote.Incarnation)
+        {
+            _remoteIncarnation = session.Remote.Incarnation;
+            Initiator.Abandon();
+            Controller.Restart();
+            _changes.Announce();
+            Tunnels.Restart();
+            _dispatcher.Restart();
+
+            // A short spell of probing gives every tunnel its first estimates.
+            Activity.OnTraffic(now);
+        }
+
+        WakeBy(now);
+    }
+
+    private Instant HandshakeAt(Instant now)
+    {
+        var roundTrip = Quickest(now)?.Estimator.Delays.RoundTrip ?? Patience;
+        var wantedAt = Sessions.Current(now) is { } session
+            ? Instant.Min(session.RekeyAt, Activity.UnansweredSince + Patience + roundTrip)
+            : now;
+        return Instant.Max(wantedAt, Initiator.NextAt(Activity.IsBusy(now)));
+    }
+
+    private void Tidy(Instant now, Tunnel tunnel)
+    {
+        if (!Activity.IsBusy(now))
+        {
+            tunnel.Estimator.Trim();
+        }
+
+        // With the last session gone, the dialler's address may be someone else's by now.
+        if (Sessions.NextExpiry == Instant.Never && tunnel is { IsDialled: false, Route: not null })
+        {
+            SetRoute(now, tunnel, null);
+        }
+    }
+}

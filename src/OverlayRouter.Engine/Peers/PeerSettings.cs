@@ -1,0 +1,5 @@
+using OverlayRouter.Engine.Crypto;
+
+namespace OverlayRouter.Engine.Peers;
+
+internal sealed record PeerSettings(string Name, PublicKey PublicKey, PresharedKey PresharedKey);

@@ -1,0 +1,83 @@
+using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>Tells the peer what has arrived on all tunnels, by the quickest way back and now and then by a second.</summary>
+internal sealed class Reporter(RouterContext context, Peer peer)
+{
+    /// <summary>With its headers this fits the least MTU of IPv6.</summary>
+    public const int MaxFrameLength = 1200;
+
+    // So many unreported runs on a tunnel bring the report forward, before its log wraps.
+    private const int EarlyRuns = ArrivalLog.Capacity / 3;
+
+    private Instant _reportedAt = Instant.LongAgo;
+    private Instant _copiedAt = Instant.LongAgo;
+    private Tunnel? _askedBy;
+
+    public Instant DueAt { get; private set; } = Instant.Never;
+
+    public void OnAsked(Instant now, Tunnel tunnel)
+    {
+        _askedBy = tunnel.Route.HasValue ? tunnel : _askedBy;
+        DueAt = Instant.Min(DueAt, tunnel.Arrivals.UnreportedRuns >= EarlyRuns ? now : _reportedAt + FeedbackHorizon.ReportInterval);
+    }
+
+    public void Cancel() => DueAt = Instant.Never;
+
+    public void Send(Instant now, Session session)
+    {
+        Cancel();
+
+        // An idle peer is answered on the tunnel that asked, so that no tunnel carries the keepalives of all.
+        var asker = _askedBy is { Route: not null } ? _askedBy : null;
+        var isBusy = peer.Activity.IsBusy(now);
+        if ((isBusy ? peer.Quickest(now) ?? asker : asker ?? peer.Quickest(now)) is not { Route: { } route } first)
+        {
+            return;
+        }
+
+        var writer = new WireWriter(stackalloc byte[MaxFrameLength]);
+        Write(now, ref writer);
+        peer.Transmitter.SendFrames(now, session, first, route, PacketRole.Feedback, writer.Written);
+        var wantsCopy = !first.Estimator.IsUp || (isBusy && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2);
+        if (wantsCopy && (peer.Quickest(now, except: first) ?? asker) is { Route: { } otherRoute } second && second != first)
+        {
+            peer.Transmitter.SendFrames(now, session, second, otherRoute, PacketRole.Feedback, writer.Written);
+            _copiedAt = now;
+        }
+
+        foreach (var tunnel in peer.Tunnels.All)
+        {
+            tunnel.Arrivals.MarkReported();
+        }
+
+        _reportedAt = now;
+    }
+
+    /// <summary>Writes a report that says only what arrived on one tunnel, as far as there is room.</summary>
+    public void WriteFor(Instant now, ref WireWriter writer, Tunnel tunnel) => Write(now, ref writer, [tunnel]);
+
+    private void Write(Instant now, ref WireWriter writer) => Write(now, ref writer, peer.Tunnels.All);
+
+    private void Write(Instant now, ref WireWriter writer, scoped ReadOnlySpan<Tunnel> tunnels)
+    {
+        if (writer.Room < FrameReader.HeaderLength + sizeof(ulong))
+        {
+            return;
+        }
+
+        var start = writer.BeginFrame(FrameType.Report);
+        writer.Time(now);
+        foreach (var tunnel in tunnels)
+        {
+            var runs = tunnel.Arrivals.Pending(now, maxRepeats: ArrivalLog.Capacity / tunnels.Length, context.Runs);
+            ReportPart.Write(ref writer, now, tunnel.Id, tunnel.Arrivals.Total, runs);
+        }
+
+        writer.EndFrame(start);
+    }
+}

@@ -1,0 +1,94 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>
+/// The whole protocol, with no sockets, threads or clock. A host hands it datagrams and the time, calls <see cref="Advance"/>
+/// at <see cref="NextDeadline"/>, and gives users' packets to a <see cref="Peer"/>. Times never go back and are not negative.
+/// </summary>
+internal sealed class Router
+{
+    private readonly RouterContext _context;
+    private readonly Dictionary<PublicKey, Peer> _peers = [];
+    private readonly Responder _responder;
+
+    public Router(RouterContext context)
+    {
+        _context = context;
+        _responder = new Responder(context, _peers);
+    }
+
+    public IEnumerable<Peer> Peers => _peers.Values;
+
+    public DropCounters Drops => _context.Drops;
+
+    public Instant NextDeadline => _context.Timers.Next;
+
+    public Peer AddPeer(PeerSettings settings)
+    {
+        var peer = new Peer(_context, settings);
+        _peers.Add(settings.PublicKey, peer);
+        return peer;
+    }
+
+    /// <summary>Takes a datagram from the underlay, and opens it in place.</summary>
+    public void Receive(Instant now, Span<byte> datagram, in Route from)
+    {
+        var dropped = datagram is [(byte)PacketType.Data, ..] ? ReceiveData(now, datagram, from) : ReceiveHandshake(now, datagram, from);
+        if (dropped is { } reason)
+        {
+            Drops.Add(reason);
+        }
+    }
+
+    public void Advance(Instant now)
+    {
+        while (_context.Timers.TakeDue(now) is { } peer)
+        {
+            peer.Advance(now);
+        }
+    }
+
+    public RouterSnapshot Snapshot() => new([.. _peers.Values.Select(peer => peer.Snapshot())], Drops.Snapshot());
+
+    private DropReason? ReceiveData(Instant now, Span<byte> packet, in Route from)
+    {
+        if (packet.Length < DataHeader.Overhead)
+        {
+            return DropReason.Malformed;
+        }
+
+        var header = DataHeader.Read(packet);
+        if (_context.Sessions.FindSession(header.SessionIndex) is not { } session || now >= session.ExpiresAt)
+        {
+            return DropReason.UnknownSession;
+        }
+
+        return session.TryOpen(header, packet)
+            ? session.Peer.Receive(now, session, header, packet[DataHeader.Length..^AeadKey.TagLength], from)
+            : DropReason.Unauthenticated;
+    }
+
+    private DropReason? ReceiveHandshake(Instant now, ReadOnlySpan<byte> datagram, in Route from)
+    {
+        var message = new HandshakeMessage(datagram);
+        if (!message.IsWellFormed)
+        {
+            return DropReason.Malformed;
+        }
+
+        var attempt = _context.Sessions.FindAttempt(message.InitiatorIndex);
+        return (PacketType)datagram[0] switch
+        {
+            PacketType.Initiation => _responder.Receive(now, message, from),
+            PacketType.Response when attempt is not null => attempt.Peer.Initiator.OnResponse(now, attempt, message),
+            PacketType.Retry when attempt is not null => attempt.Peer.Initiator.OnRetry(now, attempt, message),
+            PacketType.Response or PacketType.Retry => DropReason.UnknownSession,
+            _ => DropReason.Malformed,
+        };
+    }
+}

@@ -1,0 +1,25 @@
+using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>What the peers of one router have in common.</summary>
+internal sealed record RouterContext(
+    RouterSettings Settings, IUnderlay Underlay, IDelivery Delivery, IRouterEvents Events, IEntropy Entropy, DropCounters Drops)
+{
+    public HandshakeMac Mac { get; } = new(Settings.Identity.PublicKey);
+
+    public SessionTable Sessions { get; } = new(Entropy);
+
+    public PeerTimers Timers { get; } = new();
+
+    /// <summary>Working space for reading or writing one report.</summary>
+    public ArrivalRun[] Runs { get; } = new ArrivalRun[ReportPart.MaxRuns];
+
+    public void Send(in Route route, ReadOnlySpan<byte> datagram) =>
+        datagram.CopyTo(Underlay.Reserve(route, datagram.Length, trafficClass: 0, maxBurstBytes: 0));
+}

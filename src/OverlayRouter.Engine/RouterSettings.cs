@@ -1,0 +1,20 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Sessions;
+
+namespace OverlayRouter.Engine;
+
+internal sealed record RouterSettings(PrivateKey Identity)
+{
+    public ControllerSettings Controller { get; init; } = new();
+
+    /// <summary>In order of matching. The last one takes the rest.</summary>
+    public IReadOnlyList<FlowSettings> Flows { get; init; } = [FlowSettings.Default];
+
+    /// <summary>The best that this machine can do. Every node accepts ChaChaPoly.</summary>
+    public CipherSuite Suite { get; init; } = Sodium.HasAes ? CipherSuite.AESGCM : CipherSuite.ChaChaPoly;
+
+    /// <summary>Half of what a key may seal, which leaves seconds for the handshake at any rate.</summary>
+    public long RekeyAfterPackets { get; init; } = Session.MaxPackets / 2;
+}

@@ -1,0 +1,40 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Handshake;
+
+namespace OverlayRouter.Engine.Sessions;
+
+/// <summary>Finds the session or handshake that a datagram names. Its size is bounded by what each peer may hold.</summary>
+internal sealed class SessionTable(IEntropy entropy)
+{
+    private readonly Dictionary<uint, Session> _sessions = [];
+    private readonly Dictionary<uint, Attempt> _attempts = [];
+
+    /// <summary>Random, so that someone off the path cannot aim at a session.</summary>
+    public uint NewIndex()
+    {
+        while (true)
+        {
+            var index = (uint)entropy.NextUInt64();
+            if (!_sessions.ContainsKey(index) && !_attempts.ContainsKey(index))
+            {
+                return index;
+            }
+        }
+    }
+
+    public Session? FindSession(uint index) => _sessions.TryGetValue(index, out var session) ? session : null;
+
+    public Attempt? FindAttempt(uint index) => _attempts.GetValueOrDefault(index);
+
+    public void Add(Session session) => _sessions.Add(session.Index, session);
+
+    public void Add(Attempt attempt) => _attempts.Add(attempt.Index, attempt);
+
+    public void Remove(Attempt attempt) => _attempts.Remove(attempt.Index);
+
+    public void Remove(Session session)
+    {
+        _sessions.Remove(session.Index);
+        session.Dispose();
+    }
+}

@@ -1,0 +1,31 @@
+using System.Buffers.Binary;
+using OverlayRouter.Engine.Crypto;
+
+namespace OverlayRouter.Engine.Wire;
+
+/// <summary>The clear, authenticated start of a data packet: type, tunnel, the receiver's session index, 48-bit sequence number.</summary>
+internal readonly record struct DataHeader(byte Tunnel, uint SessionIndex, long Sequence)
+{
+    public const int Length = 12;
+
+    /// <summary>What a packet adds to its frames.</summary>
+    public const int Overhead = Length + AeadKey.TagLength;
+
+    private const int SequenceBits = 48;
+
+    /// <summary>Unique under a key, because the sequence numbers of a tunnel id never start again.</summary>
+    public ulong Nonce => ((ulong)Tunnel << SequenceBits) | (ulong)Sequence;
+
+    public static DataHeader Read(ReadOnlySpan<byte> packet) => new(
+        packet[1],
+        BinaryPrimitives.ReadUInt32BigEndian(packet[2..]),
+        BinaryPrimitives.ReadInt64BigEndian(packet[4..]) & ((1L << SequenceBits) - 1));
+
+    public void Write(Span<byte> packet)
+    {
+        BinaryPrimitives.WriteInt64BigEndian(packet[4..], Sequence);
+        BinaryPrimitives.WriteUInt32BigEndian(packet[2..], SessionIndex);
+        packet[1] = Tunnel;
+        packet[0] = (byte)PacketType.Data;
+    }
+}

@@ -1,0 +1,36 @@
+namespace OverlayRouter.Engine.Wire;
+
+/// <summary>What each end says of itself inside a handshake.</summary>
+/// <param name="SessionIndex">What data packets to this end must carry.</param>
+/// <param name="Incarnation">Random, and new whenever this end has lost its state for the peer.</param>
+/// <param name="Attempt">Counts the initiations of an incarnation, so that a replayed one is known without a clock.</param>
+/// <param name="Features">Bits for optional abilities. Unknown ones are ignored.</param>
+internal readonly record struct Hello(uint SessionIndex, ulong Incarnation, uint Attempt, uint Features = 0)
+{
+    private const int BodyLength = 20;
+
+    public static Hello? Find(Span<byte> frames)
+    {
+        var frame = new FrameReader(frames);
+        if (!frame.Find(FrameType.Hello))
+        {
+            return null;
+        }
+
+        var reader = new WireReader(frame.Body);
+        var hello = new Hello(reader.UInt32(), reader.UInt64(), reader.UInt32(), reader.UInt32());
+        return reader.Failed ? null : hello;
+    }
+
+    public byte[] ToFrame()
+    {
+        var frame = new byte[FrameReader.HeaderLength + BodyLength];
+        var writer = new WireWriter(frame);
+        writer.FrameHeader(FrameType.Hello, BodyLength);
+        writer.UInt32(SessionIndex);
+        writer.UInt64(Incarnation);
+        writer.UInt32(Attempt);
+        writer.UInt32(Features);
+        return frame;
+    }
+}

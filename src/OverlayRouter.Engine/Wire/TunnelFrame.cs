@@ -1,0 +1,36 @@
+using System.Text;
+using OverlayRouter.Control;
+
+namespace OverlayRouter.Engine.Wire;
+
+/// <summary>The dialling end's description of the tunnel that this frame travels on.</summary>
+internal readonly record struct TunnelFrame(string Name, TunnelTraits Traits)
+{
+    public static TunnelFrame? Find(Span<byte> frames)
+    {
+        var frame = new FrameReader(frames);
+        if (!frame.Find(FrameType.Tunnel))
+        {
+            return null;
+        }
+
+        var reader = new WireReader(frame.Body);
+        _ = reader.Byte();
+        var traits = new TunnelTraits(Rank: reader.Byte(), Weight: reader.UInt16());
+        var name = Encoding.UTF8.GetString(reader.Bytes(reader.Byte()));
+        return !reader.Failed && traits.Weight > 0 && Names.IsValid(name) ? new TunnelFrame(name, traits) : null;
+    }
+
+    public void Write(ref WireWriter writer)
+    {
+        const byte noFlags = 0;
+        var start = writer.BeginFrame(FrameType.Tunnel);
+        writer.Byte(noFlags);
+        writer.Byte((byte)Traits.Rank);
+        writer.UInt16((ushort)Traits.Weight);
+        var nameLength = Encoding.UTF8.GetByteCount(Name);
+        writer.Byte((byte)nameLength);
+        Encoding.UTF8.GetBytes(Name, writer.Take(nameLength));
+        writer.EndFrame(start);
+    }
+}
