@@ -1,9 +1,7 @@
-using System.Runtime.InteropServices;
-
 namespace OverlayRouter.Linux;
 
 internal sealed class SystemCallException(string action, Errno error)
-    : IOException($"Cannot {action}: {Marshal.GetPInvokeErrorMessage((int)error)}")
+    : IOException($"Cannot {action}: {error.Describe()}")
 {
     public Errno Error { get; } = error;
 }

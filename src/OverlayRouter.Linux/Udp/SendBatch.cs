@@ -22,7 +22,7 @@ internal sealed unsafe class SendBatch(Action<SendFailure> onFailure, int capaci
     /// <param name="envelope">Where to send it.</param>
     /// <param name="length">Its exact length.</param>
     /// <param name="maxRunBytes">The most that may leave as one burst.</param>
-    public Span<byte> Reserve(UdpSocket socket, in Envelope envelope, int length, int maxRunBytes = MaxDatagramLength)
+    public Span<byte> Reserve(UdpSocket socket, scoped in Envelope envelope, int length, int maxRunBytes = MaxDatagramLength)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MaxDatagramLength);
         var slot = LatestRunTo(socket, envelope.Remote);

@@ -1,0 +1,21 @@
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux;
+using OverlayRouter.Linux.Udp;
+using OverlayRouter.Node.Loop;
+
+namespace OverlayRouter.Node.Forwarding;
+
+/// <summary>Stands in for a peer's client towards a service's target.</summary>
+internal sealed class ServiceClient(Service service, Peer peer, Conversation conversation, UdpSocket socket) : Client, IDatagramHandler
+{
+    public Peer Peer => peer;
+
+    public Conversation Conversation => conversation;
+
+    public UdpSocket Socket => socket;
+
+    public void OnDatagram(Span<byte> payload, in Envelope envelope) => service.OnReply(this, payload);
+
+    public void OnError(Errno error) => service.OnError(error);
+}

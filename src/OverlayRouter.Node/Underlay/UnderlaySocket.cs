@@ -1,0 +1,17 @@
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Linux.Udp;
+using OverlayRouter.Node.Loop;
+
+namespace OverlayRouter.Node.Underlay;
+
+/// <summary>Feeds a socket's datagrams to the engine.</summary>
+internal sealed class UnderlaySocket(int number, UdpSocket socket, Router router, SocketPump pump) : IDatagramHandler
+{
+    public UdpSocket Socket => socket;
+
+    public Route RouteTo(in Envelope envelope) =>
+        new(number, new IpAddress(envelope.Remote.Address), envelope.Remote.Port, envelope.Remote.ScopeId, new IpAddress(envelope.Local));
+
+    public void OnDatagram(Span<byte> payload, in Envelope envelope) => router.Receive(pump.Now, payload, RouteTo(envelope));
+}
