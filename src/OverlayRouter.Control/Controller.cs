@@ -77,7 +77,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     public void OnTimestamp(Instant now, ControlledTunnel cameBy, Instant sentAt)
     {
         cameBy.Estimator.Delays.AddReverse(now, now - sentAt);
-        FollowClock();
+        FollowClock(now);
     }
 
     /// <summary>Completes a report whose parts have been given to the tunnels' estimators.</summary>
@@ -113,7 +113,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
         }
     }
 
-    private void FollowClock()
+    private void FollowClock(Instant now)
     {
         var best = new Least();
         foreach (var tunnel in _up)
@@ -124,9 +124,9 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
             }
         }
 
-        if (best.Tunnel?.Estimator.Delays is { IsPaired: true, BestRoundTrip: { } bestRoundTrip } delays)
+        if (best.Tunnel is { } reference)
         {
-            Clock.Follow(bestRoundTrip, delays.LatestForward, delays.LatestReverse);
+            Clock.Follow(now, reference.Estimator.Delays);
         }
     }
 

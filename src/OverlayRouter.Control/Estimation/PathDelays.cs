@@ -11,13 +11,13 @@ internal sealed class PathDelays
 
     private SmoothedDelay _forward = new();
     private SmoothedDelay _reverse = new();
-    private WindowedMinimum _bestRoundTrip = new(Duration.FromSeconds(300));
+    private WindowedMinimum _recentRoundTrip = new(Duration.FromSeconds(30));
 
     public Duration? Forward => _forward.HasValue ? _forward.Value : null;
 
     public Duration? RoundTrip => _forward.HasValue && _reverse.HasValue ? _forward.Value + _reverse.Value : null;
 
-    public Duration? BestRoundTrip => _bestRoundTrip.HasValue ? _bestRoundTrip.Value : null;
+    public Duration? BestRoundTrip { get; private set; }
 
     public Duration LatestForward { get; private set; }
 
@@ -41,11 +41,14 @@ internal sealed class PathDelays
         AddRoundTrip(now);
     }
 
+    public void ForgetOldRoundTrips() => BestRoundTrip = _recentRoundTrip.Value;
+
     private void AddRoundTrip(Instant now)
     {
         if (IsPaired)
         {
-            _bestRoundTrip.Add(now, Duration.Max(Duration.Zero, LatestForward + LatestReverse));
+            _recentRoundTrip.Add(now, Duration.Max(Duration.Zero, LatestForward + LatestReverse));
+            BestRoundTrip = Duration.Min(_recentRoundTrip.Value, BestRoundTrip ?? _recentRoundTrip.Value);
         }
     }
 }

@@ -1,0 +1,105 @@
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Lab.Underlay;
+
+namespace OverlayRouter.Lab.Simulation;
+
+/// <summary>Drives engines and the link model from one queue of events, jumping from each to the next.</summary>
+internal sealed class VirtualNetwork
+{
+    private readonly List<VirtualNode> _nodes = [];
+    private readonly EventQueue<Action> _scheduled = new();
+    private readonly Action<Delivery<byte[]>> _deliver;
+
+    public VirtualNetwork(UnderlaySettings settings)
+    {
+        Underlay = new UnderlayNetwork<byte[]>(settings, Instant.Zero);
+        Entropy = new SeededEntropy(settings.Seed);
+        Paths = [.. settings.Paths.Select((_, index) => new VirtualPath(index))];
+        _deliver = Deliver;
+    }
+
+    /// <summary>Sees every datagram as it leaves a node.</summary>
+    public event Action<VirtualNode, Route, byte[]>? Transmitted;
+
+    public Instant Now { get; private set; }
+
+    public UnderlayNetwork<byte[]> Underlay { get; }
+
+    public IEntropy Entropy { get; }
+
+    public IReadOnlyList<VirtualPath> Paths { get; }
+
+    public VirtualNode AddNode(RouterSettings settings, IDelivery delivery, IRouterEvents events, VirtualClock clock = default)
+    {
+        _nodes.Add(new VirtualNode(this, settings, delivery, events, clock));
+        return _nodes[^1];
+    }
+
+    public void RemoveNode(VirtualNode node)
+    {
+        _nodes.Remove(node);
+        foreach (var path in Paths)
+        {
+            path.Dialler = path.Dialler == node ? null : path.Dialler;
+            path.Listener = path.Listener == node ? null : path.Listener;
+        }
+    }
+
+    public void At(Instant time, Action action) => _scheduled.Add(time, action);
+
+    public void RunFor(Duration length)
+    {
+        var end = Now + length;
+        for (var next = NextEvent(); next <= end; next = NextEvent())
+        {
+            Now = Instant.Max(Now, next);
+            Underlay.Advance(Now, _deliver);
+            while (_scheduled.Next <= Now)
+            {
+                _scheduled.Take()();
+            }
+
+            foreach (var node in _nodes)
+            {
+                node.Advance();
+            }
+        }
+
+        Now = end;
+    }
+
+    public void Transmit(VirtualNode from, in Route route, byte[] datagram)
+    {
+        Transmitted?.Invoke(from, route, datagram);
+        var path = Paths[route.Socket];
+        if (from == path.Dialler || route == path.ToDialler)
+        {
+            Underlay.Send(Now, route.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
+        }
+    }
+
+    private Instant NextEvent()
+    {
+        var next = Instant.Min(Underlay.NextEvent, _scheduled.Next);
+        foreach (var node in _nodes)
+        {
+            next = Instant.Min(next, node.NextDeadline);
+        }
+
+        return next;
+    }
+
+    private void Deliver(Delivery<byte[]> delivery)
+    {
+        var path = Paths[delivery.Path];
+        if (delivery.Direction == Direction.Forward)
+        {
+            path.Listener?.Receive(delivery.Packet, path.ToDialler);
+        }
+        else
+        {
+            path.Dialler?.Receive(delivery.Packet, path.ToListener);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Peers;
+
+namespace OverlayRouter.Lab.Simulation;
+
+/// <summary>The daemon's engine, hosted by a <see cref="VirtualNetwork"/> in place of sockets. A route's socket is a path's index.</summary>
+internal sealed class VirtualNode : IUnderlay
+{
+    private readonly VirtualNetwork _network;
+    private readonly List<(Route Route, byte[] Datagram)> _outgoing = [];
+
+    public VirtualNode(VirtualNetwork network, RouterSettings settings, IDelivery delivery, IRouterEvents events, VirtualClock clock)
+    {
+        _network = network;
+        Settings = settings;
+        Clock = clock;
+        Router = new Router(new RouterContext(settings, this, delivery, events, network.Entropy, new DropCounters()));
+    }
+
+    public RouterSettings Settings { get; }
+
+    public VirtualClock Clock { get; }
+
+    public Router Router { get; }
+
+    public Instant Now => Clock.Read(_network.Now);
+
+    /// <summary>In true time.</summary>
+    public Instant NextDeadline => Clock.When(Router.NextDeadline);
+
+    public void Send(Peer peer, in OutboundPacket packet)
+    {
+        peer.Send(Now, packet);
+        Flush();
+    }
+
+    public void Receive(Span<byte> datagram, in Route from)
+    {
+        Router.Receive(Now, datagram, from);
+        Flush();
+    }
+
+    public void Advance()
+    {
+        Router.Advance(Now);
+        Flush();
+    }
+
+    Span<byte> IUnderlay.Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+    {
+        _outgoing.Add((route, new byte[length]));
+        return _outgoing[^1].Datagram;
+    }
+
+    private void Flush()
+    {
+        foreach (var (route, datagram) in _outgoing)
+        {
+            _network.Transmit(this, route, datagram);
+        }
+
+        _outgoing.Clear();
+    }
+}

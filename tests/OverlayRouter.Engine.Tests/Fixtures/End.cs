@@ -1,0 +1,66 @@
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Traffic;
+
+namespace OverlayRouter.Engine.Tests.Fixtures;
+
+/// <summary>One node of a <see cref="Pair"/>, with the application on it. The application outlives restarts.</summary>
+internal sealed class End(VirtualNetwork network, RouterSettings settings, VirtualClock clock) : IDelivery, IRouterEvents
+{
+    public RouterSettings Settings => settings;
+
+    public VirtualNode Node { get; private set; } = null!;
+
+    public Peer Peer { get; private set; } = null!;
+
+    public ArrivalLog Received { get; } = new();
+
+    public int Sent { get; private set; }
+
+    public List<string> Events { get; } = [];
+
+    public List<(Instant At, Route Route, byte[] Bytes)> Wire { get; } = [];
+
+    public IReadOnlyList<TunnelSnapshot> Tunnels => Peer.Snapshot().Tunnels;
+
+    public FlowSnapshot Flow => Peer.Snapshot().Flows[0];
+
+    public DropCounters Drops => Node.Router.Drops;
+
+    public void Start(PeerSettings other)
+    {
+        Node = network.AddNode(settings, this, this, clock);
+        Peer = Node.Router.AddPeer(other);
+    }
+
+    public void Send(int bytes = 100)
+    {
+        var payload = new byte[bytes];
+        new Stamp(Sent++, network.Now).Write(payload);
+        var head = new byte[Conversation.Length];
+        new Conversation(new ServiceId(1), 2).Write(head);
+        Node.Send(Peer, new OutboundPacket(FrameType.Request, 0, head, payload));
+    }
+
+    /// <summary>Schedules Poisson traffic of 1200-byte datagrams from now on.</summary>
+    public void Stream(double megabits, Duration length)
+    {
+        var schedule = new TrafficSchedule(TrafficPattern.Poisson, DataRate.FromMegabitsPerSecond(megabits), 1200);
+        foreach (var time in schedule.SendTimes().TakeWhile(time => time < length))
+        {
+            network.At(network.Now + time, () => Send(1200));
+        }
+    }
+
+    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+        Received.Record(network.Now, Stamp.Read(payload));
+
+    public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
+
+    public void TunnelChanged(string peer, string tunnel, bool isUp) => Events.Add($"{tunnel} {(isUp ? "up" : "down")}");
+
+    public void TargetChanged(string peer, string flow, Duration target, bool isMet) => Events.Add(isMet ? "met" : "missed");
+}

@@ -1,0 +1,100 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Underlay;
+
+namespace OverlayRouter.Engine.Tests.Fixtures;
+
+/// <summary>Two engines in virtual time. One dials a tunnel named t0, t1, ... over each link.</summary>
+internal sealed class Pair
+{
+    private readonly LinkSettings[] _links;
+    private readonly PairSettings _settings;
+
+    public Pair(LinkSettings[] links, PairSettings? settings = null)
+    {
+        _links = links;
+        _settings = settings ??= new PairSettings();
+        Network = new VirtualNetwork(UnderlaySettings.Parallel(links) with { Seed = settings.Seed });
+        Dialler = new End(Network, settings.Dialler(NewRouter()), settings.DiallerClock);
+        Listener = new End(Network, settings.Listener(NewRouter()), settings.ListenerClock);
+        if (settings.Record)
+        {
+            Network.Transmitted += (node, route, bytes) =>
+                (node == Dialler.Node ? Dialler : Listener).Wire.Add((Network.Now, route, [.. bytes]));
+        }
+
+        StartListener();
+        StartDialler();
+    }
+
+    public VirtualNetwork Network { get; }
+
+    public End Dialler { get; }
+
+    public End Listener { get; }
+
+    public static Pair Connected(LinkSettings[] links, PairSettings? settings = null) => new Pair(links, settings).Run(Seconds(3));
+
+    public Pair Run(Duration length)
+    {
+        Network.RunFor(length);
+        return this;
+    }
+
+    /// <summary>Streams from one end, waits for stragglers, and gives what the other end's application measured.</summary>
+    public DelaySample Measure(double megabits, Duration length, End? from = null)
+    {
+        from ??= Dialler;
+        var first = from.Sent;
+        from.Stream(megabits, length);
+        Run(length + Seconds(1.5));
+        return (from == Dialler ? Listener : Dialler).Received.Sample(first, from.Sent);
+    }
+
+    public void Change(int link, ConditionsPatch patch, Direction? direction = null) =>
+        Network.Underlay.Change(Network.Now, link, patch, direction);
+
+    public void Cut(int link, Direction? direction = null) => Change(link, new ConditionsPatch { Blackout = true }, direction);
+
+    public void Mend(int link) => Change(link, new ConditionsPatch { Blackout = false });
+
+    /// <summary>Hands the listener a datagram as if it came over the first link.</summary>
+    public void Inject(byte[] datagram, ushort? port = null) =>
+        Listener.Node.Receive([.. datagram], Network.Paths[0].ToDialler with { Port = port ?? Network.Paths[0].MappedPort });
+
+    public void Restart(End end)
+    {
+        Network.RemoveNode(end.Node);
+        (end == Dialler ? (Action)StartDialler : StartListener)();
+    }
+
+    private RouterSettings NewRouter() => new(PrivateKey.Generate(Network.Entropy))
+    {
+        Controller = new ControllerSettings { Policy = _settings.Policy },
+        Flows = [FlowSettings.Default with { DelayTarget = _settings.Target }],
+    };
+
+    private void StartListener()
+    {
+        Listener.Start(new PeerSettings("dialler", Dialler.Settings.Identity.PublicKey, _settings.ListenerSecret));
+        foreach (var path in Network.Paths)
+        {
+            path.Listener = Listener.Node;
+        }
+    }
+
+    private void StartDialler()
+    {
+        Dialler.Start(new PeerSettings("listener", Listener.Settings.Identity.PublicKey, _settings.DiallerSecret));
+        foreach (var (index, path) in Network.Paths.Index())
+        {
+            path.Dialler = Dialler.Node;
+            var traits = new TunnelTraits(index, (int)_links[index].Forward.Rate.MegabitsPerSecond);
+            Dialler.Peer.SetRoute(Dialler.Node.Now, Dialler.Peer.Tunnels.Dial($"t{index}", traits), path.ToListener);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Engine.Tests.Fixtures;
+
+internal sealed record PairSettings
+{
+    public PolicyKind Policy { get; init; }
+
+    public Duration Target { get; init; } = Ms(150);
+
+    public int Seed { get; init; } = 1;
+
+    public VirtualClock DiallerClock { get; init; }
+
+    public VirtualClock ListenerClock { get; init; }
+
+    public Func<RouterSettings, RouterSettings> Dialler { get; init; } = settings => settings;
+
+    public Func<RouterSettings, RouterSettings> Listener { get; init; } = settings => settings;
+
+    public PresharedKey DiallerSecret { get; init; } = PresharedKey.None;
+
+    public PresharedKey ListenerSecret { get; init; } = PresharedKey.None;
+
+    /// <summary>Keep every datagram in <see cref="End.Wire"/>.</summary>
+    public bool Record { get; init; }
+}
