@@ -4,6 +4,7 @@ using System.CommandLine.Parsing;
 using OverlayRouter.Cli.Check;
 using OverlayRouter.Cli.Init;
 using OverlayRouter.Cli.Keys;
+using OverlayRouter.Cli.Run;
 using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Cli;
@@ -15,6 +16,7 @@ internal static class CommandLine
     {
         var root = new RootCommand("Routes packets over several encrypted UDP tunnels so as to meet a delay target.")
         {
+            new RunCommand(),
             new CheckCommand(),
             new InitCommand(),
             new KeygenCommand(),

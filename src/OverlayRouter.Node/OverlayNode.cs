@@ -1,7 +1,9 @@
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Hosting.Http;
 
@@ -26,6 +28,12 @@ internal sealed class OverlayNode : IDataPlane, IAsyncDisposable
 
     /// <summary>As bound; null when HTTP is off.</summary>
     public IPEndPoint? HttpEndpoint => _http?.Endpoint;
+
+    /// <summary>Starts a node inside this program, which keeps its signals to itself.</summary>
+    /// <exception cref="IOException">An address cannot be bound; the message names it and the cause.</exception>
+    public static Task<OverlayNode> StartAsync(
+        NodeConfiguration configuration, ILoggerFactory loggers, CancellationToken cancellation) =>
+        StartAsync(NodeHost.Build(configuration, loggers, Lifetimes.Embedded), cancellation);
 
     /// <summary>Takes over a host from <see cref="NodeHost"/>. A start that fails leaves nothing bound or running.</summary>
     public static async Task<OverlayNode> StartAsync(IHost host, CancellationToken cancellation)

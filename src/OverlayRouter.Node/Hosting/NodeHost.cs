@@ -3,6 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Hosting.Http;
+using OverlayRouter.Node.Loop;
 
 namespace OverlayRouter.Node.Hosting;
 
@@ -10,6 +11,9 @@ namespace OverlayRouter.Node.Hosting;
 internal static class NodeHost
 {
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(5);
+
+    public static IHost Build(NodeConfiguration configuration, ILoggerFactory loggers, Action<IServiceCollection> addLifetime) =>
+        Build(configuration, loggers, new PacketLoop(configuration, loggers), addLifetime);
 
     /// <summary>The host disposes of <paramref name="dataPlane"/>, but not of <paramref name="loggers"/>.</summary>
     public static IHost Build<TDataPlane>(
