@@ -1,0 +1,89 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace OverlayRouter.EndToEnd.Fixture;
+
+/// <summary>A program whose output is kept, and which is killed at the end of the test if it still runs.</summary>
+internal class ChildProcess : IDisposable
+{
+    private readonly ConcurrentQueue<string> _output = new();
+    private readonly ConcurrentQueue<string> _error = new();
+    private readonly Process _process;
+    private readonly Task _ended;
+
+    public ChildProcess(IReadOnlyList<string> command)
+    {
+        _process = Process.Start(new ProcessStartInfo(command[0], command.Skip(1))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
+        _ended = Task.WhenAll(
+            CollectAsync(_process.StandardOutput, _output),
+            CollectAsync(_process.StandardError, _error),
+            _process.WaitForExitAsync());
+        CommandLine = string.Join(' ', command);
+    }
+
+    public string CommandLine { get; }
+
+    public int Id => _process.Id;
+
+    public TextWriter Input => _process.StandardInput;
+
+    public IReadOnlyCollection<string> Output => _output;
+
+    public IReadOnlyCollection<string> Error => _error;
+
+    /// <summary>Runs a program to its end, which must be a success, and returns its standard output.</summary>
+    public static async Task<string> RunAsync(IReadOnlyList<string> command, string input = "")
+    {
+        using var child = new ChildProcess(command);
+        await child.Input.WriteAsync(input);
+        child.Input.Close();
+        var status = await child.WaitForExitAsync();
+        Assert.True(status == 0, $"Exit status {status} from {child}");
+        return string.Join('\n', child.Output);
+    }
+
+    public Task WaitForLineAsync(string part) => Wait.UntilAsync(
+        () =>
+        {
+            var ended = _ended.IsCompleted;
+            var found = _output.Concat(_error).Any(line => line.Contains(part, StringComparison.Ordinal));
+            Assert.True(found || !ended, $"Ended without printing '{part}': {this}");
+            return Task.FromResult(found);
+        },
+        $"'{CommandLine}' prints '{part}'");
+
+    public async Task<int> WaitForExitAsync()
+    {
+        await _ended.WaitAsync(Wait.Patience, Wait.Cancellation);
+        return _process.ExitCode;
+    }
+
+    /// <summary>Sends a signal, named as in <c>TERM</c>, and returns the exit status.</summary>
+    public async Task<int> StopAsync(string signal)
+    {
+        await RunAsync(["sh", "-c", $"kill -s {signal} {Id}"]);
+        return await WaitForExitAsync();
+    }
+
+    public void Dispose()
+    {
+        _process.Kill();
+        _ended.Wait(Wait.Patience);
+        _process.Dispose();
+    }
+
+    public override string ToString() => string.Join("\n  ", [CommandLine, .. _output, .. _error]);
+
+    private static async Task CollectAsync(StreamReader reader, ConcurrentQueue<string> lines)
+    {
+        while (await reader.ReadLineAsync() is { } line)
+        {
+            lines.Enqueue(line);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+namespace OverlayRouter.EndToEnd.Fixture;
+
+/// <summary>Tests wait for what they need to be true, never for a length of time.</summary>
+internal static class Wait
+{
+    /// <summary>Far beyond any honest delay, so that a busy machine fails no test.</summary>
+    public static TimeSpan Patience => TimeSpan.FromSeconds(30);
+
+    public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
+    public static async Task UntilAsync(Func<Task<bool>> condition, string expectation)
+    {
+        var start = TimeProvider.System.GetTimestamp();
+        using var poll = new PeriodicTimer(TimeSpan.FromMilliseconds(20));
+        while (!await condition())
+        {
+            Assert.True(TimeProvider.System.GetElapsedTime(start) < Patience, $"Waited in vain until {expectation}.");
+            await poll.WaitForNextTickAsync(Cancellation);
+        }
+    }
+}
