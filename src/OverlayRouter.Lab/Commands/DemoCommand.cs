@@ -1,0 +1,74 @@
+using System.CommandLine;
+using System.Globalization;
+using OverlayRouter.Lab.Demo;
+using OverlayRouter.Lab.Demo.Views;
+using Spectre.Console;
+
+namespace OverlayRouter.Lab.Commands;
+
+/// <summary><c>overlay-lab demo</c>.</summary>
+internal static class DemoCommand
+{
+    private const int DefaultSeconds = 24;
+    private const int MaxSeconds = 3600;
+
+    public static Command Create()
+    {
+        var seconds = new Option<int>("--seconds")
+        {
+            Description = $"How long to measure, from 1 to {MaxSeconds}",
+            HelpName = "N",
+            DefaultValueFactory = _ => DefaultSeconds,
+            CustomParser = argument =>
+            {
+                var text = argument.Tokens.Single().Value;
+                if (!int.TryParse(text, CultureInfo.InvariantCulture, out var value) || value is < 1 or > MaxSeconds)
+                {
+                    argument.AddError($"--seconds takes a whole number from 1 to {MaxSeconds}, not '{text}'.");
+                }
+
+                return value;
+            },
+        };
+        var json = new Option<bool>("--json") { Description = "Print the result as one JSON document" };
+        var command = new Command("demo", "Compare poc-t, obp and weighted with real nodes on emulated links") { seconds, json };
+        command.SetAction((parsed, stop) =>
+        {
+            var plan = new DemoPlan(Duration.FromSeconds(parsed.GetValue(seconds)));
+            return RunAsync(plan, parsed.GetValue(json), parsed.InvocationConfiguration, stop);
+        });
+        return command;
+    }
+
+    private static async Task<int> RunAsync(DemoPlan plan, bool json, InvocationConfiguration streams, CancellationToken stop)
+    {
+        streams.Error.WriteLine(Wording.Introduction);
+        var result = await RunShowingProgressAsync(plan, streams.Error, stop);
+        if (json)
+        {
+            Output.WriteJson(streams.Output, result);
+        }
+        else
+        {
+            ResultView.Print(Output.ConsoleFor(streams.Output), result);
+        }
+
+        return ExitStatus.Success;
+    }
+
+    private static async Task<DemoResult> RunShowingProgressAsync(DemoPlan plan, TextWriter progress, CancellationToken stop)
+    {
+        await using var run = new DemoRun(plan);
+        var console = Output.ConsoleFor(progress);
+        if (!console.Profile.Capabilities.Ansi)
+        {
+            return await run.RunAsync(PlainView.Interval, new PlainView(progress).Show, stop);
+        }
+
+        return await console.Live(new Text("Starting the nodes...")).AutoClear(true).StartAsync(display =>
+        {
+            display.Refresh();
+            return run.RunAsync(LiveView.Interval, frame => display.UpdateTarget(LiveView.Render(frame)), stop);
+        });
+    }
+}
