@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace OverlayRouter.Engine;
@@ -11,5 +12,9 @@ internal static class Names
         name.Length > 0
         && Encoding.UTF8.GetByteCount(name) <= Limits.NameBytes
         && char.IsLetterOrDigit(name[0])
-        && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-');
+        && name.All(c => char.IsLetterOrDigit(c) || IsVowelSign(c) || c is '.' or '_' or '-');
+
+    // Scripts such as Devanagari need marks. Detached Latin accents stay out: two spellings of one name would not match.
+    private static bool IsVowelSign(char c) =>
+        c > '\u036F' && char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 }

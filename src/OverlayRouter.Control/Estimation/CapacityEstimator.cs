@@ -14,6 +14,8 @@ internal sealed class CapacityEstimator
     private const double PriorBytes = 1500;
     private const double PriorNanosecondsPerByte = 80;
 
+    private static readonly Duration MaxGap = Duration.FromMilliseconds(10);
+
     private double _bytes = PriorBytes;
     private double _nanoseconds = PriorBytes * PriorNanosecondsPerByte;
     private double _nanosecondsPerByte = PriorNanosecondsPerByte;
@@ -24,10 +26,17 @@ internal sealed class CapacityEstimator
 
     public Duration TimeToSend(long bytes) => new((long)(bytes * _nanosecondsPerByte));
 
-    public void Add(int bytes, Duration spacing)
+    /// <summary>Considers two packets that were sent <paramref name="gap"/> apart and arrived <paramref name="spacing"/> apart.</summary>
+    public void Offer(int firstBytes, int secondBytes, Duration gap, Duration spacing, bool queued)
     {
-        _bytes += bytes;
-        _nanoseconds += spacing.Nanoseconds;
+        // Other people's packets get between ours in proportion to the gap, so only close pairs show the link's own rate. A pair
+        // that the link pulled apart is close too, by a capacity lower than the estimate.
+        var isClose = gap < TimeToSend(firstBytes) || (queued && spacing > gap * 1.25);
+        if (isClose && spacing >= Duration.Zero && gap < MaxGap)
+        {
+            _bytes += secondBytes;
+            _nanoseconds += spacing.Nanoseconds;
+        }
     }
 
     /// <summary>Puts the samples added since the last call into effect.</summary>

@@ -187,12 +187,8 @@ internal sealed class TunnelEstimator
         var queued = false;
         if (_previous is { } previous)
         {
-            // Packets sent closer than the estimate allows are sampled even if they did not queue: that is how it grows back.
             queued = previous.At > packet.SentAt + Floor;
-            if ((queued || packet.SentAt - previous.SentAt < Capacity.TimeToSend(previous.Bytes)) && arrivedAt >= previous.At)
-            {
-                Capacity.Add(packet.Bytes, arrivedAt - previous.At);
-            }
+            Capacity.Offer(previous.Bytes, packet.Bytes, gap: packet.SentAt - previous.SentAt, spacing: arrivedAt - previous.At, queued);
         }
 
         _floor.Add(now, arrivedAt - packet.SentAt - transmission, wasAlone: _previous.HasValue && !queued);

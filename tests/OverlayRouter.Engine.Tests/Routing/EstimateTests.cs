@@ -70,6 +70,19 @@ public sealed class EstimateTests
             link => Assert.Equal(link.Second, link.First.Capacity!.Value.MegabitsPerSecond, tolerance: link.Second * 0.1));
     }
 
+    [Fact]
+    public void A_foreign_flood_does_not_spoil_a_tunnel_for_afterwards()
+    {
+        var pair = Pair.Connected(Uneven, new PairSettings { Target = Ms(22) });
+        pair.Dialler.Stream(15, Seconds(10));
+        pair.Run(Seconds(3));
+        pair.Change(0, new ConditionsPatch { ForeignTraffic = DataRate.FromMegabitsPerSecond(15) });
+        pair.Run(Seconds(7));
+        pair.Change(0, new ConditionsPatch { ForeignTraffic = new DataRate(0) });
+
+        Assert.InRange(pair.Measure(15, Seconds(6)).Mean!.Value.Milliseconds, 20, 23.5);
+    }
+
     [Theory]
     [InlineData(0.01)]
     [InlineData(0.3)]

@@ -53,6 +53,7 @@ public sealed class WireTests
     [Theory]
     [InlineData("fibre", true)]
     [InlineData("réseau", true)]
+    [InlineData("दिल्ली", true)]
     [InlineData("a\nb", false)]
     [InlineData("\"}", false)]
     [InlineData("", false)]
