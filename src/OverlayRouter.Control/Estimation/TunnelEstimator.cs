@@ -184,14 +184,18 @@ internal sealed class TunnelEstimator
     private void Measure(Instant now, in SentPacket packet, Instant arrivedAt)
     {
         var transmission = Capacity.TimeToSend(packet.Bytes);
-        var queued = false;
+        var wasAlone = false;
         if (_previous is { } previous)
         {
-            queued = previous.At > packet.SentAt + Floor;
-            Capacity.Offer(previous.Bytes, packet.Bytes, gap: packet.SentAt - previous.SentAt, spacing: arrivedAt - previous.At, queued);
+            var (gap, spacing) = (packet.SentAt - previous.SentAt, arrivedAt - previous.At);
+            var queued = previous.At > packet.SentAt + Floor;
+            Capacity.Offer(previous.Bytes, packet.Bytes, gap, spacing, queued);
+
+            // In a queue of our own a packet follows hard on the one before. If the gap survives, the queue is someone else's.
+            wasAlone = !queued || (Duration.Min(gap, spacing) > transmission * 4 && spacing > gap / 2);
         }
 
-        _floor.Add(now, arrivedAt - packet.SentAt - transmission, wasAlone: _previous.HasValue && !queued);
+        _floor.Add(now, arrivedAt - packet.SentAt - transmission, wasAlone);
         _previous = new Arrival(packet.SentAt, packet.Bytes, arrivedAt);
     }
 

@@ -71,13 +71,13 @@ public sealed class EstimateTests
     }
 
     [Fact]
-    public void A_foreign_flood_does_not_spoil_a_tunnel_for_afterwards()
+    public void A_tunnel_is_left_during_a_foreign_flood_and_taken_back_after_it()
     {
         var pair = Pair.Connected(Uneven, new PairSettings { Target = Ms(22) });
-        pair.Dialler.Stream(15, Seconds(10));
+        pair.Dialler.Stream(15, Seconds(3));
         pair.Run(Seconds(3));
         pair.Change(0, new ConditionsPatch { ForeignTraffic = DataRate.FromMegabitsPerSecond(15) });
-        pair.Run(Seconds(7));
+        Assert.InRange(pair.Measure(15, Seconds(7)).Percentile(99)!.Value.Milliseconds, 30, 62);
         pair.Change(0, new ConditionsPatch { ForeignTraffic = new DataRate(0) });
 
         Assert.InRange(pair.Measure(15, Seconds(6)).Mean!.Value.Milliseconds, 20, 23.5);
