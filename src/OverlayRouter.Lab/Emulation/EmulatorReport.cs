@@ -6,13 +6,19 @@ namespace OverlayRouter.Lab.Emulation;
 internal sealed record EmulatorReport(IReadOnlyList<EmulatorReport.Row> Links, IReadOnlyDictionary<RelayDrop, long> RelayDrops)
 {
     internal sealed record Row(
-        string Link, Direction Direction, long CarriedPackets, long CarriedBytes, IReadOnlyDictionary<LinkDrop, long> Drops)
+        string Link,
+        Direction Direction,
+        long CarriedPackets,
+        long CarriedBytes,
+        double? MeanDelaySeconds,
+        IReadOnlyDictionary<LinkDrop, long> Drops)
     {
         public static Row From(string link, Direction direction, LinkCounters counters) => new(
             link,
             direction,
             counters.CarriedPackets,
             counters.CarriedBytes,
+            counters.MeanDelay?.Seconds,
             Enum.GetValues<LinkDrop>().ToDictionary(reason => reason, counters.Dropped));
     }
 }

@@ -4,18 +4,23 @@ namespace OverlayRouter.Lab.Underlay;
 internal sealed class LinkCounters
 {
     private readonly long[] _drops = new long[Enum.GetValues<LinkDrop>().Length];
+    private double _delaySeconds;
 
     public long CarriedPackets { get; private set; }
 
     /// <summary>Including IP and UDP headers.</summary>
     public long CarriedBytes { get; private set; }
 
+    /// <summary>From entering the queue to reaching the far end.</summary>
+    public Duration? MeanDelay => CarriedPackets == 0 ? null : Duration.FromSeconds(_delaySeconds / CarriedPackets);
+
     public long Dropped(LinkDrop reason) => _drops[(int)reason];
 
     public void CountDrop(LinkDrop reason) => _drops[(int)reason]++;
 
-    public void CountCarried(int bytes)
+    public void CountCarried(int bytes, Duration delay)
     {
+        _delaySeconds += delay.Seconds;
         CarriedPackets++;
         CarriedBytes += bytes;
     }

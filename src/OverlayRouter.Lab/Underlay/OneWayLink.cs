@@ -53,7 +53,7 @@ internal sealed class OneWayLink<TPacket>
         {
             Drop(packet, LinkDrop.Blackout);
         }
-        else if (!TryQueue(now, new Queued(bytes, IsForeign: false, packet)))
+        else if (!TryQueue(now, new Queued(now, bytes, IsForeign: false, packet)))
         {
             Drop(packet, LinkDrop.BufferFull);
         }
@@ -70,7 +70,7 @@ internal sealed class OneWayLink<TPacket>
 
         if (!Conditions.Blackout)
         {
-            TryQueue(now, new Queued(Datagram.FullSizeBytes, IsForeign: true, default!));
+            TryQueue(now, new Queued(now, Datagram.FullSizeBytes, IsForeign: true, default!));
         }
 
         ScheduleForeign(now);
@@ -132,8 +132,9 @@ internal sealed class OneWayLink<TPacket>
             return;
         }
 
-        Counters.CountCarried(head.Bytes);
-        _arrives(ArrivalTime(now), head.Packet);
+        var arrival = ArrivalTime(now);
+        Counters.CountCarried(head.Bytes, arrival - head.At);
+        _arrives(arrival, head.Packet);
     }
 
     private Instant ArrivalTime(Instant left)
@@ -158,5 +159,5 @@ internal sealed class OneWayLink<TPacket>
         _dropped(packet, reason);
     }
 
-    private readonly record struct Queued(int Bytes, bool IsForeign, TPacket Packet);
+    private readonly record struct Queued(Instant At, int Bytes, bool IsForeign, TPacket Packet);
 }

@@ -9,7 +9,7 @@ public abstract class EndToEndTest : IDisposable
         Service = Bed.Own(new UdpPeer());
     }
 
-    private protected Testbed Bed { get; } = new();
+    private protected Testbed Bed { get; } = new(line => TestContext.Current.TestOutputHelper?.WriteLine(line));
 
     private protected UdpPeer Client { get; }
 

@@ -4,7 +4,6 @@ using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
-using OverlayRouter.Tests;
 using static OverlayRouter.Node.Tests.Metrics.Snapshots;
 
 namespace OverlayRouter.Node.Tests.Metrics;

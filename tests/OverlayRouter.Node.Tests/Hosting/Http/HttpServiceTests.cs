@@ -1,6 +1,5 @@
 using System.Net;
 using OverlayRouter.Node.Tests.Metrics;
-using OverlayRouter.Tests;
 
 namespace OverlayRouter.Node.Tests.Hosting.Http;
 

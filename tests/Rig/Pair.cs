@@ -1,6 +1,7 @@
 using System.Net;
+using OverlayRouter.Control.Units;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
 /// <summary>
 /// The configurations of two nodes on loopback. The hub has a second peer, <c>absent</c>, which never dials.
@@ -32,6 +33,8 @@ internal sealed class Pair
     /// <summary>What the forward asks for. The hub offers only <c>app</c>.</summary>
     public string Service { get; init; } = "app";
 
+    public Duration DelayTarget { get; init; } = Duration.FromMilliseconds(40);
+
     public NodeFile Branch => _branch.With($$"""
         peers:
           - name: hub
@@ -40,7 +43,7 @@ internal sealed class Pair
         forwards:
           - {name: app, listen: '{{Forward}}', peer: hub, service: {{Service}}}
         flows:
-          - {name: app, match: {forward: app}, delay_target: 40ms}
+          - {name: app, match: {forward: app}, delay_target: {{DelayTarget}}}
         """);
 
     public NodeFile Hub => _hub.With($$"""

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.NetworkInformation;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
 /// <summary>A file cannot say port 0. These ports lie below those that the kernel hands out, and none comes twice.</summary>
 internal static class Ports

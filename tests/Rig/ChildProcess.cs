@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
 /// <summary>A program whose output is kept, and which is killed at the end of the test if it still runs.</summary>
 internal class ChildProcess : IDisposable
@@ -43,8 +43,7 @@ internal class ChildProcess : IDisposable
         await child.Input.WriteAsync(input);
         child.Input.Close();
         var status = await child.WaitForExitAsync();
-        Assert.True(status == 0, $"Exit status {status} from {child}");
-        return string.Join('\n', child.Output);
+        return status == 0 ? string.Join('\n', child.Output) : throw new IOException($"Exit status {status} from {child}");
     }
 
     public Task WaitForLineAsync(string part) => Wait.UntilAsync(
@@ -52,8 +51,7 @@ internal class ChildProcess : IDisposable
         {
             var ended = _ended.IsCompleted;
             var found = _output.Concat(_error).Any(line => line.Contains(part, StringComparison.Ordinal));
-            Assert.True(found || !ended, $"Ended without printing '{part}': {this}");
-            return Task.FromResult(found);
+            return found || !ended ? Task.FromResult(found) : throw new IOException($"Ended without printing '{part}': {this}");
         },
         $"'{CommandLine}' prints '{part}'");
 

@@ -1,7 +1,7 @@
 using System.Net;
 using OverlayRouter.Engine.Crypto;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
 /// <summary>A node's configuration: a name, a key and an HTTP port of its own, and then <see cref="Body"/>.</summary>
 internal sealed record NodeFile(string Name)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace OverlayRouter.Tests;
+namespace OverlayRouter.Rig;
 
 /// <summary>A page of metrics in Prometheus's text format. A series is named as the page spells it, labels included.</summary>
 internal sealed class Scrape(string text)

@@ -1,7 +1,6 @@
 using System.Net;
-using OverlayRouter.Tests;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
 /// <summary>A real <c>overlay-router run</c>, seen as an operator sees it: through its log and its HTTP port.</summary>
 internal sealed class NodeProcess(IReadOnlyList<string> program, string file, IPEndPoint http)

@@ -1,9 +1,9 @@
 using System.Net;
 
-namespace OverlayRouter.EndToEnd.Fixture;
+namespace OverlayRouter.Rig;
 
-/// <summary>The folder, processes and sockets of one test. What the processes printed becomes the test's output.</summary>
-internal sealed class Testbed : IDisposable
+/// <summary>The folder, processes and sockets of one run. What the processes printed goes to the log at the end.</summary>
+internal sealed class Testbed(Action<string>? log = null) : IDisposable
 {
     private readonly Stack<IDisposable> _owned = new();
 
@@ -66,7 +66,7 @@ internal sealed class Testbed : IDisposable
             resource.Dispose();
             if (resource is ChildProcess child)
             {
-                TestContext.Current.TestOutputHelper?.WriteLine(child.ToString());
+                log?.Invoke(child.ToString());
             }
         }
 
