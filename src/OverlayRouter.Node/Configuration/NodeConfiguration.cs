@@ -19,6 +19,11 @@ internal sealed record NodeConfiguration(string Name, PrivateKey PrivateKey)
 
     public ControllerSettings Controller { get; init; } = new();
 
+    /// <summary>Null when the node carries no IP packets.</summary>
+    public TunConfiguration? Tun { get; init; }
+
+    public OffloadConfiguration Offload { get; init; } = new();
+
     public IReadOnlyList<PeerConfiguration> Peers { get; init; } = [];
 
     /// <summary>In order of matching. The last one matches everything.</summary>

@@ -1,37 +1,56 @@
-using System.Collections.Concurrent;
+using System.Threading.Channels;
 using OverlayRouter.Linux.Polling;
 
 namespace OverlayRouter.Node.Loop;
 
-/// <summary>The one way for other threads to touch the packet loop's state: they ask, and the loop does it between batches.</summary>
+/// <summary>The one way for other threads to touch the packet loop's state: they ask, and it answers between batches.</summary>
 internal sealed class Mailbox(Poller poller)
 {
-    private readonly ConcurrentQueue<Action> _requests = [];
+    /// <summary>Further callers wait outside the queue, and can give up without leaving anything in it.</summary>
+    public const int Capacity = 64;
 
-    /// <summary>A caller waits for its answer before it asks again, so the queue is no longer than the number of callers.</summary>
-    public Task<T> AskAsync<T>(Func<T> question, CancellationToken cancellation)
+    private readonly Channel<Action> _requests = Channel.CreateBounded<Action>(Capacity);
+    private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <exception cref="IOException">The question threw it, or the loop has ended.</exception>
+    public async Task<T> AskAsync<T>(Func<T> question, CancellationToken cancellation)
     {
         var answer = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _requests.Enqueue(() =>
+        while (await _requests.Writer.WaitToWriteAsync(cancellation) && !_requests.Writer.TryWrite(Answer))
+        {
+        }
+
+        poller.Wake();
+        await Task.WhenAny(answer.Task, _closed.Task).WaitAsync(cancellation);
+        return answer.Task.IsCompleted ? await answer.Task : throw new IOException("The packet loop has ended.");
+
+        void Answer()
         {
             try
             {
-                answer.SetResult(question());
+                if (!cancellation.IsCancellationRequested)
+                {
+                    answer.SetResult(question());
+                }
             }
             catch (IOException error)
             {
                 answer.SetException(error);
             }
-        });
-        poller.Wake();
-        return answer.Task.WaitAsync(cancellation);
+        }
     }
 
     public void Serve()
     {
-        while (_requests.TryDequeue(out var request))
+        while (_requests.Reader.TryRead(out var request))
         {
             request();
         }
+    }
+
+    public void Close()
+    {
+        _requests.Writer.TryComplete();
+        _closed.TrySetResult();
     }
 }

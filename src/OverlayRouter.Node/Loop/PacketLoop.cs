@@ -80,6 +80,7 @@ internal sealed class PacketLoop : BackgroundService, IDataPlane
         finally
         {
             await stopping.CancelAsync();
+            _mailbox.Close();
             await dialling.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
