@@ -21,4 +21,11 @@ internal enum DropReason
     ReceiveBufferFull,
     SendBufferFull,
     SendFailed,
+    MalformedIp,
+    NoRoute,
+    SourceNotAllowed,
+    RoutingLoop,
+    CongestionMarked,
+    TunQueueFull,
+    TunWriteFailed,
 }

@@ -11,4 +11,7 @@ internal interface IDelivery
 
     /// <summary>A datagram from the peer's service, for a client of this node's forward.</summary>
     void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload);
+
+    /// <summary>A well-formed IP packet from a source that its peer is allowed.</summary>
+    void OnIpPacket(ReadOnlySpan<byte> packet);
 }

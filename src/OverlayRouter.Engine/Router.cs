@@ -1,5 +1,7 @@
+using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Ip;
 using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
@@ -26,19 +28,44 @@ internal sealed class Router
 
     public DropCounters Drops => _context.Drops;
 
+    public IpLayer Ip => _context.Ip;
+
     public Instant NextDeadline => _context.Timers.Next;
 
     public Peer AddPeer(PeerSettings settings)
     {
         var peer = new Peer(_context, settings);
         _peers.Add(settings.PublicKey, peer);
+        foreach (var prefix in settings.AllowedIps)
+        {
+            Ip.Routes.Add(prefix, peer);
+        }
+
         return peer;
     }
 
-    /// <summary>Takes a datagram from the underlay, and opens it in place.</summary>
-    public void Receive(Instant now, Span<byte> datagram, in Route from)
+    public bool HasTunnelTo(IpAddress address, ushort port)
     {
-        var dropped = datagram is [(byte)PacketType.Data, ..] ? ReceiveData(now, datagram, from) : ReceiveHandshake(now, datagram, from);
+        foreach (var peer in _peers.Values)
+        {
+            foreach (var tunnel in peer.Tunnels.All)
+            {
+                if (tunnel.Route is { } route && route.Remote == address && route.Port == port)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Takes a datagram from the underlay, and opens it in place.</summary>
+    public void Receive(Instant now, Span<byte> datagram, in Route from, byte trafficClass = 0)
+    {
+        var dropped = datagram is [(byte)PacketType.Data, ..]
+            ? ReceiveData(now, datagram, from, trafficClass)
+            : ReceiveHandshake(now, datagram, from);
         if (dropped is { } reason)
         {
             Drops.Add(reason);
@@ -55,7 +82,7 @@ internal sealed class Router
 
     public RouterSnapshot Snapshot() => new([.. _peers.Values.Select(peer => peer.Snapshot())], Drops.Snapshot());
 
-    private DropReason? ReceiveData(Instant now, Span<byte> packet, in Route from)
+    private DropReason? ReceiveData(Instant now, Span<byte> packet, in Route from, byte trafficClass)
     {
         if (packet.Length < DataHeader.Overhead)
         {
@@ -69,7 +96,7 @@ internal sealed class Router
         }
 
         return session.TryOpen(header, packet)
-            ? session.Peer.Receive(now, session, header, packet[DataHeader.Length..^AeadKey.TagLength], from)
+            ? session.Peer.Receive(now, session, header, packet[DataHeader.Length..^AeadKey.TagLength], from, trafficClass)
             : DropReason.Unauthenticated;
     }
 

@@ -1,6 +1,8 @@
 using OverlayRouter.Control.Estimation;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Ip;
 using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
@@ -14,6 +16,8 @@ internal sealed record RouterContext(
     public HandshakeMac Mac { get; } = new(Settings.Identity.PublicKey);
 
     public SessionTable Sessions { get; } = new(Entropy);
+
+    public IpLayer Ip { get; } = new(new FlowTable(Settings.Flows));
 
     public PeerTimers Timers { get; } = new();
 

@@ -7,7 +7,7 @@ namespace OverlayRouter.Engine.Peers;
 internal sealed class FrameHandler(RouterContext context, Peer peer)
 {
     /// <returns>False if a frame is malformed. Those before it have taken effect.</returns>
-    public bool Handle(Instant now, Tunnel tunnel, Span<byte> frames)
+    public bool Handle(Instant now, Tunnel tunnel, Span<byte> frames, byte outerClass)
     {
         var frame = new FrameReader(frames);
         while (frame.Next())
@@ -19,6 +19,7 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
 
             var isWellFormed = frame.Type switch
             {
+                FrameType.Ip => OnIpPacket(now, frame.Body, outerClass),
                 FrameType.Request or FrameType.Reply => OnDatagram(now, frame.Type, frame.Body),
                 FrameType.Report => OnReport(now, tunnel, new WireReader(frame.Body)),
                 FrameType.Probe => OnProbe(now, tunnel, new WireReader(frame.Body)),
@@ -33,6 +34,21 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
         }
 
         return !frame.Failed;
+    }
+
+    private bool OnIpPacket(Instant now, Span<byte> packet, byte outerClass)
+    {
+        peer.OnTraffic(now);
+        if (context.Ip.Admit(peer, packet, outerClass) is { } reason)
+        {
+            context.Drops.Add(reason);
+        }
+        else
+        {
+            context.Delivery.OnIpPacket(packet);
+        }
+
+        return true;
     }
 
     private bool OnDatagram(Instant now, FrameType type, ReadOnlySpan<byte> body)

@@ -21,7 +21,7 @@ internal sealed class HoldQueue(DropCounters drops)
     /// <summary>When the queue is full the oldest packet goes: it is the least likely to be wanted still.</summary>
     public void Add(Instant now, in OutboundPacket packet)
     {
-        _held.Enqueue(new Held(packet.Type, packet.Flow, [.. packet.Head, .. packet.Tail], now + MaxWait));
+        _held.Enqueue(new Held(packet.Type, packet.Flow, packet.TrafficClass, [.. packet.Head, .. packet.Tail], now + MaxWait));
         _bytes += packet.BodyLength;
         Expire(now);
     }
@@ -30,7 +30,7 @@ internal sealed class HoldQueue(DropCounters drops)
     {
         var held = _held.Dequeue();
         _bytes -= held.Body.Length;
-        return new OutboundPacket(held.Type, held.Flow, held.Body, []);
+        return new OutboundPacket(held.Type, held.Flow, held.Body, [], held.TrafficClass);
     }
 
     public void Expire(Instant now)
@@ -42,5 +42,5 @@ internal sealed class HoldQueue(DropCounters drops)
         }
     }
 
-    private sealed record Held(FrameType Type, int Flow, byte[] Body, Instant ExpiresAt);
+    private sealed record Held(FrameType Type, int Flow, byte TrafficClass, byte[] Body, Instant ExpiresAt);
 }

@@ -3,7 +3,8 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Peers;
 
 /// <summary>A user's packet as the body of one frame. It comes in two parts, so that the host need not join them.</summary>
-internal readonly ref struct OutboundPacket(FrameType type, int flow, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+internal readonly ref struct OutboundPacket(
+    FrameType type, int flow, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail, byte trafficClass = 0)
 {
     /// <summary>What fits in a UDP datagram over IPv4.</summary>
     public const int MaxSealedLength = 65_507;
@@ -14,6 +15,9 @@ internal readonly ref struct OutboundPacket(FrameType type, int flow, ReadOnlySp
     public FrameType Type => type;
 
     public int Flow => flow;
+
+    /// <summary>DSCP and ECN for the outer header.</summary>
+    public byte TrafficClass => trafficClass;
 
     public int BodyLength => Head.Length + Tail.Length;
 

@@ -95,7 +95,7 @@ internal sealed class Peer
         Controller.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
 
     /// <summary>Takes the frames of a packet that opened under one of this peer's sessions.</summary>
-    public DropReason? Receive(Instant now, Session session, in DataHeader header, Span<byte> frames, in Route from)
+    public DropReason? Receive(Instant now, Session session, in DataHeader header, Span<byte> frames, in Route from, byte outerClass)
     {
         if (!session.IsConfirmed)
         {
@@ -116,7 +116,7 @@ internal sealed class Peer
         tunnel.Arrivals.Add(now, header.Sequence);
         Activity.OnHeard();
         Initiator.ResetBackoff();
-        var isWellFormed = _frames.Handle(now, tunnel, frames);
+        var isWellFormed = _frames.Handle(now, tunnel, frames, outerClass);
         if (tunnel.Proof is { } proof
             && tunnel.Route != from
             && header.Sequence + 1 == tunnel.Replays.Next

@@ -15,7 +15,7 @@ internal sealed class Transmitter(IUnderlay underlay)
     {
         var length = packet.SealedLength;
         var maxBurstBytes = (int)Math.Min(tunnel.Estimator.Capacity.Rate.BytesPerSecond * BurstSeconds, int.MaxValue);
-        var datagram = underlay.Reserve(route, length, trafficClass: 0, maxBurstBytes);
+        var datagram = underlay.Reserve(route, length, packet.TrafficClass, maxBurstBytes);
         var writer = new WireWriter(datagram[DataHeader.Length..]);
         writer.FrameHeader(packet.Type, packet.BodyLength);
         writer.Bytes(packet.Head);

@@ -17,4 +17,5 @@ internal enum FrameType : byte
     Probe = FirstEliciting,
     Request = 65,
     Reply = 66,
+    Ip = 67,
 }

@@ -20,6 +20,12 @@ internal static unsafe partial class Libc
     public static partial int clock_gettime(int clock, TimeSpec* time);
 
     [LibraryImport(Library, SetLastError = true)]
+    public static partial int open(ReadOnlySpan<byte> path, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int ioctl(int descriptor, nuint request, nint argument);
+
+    [LibraryImport(Library, SetLastError = true)]
     public static partial nint read(int descriptor, void* buffer, nint length);
 
     [LibraryImport(Library, SetLastError = true)]

@@ -43,15 +43,16 @@ internal sealed class Forward : IDatagramHandler
         }
 
         client.ActiveAt = _context.Pump.Now;
-        var flow = _context.Flows.Classify(new TrafficKey(TrafficKey.Udp)
+        var key = new TrafficKey(TrafficKey.Udp)
         {
             Source = new IpAddress(envelope.Remote.Address),
             SourcePort = envelope.Remote.Port,
             Destination = new IpAddress(envelope.Local),
             DestinationPort = Socket.LocalEndpoint.Port,
+            Dscp = envelope.TrafficClass >> 2,
             Forward = _name,
-        });
-        _context.Send(_peer, FrameType.Request, flow, client.Conversation, payload);
+        };
+        _context.Send(_peer, FrameType.Request, key, client.Conversation, payload);
     }
 
     private ForwardClient? Admit(in Envelope replyTo) =>

@@ -12,7 +12,7 @@ using OverlayRouter.Node.Loop;
 namespace OverlayRouter.Node.Forwarding;
 
 /// <summary>A node's forwards and services, and the gate that decides which of them a peer's datagram may reach.</summary>
-internal sealed partial class Forwarder(ForwardingContext context) : IDelivery
+internal sealed partial class Forwarder(ForwardingContext context)
 {
     private readonly ILogger _log = context.Log;
     private readonly Dictionary<string, Forward> _forwards = [];

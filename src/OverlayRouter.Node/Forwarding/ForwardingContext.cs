@@ -10,10 +10,11 @@ namespace OverlayRouter.Node.Forwarding;
 /// <summary>What forwards and services have in common.</summary>
 internal sealed record ForwardingContext(SocketPump Pump, FlowTable Flows, DropCounters Drops, ILogger Log)
 {
-    public void Send(Peer peer, FrameType type, int flow, Conversation conversation, ReadOnlySpan<byte> payload)
+    /// <summary>The datagram's DSCP goes on the outer header. ECN does not, since a mark could not be passed on.</summary>
+    public void Send(Peer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         Span<byte> head = stackalloc byte[Conversation.Length];
         conversation.Write(head);
-        peer.Send(Pump.Now, new OutboundPacket(type, flow, head, payload));
+        peer.Send(Pump.Now, new OutboundPacket(type, Flows.Classify(key), head, payload, (byte)(key.Dscp << 2)));
     }
 }

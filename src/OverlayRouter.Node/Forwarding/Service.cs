@@ -36,16 +36,17 @@ internal sealed partial class Service(ForwardingContext context, ServiceConfigur
         }
     }
 
-    public void OnReply(ServiceClient client, ReadOnlySpan<byte> payload)
+    public void OnReply(ServiceClient client, ReadOnlySpan<byte> payload, byte trafficClass)
     {
         client.ActiveAt = context.Pump.Now;
-        var flow = context.Flows.Classify(new TrafficKey(TrafficKey.Udp)
+        var key = new TrafficKey(TrafficKey.Udp)
         {
             Source = new IpAddress(_target.Remote.Address),
             SourcePort = _target.Remote.Port,
+            Dscp = trafficClass >> 2,
             Service = Name,
-        });
-        context.Send(client.Peer, FrameType.Reply, flow, client.Conversation, payload);
+        };
+        context.Send(client.Peer, FrameType.Reply, key, client.Conversation, payload);
     }
 
     public void OnError(Errno error) => Complain(error.Describe());

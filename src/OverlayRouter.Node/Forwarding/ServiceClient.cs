@@ -15,7 +15,7 @@ internal sealed class ServiceClient(Service service, Peer peer, Conversation con
 
     public UdpSocket Socket => socket;
 
-    public void OnDatagram(Span<byte> payload, in Envelope envelope) => service.OnReply(this, payload);
+    public void OnDatagram(Span<byte> payload, in Envelope envelope) => service.OnReply(this, payload, envelope.TrafficClass);
 
     public void OnError(Errno error) => service.OnError(error);
 }

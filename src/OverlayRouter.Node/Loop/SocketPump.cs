@@ -4,6 +4,7 @@ using OverlayRouter.Engine;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Polling;
 using OverlayRouter.Linux.Udp;
+using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Loop;
 
@@ -11,15 +12,17 @@ namespace OverlayRouter.Node.Loop;
 internal sealed partial class SocketPump : IDisposable
 {
     private readonly Poller _poller;
+    private readonly OffloadConfiguration _offload;
     private readonly DropCounters _drops;
     private readonly ILogger _log;
     private readonly ReceiveBatch _incoming = new();
     private readonly HashSet<UdpSocket> _sockets = [];
     private readonly RepeatFilter<Errno> _failures = new();
 
-    public SocketPump(Poller poller, DropCounters drops, ILogger log)
+    public SocketPump(Poller poller, OffloadConfiguration offload, DropCounters drops, ILogger log)
     {
         _poller = poller;
+        _offload = offload;
         _drops = drops;
         _log = log;
         Outgoing = new SendBatch(OnSendFailure);
@@ -43,7 +46,7 @@ internal sealed partial class SocketPump : IDisposable
         UdpSocket? socket = null;
         try
         {
-            socket = new UdpSocket(options);
+            socket = new UdpSocket(options with { SegmentationOffload = _offload.UdpSend, ReceiveOffload = _offload.UdpReceive });
             var opened = handler(socket);
             _poller.Add(socket.Descriptor, () => Drain(socket, opened));
             _sockets.Add(socket);

@@ -16,6 +16,8 @@ internal sealed class DialledTunnel(
 {
     private readonly Tunnel _tunnel = peer.Tunnels.Dial(configuration.Name, new TunnelTraits(rank, configuration.Weight));
 
+    public TunnelConfiguration Configuration => configuration;
+
     public string PeerName => peer.Settings.Name;
 
     /// <returns>The local address.</returns>

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Loop;
 using Polly;
 using Polly.Retry;
@@ -9,7 +8,7 @@ using Polly.Retry;
 namespace OverlayRouter.Node.Underlay;
 
 /// <summary>Resolves a tunnel's remote name and opens its socket, trying until both work: a node starts with whatever it has.</summary>
-internal sealed partial class TunnelDialler(TunnelConfiguration configuration, DialledTunnel tunnel, Mailbox mailbox, ILogger log)
+internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbox, ILogger log)
 {
     private static readonly ResiliencePipeline UntilItWorks = new ResiliencePipelineBuilder()
         .AddRetry(new RetryStrategyOptions
@@ -31,24 +30,24 @@ internal sealed partial class TunnelDialler(TunnelConfiguration configuration, D
     {
         try
         {
-            var remote = new IPEndPoint(await ResolveAsync(stopping), configuration.Remote.Port);
+            var remote = new IPEndPoint(await ResolveAsync(stopping), tunnel.Configuration.Remote.Port);
             var local = await mailbox.AskAsync(() => tunnel.Connect(remote), stopping);
-            LogDialling(configuration.Name, tunnel.PeerName, remote, local);
+            LogDialling(tunnel.Configuration.Name, tunnel.PeerName, remote, local);
         }
         catch (IOException error) when (error.Message != _lastComplaint)
         {
             _lastComplaint = error.Message;
-            LogWaiting(configuration.Name, tunnel.PeerName, error.Message);
+            LogWaiting(tunnel.Configuration.Name, tunnel.PeerName, error.Message);
             throw;
         }
     }
 
     private async Task<IPAddress> ResolveAsync(CancellationToken stopping)
     {
-        var host = configuration.Remote.Host;
+        var host = tunnel.Configuration.Remote.Host;
         try
         {
-            var family = configuration.Local?.AddressFamily ?? AddressFamily.Unspecified;
+            var family = tunnel.Configuration.Local?.AddressFamily ?? AddressFamily.Unspecified;
             return await Dns.GetHostAddressesAsync(host, family, stopping) is [var first, ..]
                 ? first
                 : throw new IOException($"{host} has no address of the family of the tunnel's local address");

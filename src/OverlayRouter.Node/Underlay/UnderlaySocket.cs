@@ -13,5 +13,6 @@ internal sealed class UnderlaySocket(int number, UdpSocket socket, Router router
     public Route RouteTo(in Envelope envelope) =>
         new(number, new IpAddress(envelope.Remote.Address), envelope.Remote.Port, envelope.Remote.ScopeId, new IpAddress(envelope.Local));
 
-    public void OnDatagram(Span<byte> payload, in Envelope envelope) => router.Receive(pump.Now, payload, RouteTo(envelope));
+    public void OnDatagram(Span<byte> payload, in Envelope envelope) =>
+        router.Receive(pump.Now, payload, RouteTo(envelope), envelope.TrafficClass);
 }

@@ -8,11 +8,15 @@ namespace OverlayRouter.Node.Underlay;
 internal sealed class UnderlaySockets(SocketPump pump) : IUnderlay
 {
     private readonly List<UdpSocket> _sockets = [];
+    private readonly HashSet<int> _ports = [];
+
+    public bool HasPort(int port) => _ports.Contains(port);
 
     public UnderlaySocket Open(Router router, UdpSocketOptions options, string purpose)
     {
         var opened = pump.Open(options, purpose, socket => new UnderlaySocket(_sockets.Count, socket, router, pump));
         _sockets.Add(opened.Socket);
+        _ports.Add(opened.Socket.LocalEndpoint.Port);
         return opened;
     }
 

@@ -20,6 +20,8 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
 
     public int Sent { get; private set; }
 
+    public List<byte[]> IpPackets { get; } = [];
+
     public List<string> Events { get; } = [];
 
     public List<(Instant At, Route Route, byte[] Bytes)> Wire { get; } = [];
@@ -59,6 +61,8 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
         Received.Record(network.Now, Stamp.Read(payload));
 
     public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
+
+    public void OnIpPacket(ReadOnlySpan<byte> packet) => IpPackets.Add(packet.ToArray());
 
     public void TunnelChanged(string peer, string tunnel, bool isUp) => Events.Add($"{tunnel} {(isUp ? "up" : "down")}");
 

@@ -1,0 +1,8 @@
+namespace OverlayRouter.Engine.Ip;
+
+internal enum FragmentKind : byte
+{
+    Whole,
+    First,
+    Later,
+}

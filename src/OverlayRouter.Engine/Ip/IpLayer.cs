@@ -1,0 +1,44 @@
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+
+namespace OverlayRouter.Engine.Ip;
+
+/// <summary>Which peer and flow an IP packet goes to, and whether one from a peer may come in. One table answers both.</summary>
+internal sealed class IpLayer(FlowTable flows)
+{
+    private readonly FragmentFlows _fragments = new();
+
+    public PrefixTable<Peer> Routes { get; } = new();
+
+    public int Classify(in IpHeader header)
+    {
+        if (header.Fragment == FragmentKind.Later && _fragments.Recall(header) is { } known)
+        {
+            return known;
+        }
+
+        var flow = flows.Classify(header.Key);
+        if (header.Fragment == FragmentKind.First)
+        {
+            _fragments.Remember(header, flow);
+        }
+
+        return flow;
+    }
+
+    /// <summary>Checks a packet from a peer, and marks it if the underlay marked the datagram that brought it.</summary>
+    public DropReason? Admit(Peer from, Span<byte> packet, byte outerClass)
+    {
+        if (!IpHeader.TryParse(packet, out var header))
+        {
+            return DropReason.MalformedIp;
+        }
+
+        if (Routes.Find(header.Source) != from)
+        {
+            return DropReason.SourceNotAllowed;
+        }
+
+        return Ecn.TryDecapsulate(packet, header.TrafficClass, outerClass) ? null : DropReason.CongestionMarked;
+    }
+}

@@ -1,0 +1,83 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+using OverlayRouter.Linux.Interop;
+
+namespace OverlayRouter.Linux.Tun;
+
+/// <summary>A TUN device that never blocks. Unless someone made it persistent, it goes away when it is closed.</summary>
+internal sealed unsafe class TunDevice : IDisposable
+{
+    /// <summary>A virtio header and the largest IPv6 packet.</summary>
+    public const int MaxReadLength = VirtioHeader.Length + PacketLayout.PlainV6Length + ushort.MaxValue;
+
+    private const int ReadWrite = 2;
+    private const nuint SetInterface = 0x400454CA;
+    private const nuint SetOffload = 0x400454D0;
+    private const short IpWithVirtioHeader = 0x0001 | 0x1000 | 0x4000;
+    private const int MaxNameLength = 15;
+    private const int RequestLength = 40;
+
+    private readonly SafeFileHandle _handle;
+
+    /// <exception cref="SystemCallException">The device cannot be opened or made.</exception>
+    public TunDevice(string name, TunOffloads wanted)
+    {
+        Name = name;
+        Descriptor = Libc.Check(Libc.open("/dev/net/tun\0"u8, ReadWrite | Libc.NonBlocking | Libc.CloseOnExec), "open /dev/net/tun");
+        _handle = new SafeFileHandle(Descriptor, ownsHandle: true);
+
+        var request = stackalloc byte[RequestLength];
+        Encoding.UTF8.GetBytes(name, new Span<byte>(request, MaxNameLength));
+        MemoryMarshal.Write(new Span<byte>(request + MaxNameLength + 1, sizeof(short)), IpWithVirtioHeader);
+        if (Libc.ioctl(Descriptor, SetInterface, (nint)request) < 0)
+        {
+            var error = Libc.LastError;
+            _handle.Dispose();
+            throw new SystemCallException($"make the TUN device {name}", error);
+        }
+
+        Offloads = wanted.Negotiate(offloads => Libc.ioctl(Descriptor, SetOffload, offloads.Flags) == 0);
+    }
+
+    public string Name { get; }
+
+    public int Descriptor { get; }
+
+    public TunOffloads Offloads { get; }
+
+    /// <summary>Reads one virtio header and its packet.</summary>
+    /// <returns>Their length, or zero if none is waiting.</returns>
+    /// <exception cref="SystemCallException">The device has been deleted.</exception>
+    public int Read(Span<byte> buffer)
+    {
+        fixed (byte* start = buffer)
+        {
+            var length = (int)Libc.read(Descriptor, start, buffer.Length);
+            return length >= 0 || Libc.LastError is Errno.TryAgain or Errno.Interrupted
+                ? Math.Max(length, 0)
+                : throw new SystemCallException($"read from {Name}", Libc.LastError);
+        }
+    }
+
+    public Errno Write(ReadOnlySpan<byte> headerAndPacket)
+    {
+        fixed (byte* start = headerAndPacket)
+        {
+            return Libc.write(Descriptor, start, headerAndPacket.Length) < 0 ? Libc.LastError : Errno.None;
+        }
+    }
+
+    /// <summary>How many packets the kernel has dropped on their way to this reader, mostly because it fell behind.</summary>
+    public long CountDropped()
+    {
+        // Unlike /sys, this file follows the calling thread's network namespace.
+        const int transmitDropsColumn = 12;
+        var row = File.ReadLines("/proc/thread-self/net/dev")
+            .Select(line => line.Split([' ', ':'], StringSplitOptions.RemoveEmptyEntries))
+            .FirstOrDefault(columns => columns[0] == Name);
+        return row is not null && long.TryParse(row[transmitDropsColumn], out var dropped) ? dropped : 0;
+    }
+
+    public void Dispose() => _handle.Dispose();
+}
