@@ -3,13 +3,11 @@ using System.Net;
 namespace OverlayRouter.Rig;
 
 /// <summary>A real <c>overlay-router run</c>, seen as an operator sees it: through its log and its HTTP port.</summary>
-internal sealed class NodeProcess(IReadOnlyList<string> program, string file, IPEndPoint http)
-    : ChildProcess([.. DefaultSignals, .. program, "run", "-c", file])
+internal sealed class NodeProcess(IReadOnlyList<string> program, string file, IPEndPoint http, NetworkNamespace? inside = null)
+    : ChildProcess([.. DefaultSignals, .. inside?.Command(program) ?? program, "run", "-c", file])
 {
     // A shell starts background jobs with SIGINT ignored, and their children would inherit that.
     private static readonly string[] DefaultSignals = ["env", "--default-signal=INT"];
-
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false });
 
     /// <summary>The Native AOT binary that <c>tests/run</c> has published, or else the ordinary build.</summary>
     public static string Binary { get; } =
@@ -18,7 +16,12 @@ internal sealed class NodeProcess(IReadOnlyList<string> program, string file, IP
     public Task WaitUntilRunningAsync() => WaitForLineAsync("is running");
 
     /// <summary>Fails unless the status is a success.</summary>
-    public Task<string> GetAsync(string path) => Client.GetStringAsync($"http://{http}{path}", Wait.Cancellation);
+    public async Task<string> GetAsync(string path)
+    {
+        using var client = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, ConnectCallback = inside is null ? null : inside.ConnectAsync });
+        return await client.GetStringAsync($"http://{http}{path}", Wait.Cancellation);
+    }
 
     public async Task<Scrape> ScrapeAsync() => new(await GetAsync("/metrics"));
 

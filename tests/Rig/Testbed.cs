@@ -2,14 +2,14 @@ using System.Net;
 
 namespace OverlayRouter.Rig;
 
-/// <summary>The folder, processes and sockets of one run. What the processes printed goes to the log at the end.</summary>
+/// <summary>The folder, namespaces, processes and sockets of one run. What was printed goes to the log at the end.</summary>
 internal sealed class Testbed(Action<string>? log = null) : IDisposable
 {
     private readonly Stack<IDisposable> _owned = new();
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("overlay-test-").FullName;
 
-    /// <summary>How nodes are started from now on. A wrapper, such as <c>ip netns exec</c>, goes in front.</summary>
+    /// <summary>How nodes are started from now on. A wrapper, such as <c>setpriv</c>, goes in front.</summary>
     public IReadOnlyList<string> Program { get; set; } = [NodeProcess.Binary];
 
     public T Own<T>(T resource)
@@ -26,13 +26,21 @@ internal sealed class Testbed(Action<string>? log = null) : IDisposable
         return path;
     }
 
-    public NodeProcess Launch(NodeFile node) => Launch(Write($"{node.Name}.yaml", node.ToString()), node.Http);
+    public NetworkNamespace AddNamespace(string role) => Own(new NetworkNamespace(role));
 
-    public NodeProcess Launch(string file, IPEndPoint http) => Own(new NodeProcess(Program, file, http));
+    /// <summary>Starts a program that keeps running, such as a server, in a namespace.</summary>
+    public ChildProcess Spawn(NetworkNamespace inside, params IEnumerable<string> command) =>
+        Own(new ChildProcess(inside.Command(command)));
 
-    public async Task<NodeProcess> StartAsync(NodeFile file)
+    public NodeProcess Launch(NodeFile node, NetworkNamespace? inside = null) =>
+        Launch(Write($"{node.Name}.yaml", node.ToString()), node.Http, inside);
+
+    public NodeProcess Launch(string file, IPEndPoint http, NetworkNamespace? inside = null) =>
+        Own(new NodeProcess(Program, file, http, inside));
+
+    public async Task<NodeProcess> StartAsync(NodeFile file, NetworkNamespace? inside = null)
     {
-        var node = Launch(file);
+        var node = Launch(file, inside);
         await node.WaitUntilRunningAsync();
         return node;
     }
