@@ -23,6 +23,12 @@ internal static unsafe partial class Libc
     public static partial int open(ReadOnlySpan<byte> path, int flags);
 
     [LibraryImport(Library, SetLastError = true)]
+    public static partial int socket(int family, int type, int protocol);
+
+    [LibraryImport(Library, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int if_nametoindex(string name);
+
+    [LibraryImport(Library, SetLastError = true)]
     public static partial int ioctl(int descriptor, nuint request, nint argument);
 
     [LibraryImport(Library, SetLastError = true)]

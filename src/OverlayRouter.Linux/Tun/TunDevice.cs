@@ -46,6 +46,9 @@ internal sealed unsafe class TunDevice : IDisposable
 
     public TunOffloads Offloads { get; }
 
+    public int FindIndex() =>
+        Libc.if_nametoindex(Name) is > 0 and var index ? index : throw new SystemCallException($"find {Name}", Libc.LastError);
+
     /// <summary>Reads one virtio header and its packet.</summary>
     /// <returns>Their length, or zero if none is waiting.</returns>
     /// <exception cref="SystemCallException">The device has been deleted.</exception>

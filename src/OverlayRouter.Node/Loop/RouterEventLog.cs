@@ -5,10 +5,13 @@ namespace OverlayRouter.Node.Loop;
 
 internal sealed partial class RouterEventLog(ILogger log) : IRouterEvents
 {
+    public event Action? TunnelCameUp;
+
     public void TunnelChanged(string peer, string tunnel, bool isUp)
     {
         if (isUp)
         {
+            TunnelCameUp?.Invoke();
             LogUp(tunnel, peer);
         }
         else

@@ -7,7 +7,6 @@ using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Polling;
-using OverlayRouter.Linux.Tun;
 using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Forwarding;
 using OverlayRouter.Node.Tun;
@@ -28,7 +27,8 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly UnderlaySockets _underlay;
     private readonly Forwarder _forwarder;
     private readonly Router _router;
-    private TunDevice? _device;
+    private readonly RouterEventLog _events;
+    private TunInterface? _interface;
     private TunPump? _tun;
 
     public Worker(NodeConfiguration configuration, ILogger log)
@@ -45,7 +45,8 @@ internal sealed class Worker : IDelivery, IDisposable
         _sockets = new SocketPump(_poller, configuration.Offload, drops, log);
         _underlay = new UnderlaySockets(_sockets);
         _forwarder = new Forwarder(new ForwardingContext(_sockets, new FlowTable(configuration.Flows), drops, log));
-        _router = new Router(new RouterContext(settings, _underlay, this, new RouterEventLog(log), SystemEntropy.Instance, drops));
+        _events = new RouterEventLog(log);
+        _router = new Router(new RouterContext(settings, _underlay, this, _events, SystemEntropy.Instance, drops));
         Tunnels = [.. configuration.Peers.SelectMany(AddPeer)];
     }
 
@@ -65,9 +66,11 @@ internal sealed class Worker : IDelivery, IDisposable
         _forwarder.Open(_configuration, _router.Peers.ToDictionary(peer => peer.Settings.Name));
         if (_configuration.Tun is { } tun)
         {
-            _device = new TunDevice(tun.Name, new TunOffloads(_configuration.Offload.TunTcp, _configuration.Offload.TunUdp));
-            _tun = new TunPump(_device, _router, _sockets, _underlay, _log);
-            _poller.Add(_device.Descriptor, _tun.OnReadable);
+            _interface = new TunInterface(_configuration, tun, _underlay.Ports);
+            _underlay.PortsChanged += _interface.Update;
+            _events.TunnelCameUp += _interface.OnTunnelUp;
+            _tun = new TunPump(_interface.Device, _router, _sockets, _underlay, _log);
+            _poller.Add(_interface.Device.Descriptor, _tun.OnReadable);
         }
     }
 
@@ -93,7 +96,7 @@ internal sealed class Worker : IDelivery, IDisposable
 
     public void Dispose()
     {
-        _device?.Dispose();
+        _interface?.Dispose();
         _sockets.Dispose();
         _poller.Dispose();
     }

@@ -10,6 +10,10 @@ internal sealed class UnderlaySockets(SocketPump pump) : IUnderlay
     private readonly List<UdpSocket> _sockets = [];
     private readonly HashSet<int> _ports = [];
 
+    public event Action? PortsChanged;
+
+    public IReadOnlyCollection<int> Ports => _ports;
+
     public bool HasPort(int port) => _ports.Contains(port);
 
     public UnderlaySocket Open(Router router, UdpSocketOptions options, string purpose)
@@ -17,6 +21,7 @@ internal sealed class UnderlaySockets(SocketPump pump) : IUnderlay
         var opened = pump.Open(options, purpose, socket => new UnderlaySocket(_sockets.Count, socket, router, pump));
         _sockets.Add(opened.Socket);
         _ports.Add(opened.Socket.LocalEndpoint.Port);
+        PortsChanged?.Invoke();
         return opened;
     }
 

@@ -1,0 +1,64 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+using OverlayRouter.Linux.Interop;
+
+namespace OverlayRouter.Linux.Netlink;
+
+/// <summary>Changes the network of the namespace that it was opened in. The kernel answers before a send returns.</summary>
+internal sealed unsafe class NetlinkSocket : IDisposable
+{
+    private const int NetlinkFamily = 16;
+    private const int Raw = 3;
+    private const int RouteProtocol = 0;
+    private const ushort AcknowledgedRequest = 0x1 | 0x4;
+    private const ushort CreateExclusively = 0x400 | 0x200;
+    private const ushort ChangeLink = 19;
+
+    private readonly int _descriptor;
+    private readonly SafeFileHandle _handle;
+    private readonly byte[] _answer = new byte[4096];
+    private int _sequence;
+
+    public NetlinkSocket()
+    {
+        _descriptor = Libc.Check(Libc.socket(NetlinkFamily, Raw | Libc.CloseOnExec | Libc.NonBlocking, RouteProtocol), "open netlink");
+        _handle = new SafeFileHandle(_descriptor, ownsHandle: true);
+    }
+
+    public Errno Add(IKernelEntry entry) => Send(entry.AddType, CreateExclusively, entry.ToRequest());
+
+    // Every kind's message for deleting follows its message for adding.
+    public Errno Remove(IKernelEntry entry) => Send((ushort)(entry.AddType + 1), 0, entry.ToRequest());
+
+    public Errno Change(NetlinkRequest link) => Send(ChangeLink, 0, link);
+
+    public void Dispose() => _handle.Dispose();
+
+    private Errno Send(ushort type, ushort flags, NetlinkRequest request)
+    {
+        byte[] message =
+        [
+            .. MemoryMarshal.AsBytes([NetlinkAcknowledgement.HeaderLength + request.Bytes.Length]),
+            .. MemoryMarshal.AsBytes([type, (ushort)(AcknowledgedRequest | flags)]),
+            .. MemoryMarshal.AsBytes([++_sequence, 0]),
+            .. request.Bytes,
+        ];
+        fixed (byte* start = message, answer = _answer)
+        {
+            if (Libc.write(_descriptor, start, message.Length) < 0)
+            {
+                return Libc.LastError;
+            }
+
+            while (Libc.read(_descriptor, answer, _answer.Length) is >= 0 and var length)
+            {
+                if (NetlinkAcknowledgement.Read(_answer.AsSpan(0, (int)length)) is { } read && read.Sequence == _sequence)
+                {
+                    return read.Error;
+                }
+            }
+
+            return Libc.LastError;
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+
+namespace OverlayRouter.Linux.Netlink;
+
+/// <summary>
+/// A routing rule, marked as this program's. With nothing but a priority it describes, for removal, any such rule at that priority.
+/// </summary>
+internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction Action = RuleAction.Any) : IKernelEntry
+{
+    // A routing protocol number that iproute2 gives to nobody.
+    private const byte Owner = 79;
+    private const byte Udp = 17;
+
+    private const ushort InputDeviceAttribute = 3;
+    private const ushort JumpAttribute = 4;
+    private const ushort PriorityAttribute = 6;
+    private const ushort SuppressLengthAttribute = 14;
+    private const ushort TableAttribute = 15;
+    private const ushort OwnerAttribute = 21;
+    private const ushort ProtocolAttribute = 22;
+    private const ushort SourcePortsAttribute = 23;
+
+    /// <summary>The table to look in, or the priority to jump to.</summary>
+    public int Target { get; init; }
+
+    /// <summary>Passes over the table's routes of this prefix length or shorter.</summary>
+    public int? SuppressLength { get; init; }
+
+    /// <summary>Matches only UDP that this host sends from the port.</summary>
+    public ushort? LocalUdpPort { get; init; }
+
+    public ushort AddType => 32;
+
+    public NetlinkRequest ToRequest()
+    {
+        var request = new NetlinkRequest(NetlinkRequest.FamilyNumber(Family), 0, 0, 0, 0, 0, 0, (byte)Action)
+            .Field(0)
+            .With(PriorityAttribute, Priority)
+            .With(OwnerAttribute, [Owner]);
+        if (Action is RuleAction.Lookup or RuleAction.Jump)
+        {
+            request.With(Action == RuleAction.Jump ? JumpAttribute : TableAttribute, Target);
+        }
+
+        if (SuppressLength is { } length)
+        {
+            request.With(SuppressLengthAttribute, length);
+        }
+
+        return LocalUdpPort is { } port
+            ? request
+                .With(InputDeviceAttribute, "lo\0"u8)
+                .With(ProtocolAttribute, [Udp])
+                .With(SourcePortsAttribute, MemoryMarshal.AsBytes([port, port]))
+            : request;
+    }
+
+    public override string ToString() => $"the routing rule {Priority}";
+}
