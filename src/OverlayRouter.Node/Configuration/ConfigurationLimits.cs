@@ -12,6 +12,18 @@ internal static class ConfigurationLimits
     /// <summary>The entries under one key of a flow's match, which are tried in turn for each packet.</summary>
     public const int MatchEntries = 256;
 
+    public const int TunAddresses = 64;
+
+    public const int AllowedIpsPerPeer = 4096;
+
+    /// <summary>What every IPv4 host must be able to receive.</summary>
+    public const int MinMtu = 576;
+
+    /// <summary>Below this, Linux takes IPv6 off a device.</summary>
+    public const int MinMtuV6 = 1280;
+
+    public const int MaxMtu = 9000;
+
     public const int KeyFileBytes = 4096;
 
     public static Duration MinIdleTimeout => Duration.FromSeconds(1);

@@ -103,15 +103,12 @@ public sealed class ConfigurationFileTests
     }
 
     [Theory]
-    [InlineData("tun", "http: off")]
     [InlineData("control_socket", "http: off")]
     [InlineData("workers", "http: off")]
     [InlineData("relay", "http: off")]
-    [InlineData("allowed_ips", "    tunnels:")]
     [InlineData("budget", "    tunnels:")]
     [InlineData("metered", "weight: 3")]
     [InlineData("via", "weight: 3")]
-    [InlineData("dscp", "port: 5000")]
     [InlineData("deadline", "delay_target")]
     [InlineData("redundancy", "delay_target")]
     [InlineData("ordered", "delay_target")]

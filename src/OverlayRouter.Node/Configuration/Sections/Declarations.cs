@@ -10,4 +10,9 @@ internal sealed class Declarations
     public NameTable Services { get; } = new("service");
 
     public UdpPorts Ports { get; } = new();
+
+    /// <summary>Whether the file has a <c>tun</c> section, even one too faulty to give a <see cref="Tun"/>.</summary>
+    public bool CarriesIp { get; init; }
+
+    public TunConfiguration? Tun { get; init; }
 }

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using System.Globalization;
-using System.Net;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Flows;
 using OverlayRouter.Node.Configuration.Yaml;
@@ -10,8 +9,10 @@ namespace OverlayRouter.Node.Configuration.Sections;
 /// <summary>A flow's match, in which every key takes one value or a list.</summary>
 internal sealed class MatchReader(Declarations declared)
 {
-    private static readonly string[] Keys = ["protocol", "port", "source", "destination", "forward", "service"];
-    private static readonly string[] Unsupported = ["dscp"];
+    private static readonly string[] Keys = ["protocol", "port", "dscp", "source", "destination", "forward", "service"];
+
+    // TCP, UDP, DCCP, SCTP and UDP-Lite.
+    private static readonly int[] ProtocolsWithPorts = [6, 17, 33, 132, 136];
 
     public static IReadOnlyDictionary<string, int> ProtocolNumbers { get; } = new Dictionary<string, int>
     {
@@ -24,7 +25,7 @@ internal sealed class MatchReader(Declarations declared)
 
     public FlowMatch Read(YamlValue value)
     {
-        if (value.AsMapping(Keys, Unsupported) is not { } match || Keys.All(key => match.Optional(key) is null))
+        if (value.AsMapping(Keys) is not { } match || Keys.All(key => match.Optional(key) is null))
         {
             return FlowMatch.Everything;
         }
@@ -33,6 +34,7 @@ internal sealed class MatchReader(Declarations declared)
         {
             Protocols = [.. Entries(match, "protocol").Select(ReadProtocols).OfType<NumberRange>()],
             Ports = [.. Entries(match, "port").Select(ReadPorts).OfType<NumberRange>()],
+            Dscps = [.. Entries(match, "dscp").Select(ReadDscps).OfType<NumberRange>()],
             Sources = ReadPrefixes(match, "source"),
             Destinations = ReadPrefixes(match, "destination"),
             Forwards = [.. Entries(match, "forward").Select(declared.Forwards.Resolve).OfType<string>()],
@@ -42,7 +44,7 @@ internal sealed class MatchReader(Declarations declared)
         return conditions;
     }
 
-    private static void ReportIfImpossible(YamlMapping match, FlowMatch conditions)
+    private void ReportIfImpossible(YamlMapping match, FlowMatch conditions)
     {
         if (conditions.Services.Length > 0 && conditions.Forwards.Length > 0)
         {
@@ -54,19 +56,27 @@ internal sealed class MatchReader(Declarations declared)
             match.Self.Error("a service's replies have no destination to match", "remove 'destination' or 'service'");
         }
 
-        if (conditions.Protocols.Length > 0 && !conditions.Protocols.Any(range => range.Contains(ProtocolNumbers["udp"])))
+        var takesIp = declared.CarriesIp && conditions.Forwards.IsEmpty && conditions.Services.IsEmpty;
+        var remedyForIp = declared.CarriesIp ? "remove 'forward' and 'service'" : "add 'tun'";
+        if (!takesIp && !Allows(conditions, TrafficKey.Udp))
         {
-            match.Optional("protocol")!.Error("this version carries only UDP, so nothing would match", "use udp");
+            match.Optional("protocol")!.Error(
+                "forwards and services carry only UDP, so nothing would match", $"use udp, or {remedyForIp} to match IP packets");
+        }
+        else if (conditions.Ports.Length > 0 && !ProtocolsWithPorts.Any(protocol => Allows(conditions, protocol)))
+        {
+            match.Optional("port")!.Error("the protocol has no ports, so nothing would match", "remove 'port'");
         }
     }
+
+    private static bool Allows(FlowMatch conditions, int protocol) =>
+        conditions.Protocols.IsEmpty || conditions.Protocols.Any(range => range.Contains(protocol));
 
     private static IReadOnlyList<YamlValue> Entries(YamlMapping match, string key) =>
         match.Optional(key)?.AsOneOrList(ConfigurationLimits.MatchEntries) ?? [];
 
     private static NumberRange? ReadProtocols(YamlValue value) => value.As(
-        text => ProtocolNumbers.TryGetValue(text.ToLowerInvariant(), out var number)
-            ? new NumberRange(number, number)
-            : ParseRange(text, 0, byte.MaxValue),
+        text => ParseNameOrRange(text, ProtocolNumbers, byte.MaxValue),
         "an IP protocol",
         $"use {string.Join(", ", ProtocolNumbers.Keys)}, or a number from 0 to 255");
 
@@ -74,6 +84,14 @@ internal sealed class MatchReader(Declarations declared)
         text => ParseRange(text, 1, ushort.MaxValue),
         "a port or a range of ports",
         "write it as in 5004, 5000-5010 or [53, 5004], within 1 to 65535");
+
+    private static NumberRange? ReadDscps(YamlValue value) => value.As(
+        text => ParseNameOrRange(text, DscpNames.Numbers, DscpNames.Max),
+        "a DSCP",
+        $"use a name such as ef, af41 or cs1, a number from 0 to {DscpNames.Max}, or a range such as 32-47");
+
+    private static NumberRange? ParseNameOrRange(string text, IReadOnlyDictionary<string, int> names, int max) =>
+        names.TryGetValue(text.ToLowerInvariant(), out var number) ? new NumberRange(number, number) : ParseRange(text, 0, max);
 
     private static NumberRange? ParseRange(string text, int min, int max)
     {
@@ -83,32 +101,7 @@ internal sealed class MatchReader(Declarations declared)
     }
 
     private static ImmutableArray<IpPrefix> ReadPrefixes(YamlMapping match, string key) =>
-        [.. Entries(match, key).Select(ReadPrefix).OfType<IpPrefix>()];
-
-    private static IpPrefix? ReadPrefix(YamlValue value)
-    {
-        var prefix = value.As(ParsePrefix, "an IP address or a prefix", "write it as in 192.0.2.0/24 or 2001:db8::1");
-        if (prefix is var (address, length) && IpPrefix.From(new IPNetwork(address.ToIPAddress(), length)) is var network
-            && network != prefix)
-        {
-            value.Reject("has bits set beyond its prefix length", $"write {network} for the network, or {address} for the host");
-        }
-
-        return prefix;
-    }
-
-    private static IpPrefix? ParsePrefix(string text)
-    {
-        var parts = text.Split('/', 2);
-        if (Endpoints.ParseAddress(parts[0]) is not { } address)
-        {
-            return null;
-        }
-
-        var bits = address.GetAddressBytes().Length * 8;
-        var length = parts.Length == 1 ? bits : ParseNumber(parts[1]);
-        return length <= bits ? new IpPrefix(IpAddress.From(address), length.Value) : null;
-    }
+        [.. Entries(match, key).Select(Prefixes.AsNetwork).OfType<IpPrefix>()];
 
     private static int? ParseNumber(string text) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;

@@ -10,10 +10,10 @@ internal static class NodeReader
     private static readonly string[] Keys =
     [
         "name", "private_key", "private_key_file", "listen", "http", "policy", "log", "controller",
-        "peers", "flows", "forwards", "services",
+        "tun", "offload", "peers", "flows", "forwards", "services",
     ];
 
-    private static readonly string[] Unsupported = ["tun", "control_socket", "relay", "budget", "workers"];
+    private static readonly string[] Unsupported = ["control_socket", "relay", "budget", "workers"];
 
     public static NodeConfiguration? Read(YamlValue root)
     {
@@ -22,7 +22,7 @@ internal static class NodeReader
             return null;
         }
 
-        var declared = new Declarations();
+        var declared = new Declarations { CarriesIp = !node.Lacks("tun"), Tun = TunReader.Read(node.Optional("tun")) };
         var name = node.Required("name")?.AsName();
         var privateKey = ReadPrivateKey(node);
         var listenValues = node.Optional("listen") is { } value ? ListenValues(value) : [];
@@ -30,6 +30,7 @@ internal static class NodeReader
         var http = node.Optional("http") is { } address ? ReadHttp(address) : NodeConfiguration.DefaultHttp;
         var log = LogReader.Read(node.Optional("log"));
         var controller = ControllerReader.Read(node.Optional("policy"), node.Optional("controller"));
+        var offload = OffloadReader.Read(node.Optional("offload"));
 
         // A listen key with a fault of its own is no reason to blame the peers too.
         var listens = listenValues.Count > 0 || node.IsMisspelt("listen");
@@ -44,6 +45,8 @@ internal static class NodeReader
             Http = http,
             Log = log,
             Controller = controller,
+            Tun = declared.Tun,
+            Offload = offload,
             Peers = peers,
             Flows = flows,
             Forwards = forwards,

@@ -8,10 +8,13 @@ internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, boo
 {
     private const string AskThePeer = "use what 'overlay-router pubkey' prints for the peer's private key";
 
-    private static readonly string[] Keys = ["name", "public_key", "preshared_key", "preshared_key_file", "tunnels"];
-    private static readonly string[] Unsupported = ["allowed_ips", "relay", "budget"];
+    private static readonly string[] Keys =
+        ["name", "public_key", "preshared_key", "preshared_key_file", "allowed_ips", "tunnels"];
+
+    private static readonly string[] Unsupported = ["relay", "budget"];
 
     private readonly Dictionary<PublicKey, int> _keyLines = [];
+    private readonly AllowedIpsReader _allowedIps = new(declared);
 
     // Any private key shows up a public key of low order, so a fault in the node's own does not hide that one.
     private readonly PrivateKey _testKey = ownKey ?? PrivateKey.Generate(SystemEntropy.Instance);
@@ -29,10 +32,14 @@ internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, boo
         var name = declared.Peers.Declare(peer);
         var presharedKey = SecretReader.Read(peer, "preshared_key", PresharedKey.TryParse);
         var publicKey = peer.Required("public_key") is { } key ? ReadPublicKey(key, presharedKey) : null;
+        var allowedIps = _allowedIps.Read(peer.Optional("allowed_ips"));
         var tunnels = ReadTunnels(peer);
-        return name is null || publicKey is null
-            ? null
-            : new PeerConfiguration(name, publicKey) { PresharedKey = presharedKey ?? PresharedKey.None, Tunnels = tunnels };
+        return name is null || publicKey is null ? null : new PeerConfiguration(name, publicKey)
+        {
+            PresharedKey = presharedKey ?? PresharedKey.None,
+            AllowedIps = allowedIps,
+            Tunnels = tunnels,
+        };
     }
 
     private PublicKey? ReadPublicKey(YamlValue value, PresharedKey? presharedKey)
@@ -67,7 +74,7 @@ internal sealed class PeersReader(Declarations declared, PrivateKey? ownKey, boo
     private IReadOnlyList<TunnelConfiguration> ReadTunnels(YamlMapping peer)
     {
         var errorsBefore = peer.Self.ErrorCount;
-        var tunnels = new TunnelsReader(declared.Ports).Read(peer.Optional("tunnels"));
+        var tunnels = new TunnelsReader(declared).Read(peer.Optional("tunnels"));
         if (tunnels.Count == 0 && !nodeListens && !peer.IsMisspelt("tunnels") && peer.Self.ErrorCount == errorsBefore)
         {
             peer.Self.Error(

@@ -5,7 +5,7 @@ using OverlayRouter.Node.Configuration.Yaml;
 namespace OverlayRouter.Node.Configuration.Sections;
 
 /// <summary>The tunnels of one peer.</summary>
-internal sealed class TunnelsReader(UdpPorts ports)
+internal sealed class TunnelsReader(Declarations declared)
 {
     private static readonly string[] Keys = ["name", "remote", "interface", "local", "weight"];
     private static readonly string[] Unsupported = ["metered", "via", "budget"];
@@ -26,8 +26,7 @@ internal sealed class TunnelsReader(UdpPorts ports)
 
         // A tunnel through a relay has no remote, and has been refused already.
         var remote = ReadRemote(tunnel.HasUnsupportedKey ? tunnel.Optional("remote") : tunnel.Required("remote"));
-        var device = tunnel.Optional("interface")?.As(
-            text => InterfaceNames.IsValid(text) ? text : null, "the name of an interface", $"use {InterfaceNames.Rule}");
+        var device = ReadInterface(tunnel.Optional("interface"));
         var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device) : null;
         var weight = tunnel.Optional("weight")?.AsInteger(1, Limits.TunnelWeight);
         return name is null || remote is null
@@ -44,6 +43,18 @@ internal sealed class TunnelsReader(UdpPorts ports)
         }
 
         return remote;
+    }
+
+    private string? ReadInterface(YamlValue? value)
+    {
+        var device = value?.As(
+            text => InterfaceNames.IsValid(text) ? text : null, "the name of an interface", $"use {InterfaceNames.Rule}");
+        if (device is not null && device == declared.Tun?.Name)
+        {
+            value!.Reject("is the node's own TUN device", "name the link that carries the tunnel, such as eth0");
+        }
+
+        return device;
     }
 
     private IPEndPoint? ReadLocal(YamlValue value, HostAndPort? remote, string? device)
@@ -64,7 +75,7 @@ internal sealed class TunnelsReader(UdpPorts ports)
 
         if (local.Port != 0)
         {
-            ports.Claim(value, local, device);
+            declared.Ports.Claim(value, local, device);
         }
 
         return local;

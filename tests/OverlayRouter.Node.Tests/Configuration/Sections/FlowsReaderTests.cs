@@ -47,7 +47,7 @@ public sealed class FlowsReaderTests
     [InlineData("{forward: camra}", "did you mean 'camera'?")]
     [InlineData("{forward: camera, service: dns}", "both a forward and a service")]
     [InlineData("{service: dns, destination: 192.0.2.1}", "no destination")]
-    [InlineData("{protocol: tcp}", "carries only UDP")]
+    [InlineData("{protocol: tcp}", "carry only UDP")]
     public void A_faulty_match_is_named_and_does_not_hide_later_flows(string match, string expected) =>
         OnlyError(Flows(match, "{port: 9}")).Says(2, expected);
 
