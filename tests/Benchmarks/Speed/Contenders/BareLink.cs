@@ -1,0 +1,12 @@
+namespace OverlayRouter.Benchmarks.Speed.Contenders;
+
+/// <summary>No tunnel: the limit of the load itself, and the zero of added delay.</summary>
+internal sealed class BareLink : IContender
+{
+    public string Name => "bare";
+
+    public Task<string> VersionAsync() => ChildProcess.RunAsync(["uname", "--kernel-name", "--kernel-release"]);
+
+    public Task<IReadOnlyList<ChildProcess>> StartAsync(Testbed bed, Site branch, Site hub) =>
+        Task.FromResult<IReadOnlyList<ChildProcess>>([]);
+}

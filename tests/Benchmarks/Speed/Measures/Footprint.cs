@@ -1,0 +1,38 @@
+using System.Diagnostics;
+
+namespace OverlayRouter.Benchmarks.Speed.Measures;
+
+/// <summary>What the daemons cost their host, whichever end costs more.</summary>
+internal static class Footprint
+{
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
+
+    /// <summary>The most that was ever resident, so it covers every load that came before.</summary>
+    public static IReadOnlyList<Reading> Memory(Course course) =>
+        course.Daemons.Count == 0 ? [] : [new(Figure.Memory, course.Daemons.Max(PeakResidentBytes) / 1e6)];
+
+    public static async Task<IReadOnlyList<Reading>> MeasureIdleAsync(Course course, TimeSpan length)
+    {
+        if (course.Daemons.Count == 0)
+        {
+            return [];
+        }
+
+        await Task.Delay(Settling, Wait.Cancellation);
+        var shares = await Task.WhenAll(course.Daemons.Select(daemon => ShareOfCoreAsync(daemon, length)));
+        return [new(Figure.IdleCpu, shares.Max() * 100)];
+    }
+
+    private static long PeakResidentBytes(ChildProcess daemon)
+    {
+        using var process = Process.GetProcessById(daemon.Id);
+        return process.PeakWorkingSet64;
+    }
+
+    private static async Task<double> ShareOfCoreAsync(ChildProcess daemon, TimeSpan length)
+    {
+        var before = Kernel.CpuSecondsOf(daemon.Id);
+        await Task.Delay(length, Wait.Cancellation);
+        return (Kernel.CpuSecondsOf(daemon.Id) - before) / length.TotalSeconds;
+    }
+}

@@ -1,0 +1,122 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.ComponentModel;
+using OverlayRouter.Benchmarks.Speed.Contenders;
+
+namespace OverlayRouter.Benchmarks.Speed;
+
+/// <summary>Sets the daemon beside other userspace tunnels and the bare link.</summary>
+internal sealed class SpeedCommand : Command
+{
+    private const string OurName = "overlay-router";
+
+    private static readonly IContender[] Others = [new Nebula(), new WireGuardGo(), new Fastd(), new BareLink()];
+
+    private readonly Option<int> _repeats = Count("--repeats", "How many turns each contender has", 5, most: 100);
+
+    // iperf3 must end within the patience that the rig has for any program.
+    private readonly Option<int> _seconds = Count("--seconds", "The length of each measurement", 2, most: 20);
+
+    private readonly Option<string[]> _only = Names("--only", [OurName, .. Others.Select(contender => contender.Name)]);
+
+    private readonly Option<string[]> _measures =
+        Names("--measures", [.. Enum.GetNames<Measure>().Select(name => name.ToLowerInvariant())]);
+
+    private readonly Option<FileInfo[]> _binaries = new Option<FileInfo[]>("--binary")
+    {
+        Description = "A ready overlay-router, instead of publishing one. Repeat it to compare builds",
+        HelpName = "file",
+    }.AcceptExistingOnly();
+
+    private readonly Option<FileInfo> _json = new("--json") { Description = "Also write every reading there", HelpName = "file" };
+
+    public SpeedCommand()
+        : base("speed", "Throughput, delay, CPU and memory through a TUN device, beside other tunnels. Needs root")
+    {
+        foreach (var option in (Option[])[_repeats, _seconds, _only, _measures, _binaries, _json])
+        {
+            Add(option);
+        }
+
+        SetAction(async (parsed, stop) =>
+        {
+            Wait.Cancellation = stop;
+            try
+            {
+                return await RunAsync(parsed);
+            }
+            catch (Exception error)
+                when (error is IOException or UnauthorizedAccessException or Win32Exception or OperationCanceledException)
+            {
+                Console.Error.WriteLine(stop.IsCancellationRequested ? "\nInterrupted." : error.Message);
+                return 1;
+            }
+        });
+    }
+
+    private static Option<int> Count(string name, string description, int usual, int most)
+    {
+        var option = new Option<int>(name) { Description = description, DefaultValueFactory = _ => usual };
+        option.CustomParser = result => int.TryParse(result.Tokens[0].Value, out var value) && value >= 1 && value <= most
+            ? value
+            : Refuse(result, $"{name} takes a whole number from 1 to {most}.", usual);
+        return option;
+    }
+
+    private static Option<string[]> Names(string name, string[] known) => new(name)
+    {
+        Description = "Which to run, separated by commas",
+        HelpName = "names",
+        DefaultValueFactory = _ => known,
+        CustomParser = result =>
+        {
+            string[] names = [.. result.Tokens.SelectMany(token => token.Value.Split(','))];
+            return names.Except(known).FirstOrDefault() is { } unknown
+                ? Refuse(result, $"{name} does not know '{unknown}'. Choose from {string.Join(", ", known)}.", known)
+                : names;
+        },
+    };
+
+    private static T Refuse<T>(ArgumentResult result, string error, T placeholder)
+    {
+        result.AddError(error);
+        return placeholder;
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed)
+    {
+        if (!NetworkNamespace.IsAvailable)
+        {
+            throw new UnauthorizedAccessException("This benchmark makes network namespaces, which takes root.");
+        }
+
+        // Opened first, so that a bad path does not waste a run.
+        await using var json = parsed.GetValue(_json)?.CreateText();
+        var (repeats, seconds) = (parsed.GetValue(_repeats), parsed.GetValue(_seconds));
+        Measure[] measures = [.. parsed.GetRequiredValue(_measures).Select(name => Enum.Parse<Measure>(name, ignoreCase: true))];
+        var contenders = ChooseContenders(parsed, needsBareLink: measures.Contains(Measure.Delay));
+        var versions = new Dictionary<string, string>();
+        foreach (var contender in contenders)
+        {
+            versions[contender.Name] = await contender.VersionAsync();
+        }
+
+        var results = await new Tournament(contenders, measures, TimeSpan.FromSeconds(seconds)).RunAsync(repeats);
+        var report = new Report(results, versions, repeats, seconds);
+        report.Print(Console.Out);
+        report.WriteJson(json ?? TextWriter.Null);
+        return results.Failures.Count == 0 ? 0 : 1;
+    }
+
+    private IContender[] ChooseContenders(ParseResult parsed, bool needsBareLink)
+    {
+        var names = parsed.GetRequiredValue(_only);
+        var binaries = parsed.GetValue(_binaries) is [_, ..] given ? given : [new FileInfo(NodeProcess.Binary)];
+        var builds = binaries.Select((file, i) => new OverlayRouterBuild(i == 0 ? OurName : $"{OurName}-{i + 1}", file.FullName));
+        return
+        [
+            .. names.Contains(OurName) ? builds : [],
+            .. Others.Where(other => names.Contains(other.Name) || (needsBareLink && other is BareLink)),
+        ];
+    }
+}

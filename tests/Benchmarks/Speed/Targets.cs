@@ -1,0 +1,42 @@
+using OverlayRouter.Benchmarks.Speed.Contenders;
+
+namespace OverlayRouter.Benchmarks.Speed;
+
+/// <summary>How one build stands against one target. Only one of the bounds is set.</summary>
+internal sealed record Verdict(string Contender, string What, double Value, double? AtLeast, double? AtMost)
+{
+    public bool Met => !(Value < AtLeast || Value > AtMost);
+}
+
+/// <summary>What the daemon is meant to achieve, judged on medians. A target that the run did not measure is left out.</summary>
+internal static class Targets
+{
+    public static IEnumerable<Verdict> Judge(Results results) =>
+        results.Contenders.OfType<OverlayRouterBuild>().SelectMany(build => Judge(results, build)).OfType<Verdict>();
+
+    private static IEnumerable<Verdict?> Judge(Results results, OverlayRouterBuild build)
+    {
+        var peers = results.Contenders.OfType<IPeer>();
+        return
+        [
+            Against(Highest(Figure.Throughput), Figure.Throughput, "TCP", atLeast: 5),
+            Against(Highest(Figure.PeakPackets), Figure.PeakPackets, "peak of small packets", atLeast: 1.5),
+            Of("delivered at overload ÷ own peak", Ours(Figure.OverloadPackets) / Ours(Figure.PeakPackets), atLeast: 0.8),
+            Against(peers.OfType<Nebula>().FirstOrDefault(), Figure.AddedDelay, "added delay", atMost: 1.1),
+            Of(Figure.Memory.Title, Ours(Figure.Memory), atMost: 64),
+            Of(Figure.IdleCpu.Title, Ours(Figure.IdleCpu), atMost: 0.1),
+        ];
+
+        double? Ours(Figure figure) => results.Median(build, figure);
+
+        IPeer? Highest(Figure figure) => peers.MaxBy(peer => results.Median(peer, figure));
+
+        Verdict? Against(IPeer? peer, Figure figure, string what, double? atLeast = null, double? atMost = null) =>
+            peer is not null && results.Median(peer, figure) is > 0 and var theirs
+                ? Of($"{what} ÷ {peer.Name}'s", Ours(figure) / theirs, atLeast, atMost)
+                : null;
+
+        Verdict? Of(string what, double? value, double? atLeast = null, double? atMost = null) =>
+            value is { } known && double.IsFinite(known) ? new Verdict(build.Name, what, known, atLeast, atMost) : null;
+    }
+}
