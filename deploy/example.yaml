@@ -27,11 +27,28 @@ controller:
   max_price: 16
   probe_interval: 100ms
 
+# Carries IP packets, which needs CAP_NET_ADMIN; see docs/ip.md. Without it, only forwards and services work.
+tun:
+  name: ovr0                      # the default
+  address: [10.99.0.2/24, "fd00:99::2/64"]
+  mtu: 1400                       # the default
+
+# These are the defaults. Switch one off only to work round a faulty driver.
+offload:
+  udp_send: true
+  udp_receive: true
+  tun_tcp: true
+  tun_udp: true
+
 peers:
   # A peer that this node dials.
   - name: hub
     public_key: PuNIiMf8tuTRdWr4yDuQrAInCZHVhuwvPtxxmltD7Hw=  # on the peer: overlay-router pubkey < hub.key
     # preshared_key_file: hub.psk # optional, and the same on both ends; or preshared_key: BASE64
+    allowed_ips:                  # routed to this peer, and the only sources accepted from it
+      - 10.99.0.1
+      - fd00:99::1
+      - 198.51.100.0/24           # a subnet behind it
     tunnels:
       - name: fibre
         remote: hub.example.net:7400
@@ -53,6 +70,9 @@ flows:
   - name: voice
     match: {protocol: udp, port: [5004, 16384-16484], source: 192.0.2.0/24}
     delay_target: 40ms            # mean one-way delay
+  - name: marked
+    match: {dscp: [ef, af41]}
+    delay_target: 60ms
   - name: camera
     match: {forward: camera}
     delay_target: 80ms
@@ -74,7 +94,7 @@ forwards:
     peer: hub
     service: pbx
 
-# What peers may reach through this node. Nothing else is reachable.
+# What peers may reach through this node. Nothing else is reachable, except through `tun`.
 services:
   - name: dns
     target: 192.0.2.53:53

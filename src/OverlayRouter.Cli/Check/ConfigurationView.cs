@@ -20,6 +20,8 @@ internal static class ConfigurationView
         ["policy"] = node.Controller.Policy.ToName(),
         ["log"] = Of(node.Log),
         ["controller"] = Of(node.Controller),
+        ["tun"] = node.Tun is { } tun ? Of(tun) : null,
+        ["offload"] = Of(node.Offload),
         ["peers"] = new JsonArray([.. node.Peers.Select(Of)]),
         ["flows"] = new JsonArray([.. node.Flows.Select(Of)]),
         ["forwards"] = new JsonArray([.. node.Forwards.Select(Of)]),
@@ -41,11 +43,27 @@ internal static class ConfigurationView
         ["probe_interval"] = controller.ProbeInterval.ToString(),
     };
 
+    private static JsonObject Of(TunConfiguration tun) => new()
+    {
+        ["name"] = tun.Name,
+        ["address"] = Texts(tun.Addresses),
+        ["mtu"] = tun.Mtu,
+    };
+
+    private static JsonObject Of(OffloadConfiguration offload) => new()
+    {
+        ["udp_send"] = offload.UdpSend,
+        ["udp_receive"] = offload.UdpReceive,
+        ["tun_tcp"] = offload.TunTcp,
+        ["tun_udp"] = offload.TunUdp,
+    };
+
     private static JsonObject Of(PeerConfiguration peer) => new()
     {
         ["name"] = peer.Name,
         ["public_key"] = peer.PublicKey.ToString(),
         ["has_preshared_key"] = !peer.PresharedKey.Bytes.SequenceEqual(PresharedKey.None.Bytes),
+        ["allowed_ips"] = Texts(peer.AllowedIps),
         ["tunnels"] = new JsonArray([.. peer.Tunnels.Select(Of)]),
     };
 
@@ -69,8 +87,9 @@ internal static class ConfigurationView
     {
         var conditions = new Dictionary<string, JsonNode?>
         {
-            ["protocol"] = Texts(match.Protocols.Select(ProtocolName)),
+            ["protocol"] = Texts(match.Protocols.Select(range => NameOf(range, MatchReader.ProtocolNumbers))),
             ["port"] = Texts(match.Ports),
+            ["dscp"] = Texts(match.Dscps.Select(range => NameOf(range, DscpNames.Numbers))),
             ["source"] = Texts(match.Sources),
             ["destination"] = Texts(match.Destinations),
             ["forward"] = Texts(match.Forwards),
@@ -96,9 +115,8 @@ internal static class ConfigurationView
         ["idle_timeout"] = service.IdleTimeout.ToString(),
     };
 
-    private static string ProtocolName(NumberRange range) =>
-        MatchReader.ProtocolNumbers.FirstOrDefault(known => range == new NumberRange(known.Value, known.Value)).Key
-        ?? range.ToString();
+    private static string NameOf(NumberRange range, IReadOnlyDictionary<string, int> names) =>
+        names.FirstOrDefault(known => range == new NumberRange(known.Value, known.Value)).Key ?? range.ToString();
 
     private static JsonArray Texts<T>(IEnumerable<T> items)
         where T : notnull => new([.. items.Select(item => JsonValue.Create(item.ToString()))]);

@@ -10,6 +10,7 @@ namespace OverlayRouter.Cli.Init;
 internal sealed class InitOptions
 {
     private const int DefaultPort = 7400;
+    private const string DefaultNetwork = "10.99.0.0/24";
 
     private readonly Option<string[]> _remotes = new("--remote")
     {
@@ -24,6 +25,13 @@ internal sealed class InitOptions
         HelpName = "NAME",
     };
 
+    private readonly Option<string> _tun = new("--tun")
+    {
+        Description = $"Carry IP too, between TUN devices in this network ({DefaultNetwork} unless given). Needs CAP_NET_ADMIN",
+        HelpName = "[NETWORK]",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
     private readonly Option<string> _client = Text("--client", "NAME", "branch", "The name of the node that dials");
     private readonly Option<string> _server = Text("--server", "NAME", "hub", "The name of the node that listens");
     private readonly Option<string> _forward = Text("--forward", "ADDRESS:PORT", "127.0.0.1:5000", "The client's UDP entrance");
@@ -31,7 +39,7 @@ internal sealed class InitOptions
 
     public Option<string> Directory { get; } = Text("--dir", "DIR", ".", "Where to write the four files");
 
-    public IEnumerable<Option> All => [_remotes, _interfaces, _client, _server, _forward, _target, Directory];
+    public IEnumerable<Option> All => [_remotes, _interfaces, _tun, _client, _server, _forward, _target, Directory];
 
     /// <summary>Null after adding every fault to <paramref name="errors"/>.</summary>
     public PairPlan? Read(ParseResult parsed, List<string> errors)
@@ -59,6 +67,9 @@ internal sealed class InitOptions
         var interfaces = (parsed.GetValue(_interfaces) ?? [])
             .Select(name => Parse(_interfaces, name, text => InterfaceNames.IsValid(text) ? text : null, InterfaceNames.Rule))
             .OfType<string>().Distinct().ToList();
+        var tun = parsed.GetResult(_tun) is null
+            ? null
+            : Parse(_tun, parsed.GetValue(_tun) ?? DefaultNetwork, TunPlan.Parse, $"a network for two hosts, such as {DefaultNetwork}");
 
         if (client is not null && client == server)
         {
@@ -75,14 +86,27 @@ internal sealed class InitOptions
             return null;
         }
 
-        var plan = new PairPlan(client!, server!, forward!, target!) { Remotes = remotes, Interfaces = interfaces };
+        var plan = new PairPlan(client!, server!, forward!, target!) { Remotes = remotes, Interfaces = interfaces, Tun = tun };
+        errors.AddRange(Conflicts(plan));
+        return errors.Count == 0 ? plan : null;
+    }
+
+    private static IEnumerable<string> Conflicts(PairPlan plan)
+    {
         if (plan.IsOnOneHost && plan.Forward.Equals(plan.Target))
         {
-            errors.Add("--forward and --target must differ on one host, or datagrams would go round for ever.");
-            return null;
+            yield return "--forward and --target must differ on one host, or datagrams would go round for ever.";
         }
 
-        return plan;
+        if (plan.IsOnOneHost && plan.Tun is not null)
+        {
+            yield return "--tun needs two hosts: one host delivers to its own addresses without a tunnel.";
+        }
+
+        if (plan.Tun is { } tun && plan.Remotes.Any(remote => tun.Contains(remote.Host)))
+        {
+            yield return $"--tun: the network {tun.Network} holds a --remote; give --tun one that neither host uses yet.";
+        }
     }
 
     private static HostAndPort? ParseRemote(string text)

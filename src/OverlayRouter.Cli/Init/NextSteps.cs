@@ -15,7 +15,13 @@ internal static class NextSteps
              overlay-router run -c {plan.Client}.yaml
         3. UDP sent to {plan.Forward} on the client now reaches {plan.Target} on the server. To try it:
              on the server:  socat {Udp(plan.Target)}-RECVFROM:{plan.Target.Port},bind={Host(plan.Target)},fork EXEC:cat
-             on the client:  echo hello | socat - {Udp(plan.Forward)}:{plan.Forward}
+             on the client:  echo hello | socat - {Udp(plan.Forward)}:{plan.Forward}{Ping(plan.Tun)}
+        """;
+
+    private static string Ping(TunPlan? tun) => tun is null ? "" : $"""
+
+        4. With both nodes run as root or with CAP_NET_ADMIN, the server is {tun.Server} and the client {tun.Client}. To try it:
+             on the client:  ping {tun.Server}
         """;
 
     private static string Ports(PairPlan plan) => string.Join(" and ", plan.Remotes.Select(remote => remote.Port).Distinct());

@@ -11,6 +11,9 @@ internal sealed record PairPlan(string Client, string Server, IPEndPoint Forward
 
     public required IReadOnlyList<string> Interfaces { get; init; }
 
+    /// <summary>Null unless the pair carries IP packets too.</summary>
+    public TunPlan? Tun { get; init; }
+
     /// <summary>One from each interface to each remote, named after the interface where that is a valid name.</summary>
     public IEnumerable<TunnelConfiguration> Tunnels =>
         Interfaces.DefaultIfEmpty()

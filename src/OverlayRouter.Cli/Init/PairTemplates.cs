@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Node.Configuration;
 
@@ -10,10 +11,10 @@ internal static class PairTemplates
 
     public static string Client(PairPlan plan, PublicKey serverKey) => $"""
         {Heading(plan.Client, $"dials {plan.Server}")}
-
+        {Tun(plan.Tun, tun => tun.Client)}
         peers:
           - name: {Scalar(plan.Server)}
-            public_key: {serverKey}
+            public_key: {serverKey}{AllowedIps(plan.Tun?.Server)}
             # One tunnel for each way to the peer. Pin a tunnel to a link with `interface: wwan0` or `local: ADDRESS`.
             tunnels:
         {string.Join('\n', plan.Tunnels.Select(Tunnel))}
@@ -31,7 +32,7 @@ internal static class PairTemplates
 
     public static string Server(PairPlan plan, PublicKey clientKey) => $"""
         {Heading(plan.Server, $"waits for {plan.Client}")}
-
+        {Tun(plan.Tun, tun => tun.Server)}
         # Let UDP to this port through the firewall. On a host without IPv6, keep only IPv4 addresses here.
         listen:
         {string.Join('\n', plan.Listen.Select(endpoint => $"  - {Scalar(endpoint.ToString())}"))}
@@ -42,7 +43,7 @@ internal static class PairTemplates
         # The tunnels are learnt from the peer that dials them.
         peers:
           - name: {Scalar(plan.Client)}
-            public_key: {clientKey}
+            public_key: {clientKey}{AllowedIps(plan.Tun?.Client)}
 
         # Peers reach these targets through this node, and nothing else.
         services:
@@ -62,6 +63,21 @@ internal static class PairTemplates
         private_key_file: {name}.key # relative to this file; keep it secret
         """;
 
+    private static string Tun(TunPlan? tun, Func<TunPlan, IpAddress> own) => tun is null ? "" : $"""
+
+        # The node makes this device, with its address and routes, which needs CAP_NET_ADMIN.
+        tun:
+          address: {Scalar($"{own(tun)}/{tun.Network.Length}")}
+
+        """;
+
+    private static string AllowedIps(IpAddress? peer) => peer is null ? "" : $"""
+
+            # Routed to this peer, and the only sources accepted from it. Add the subnets behind it.
+            allowed_ips:
+              - {Scalar($"{peer}")}
+        """;
+
     private static string Flows(string source) => $"""
         # Each node routes what it sends. A tighter target gives up some packet order for a lower mean one-way delay.
         flows:
@@ -76,7 +92,7 @@ internal static class PairTemplates
         + (tunnel.Interface is null ? "" : $"\n        interface: {Scalar(tunnel.Interface)}");
 
     private static string Scalar(string text) =>
-        text.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ':')
+        text.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or ':' or '/')
         && char.IsLetterOrDigit(text[0])
         && !text.Equals("null", StringComparison.OrdinalIgnoreCase)
             ? text

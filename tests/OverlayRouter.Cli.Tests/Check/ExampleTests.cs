@@ -17,10 +17,12 @@ public sealed partial class ExampleTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Fact]
-    public async Task The_manuals_examples_are_valid()
+    [Theory]
+    [InlineData("configuration.md")]
+    [InlineData("ip.md")]
+    public async Task The_manuals_examples_are_valid(string page)
     {
-        var examples = YamlBlock().Matches(Resource("configuration.md"));
+        var examples = YamlBlock().Matches(Resource(page));
 
         Assert.NotEmpty(examples);
         foreach (Match example in examples)
@@ -49,6 +51,7 @@ public sealed partial class ExampleTests : IDisposable
         var withSecrets = StandIn().Replace(printed, "") + "private_key_file: branch.key";
 
         Assert.Equal(printed, await CheckAsync(withSecrets));
+        Assert.All(["fd00:99::2/64", "198.51.100.0/24", "af41", "tun_udp: true"], line => Assert.Contains(line, printed));
     }
 
     private async Task<string> CheckAsync(string text) =>

@@ -22,6 +22,7 @@ public sealed class InitCommandTests : IDisposable
         Assert.Equal(("[::1]:6000", "192.0.2.9:53"), (forward.Listen.ToString(), service.Target.ToString()));
         Assert.Equal(service.Name, forward.Service);
         Assert.Equal([server.Peers[0].Name], service.Allow);
+        Assert.All([client, server], node => Assert.Null(node.Tun));
         Assert.DoesNotContain(client.PrivateKey.Reveal(), output);
     }
 
@@ -37,6 +38,19 @@ public sealed class InitCommandTests : IDisposable
 
         Assert.Equal(tunnels.Split(' '), Load("branch").Peers[0].Tunnels.Select(tunnel => tunnel.Name));
         Assert.Equal(listen, string.Join(' ', Load("hub").Listen));
+    }
+
+    [Theory]
+    [InlineData("--tun --remote 192.0.2.1", "10.99.0.1/24 10.99.0.2/32", "10.99.0.2/24 10.99.0.1/32")]
+    [InlineData("--remote 192.0.2.1 --tun fd00:99::/64", "fd00:99::1/64 fd00:99::2/128", "fd00:99::2/64 fd00:99::1/128")]
+    public async Task With_tun_each_node_allows_the_others_address(string options, string server, string client)
+    {
+        static string Prefixes(NodeConfiguration node) => string.Join(' ', node.Tun!.Addresses.Concat(node.Peers[0].AllowedIps));
+
+        var output = (await InitAsync(options)).Result();
+
+        Assert.Equal((server, client), (Prefixes(Load("hub")), Prefixes(Load("branch"))));
+        Assert.Contains($"ping {server.Split('/')[0]}", output);
     }
 
     [Fact]
@@ -91,6 +105,10 @@ public sealed class InitCommandTests : IDisposable
     [InlineData("--remote 192.0.2.1 --client hub", "must differ")]
     [InlineData("--remote 192.0.2.1 --forward 5000", "--forward: '5000' is not an IP address and a port")]
     [InlineData("--remote 127.0.0.1 --target 127.0.0.1:5000", "must differ on one host")]
+    [InlineData("--remote 192.0.2.1 --tun 10.99.0.1/24", "is not a network for two hosts")]
+    [InlineData("--remote 192.0.2.1 --tun 10.99.0.0/31", "is not a network for two hosts")]
+    [InlineData("--remote 192.0.2.1 --tun 192.0.2.0/24", "holds a --remote")]
+    [InlineData("--remote 127.0.0.1 --tun", "needs two hosts")]
     public async Task Bad_options_write_nothing(string options, string message)
     {
         (await InitAsync(options)).Failed(2, message);

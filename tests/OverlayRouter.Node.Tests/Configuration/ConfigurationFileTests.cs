@@ -24,12 +24,15 @@ public sealed class ConfigurationFileTests
             preshared_key: {{Key(2).Reveal()}}
             tunnels:
               - {name: fibre, remote: "hub.example.net:7401", interface: eth0, local: "192.0.2.1:7402", weight: 3}
+            allowed_ips: [10.99.0.2, "::/0"]
         flows:
           - {name: voice, match: {port: 5000-5010, source: 192.0.2.0/24, forward: camera}, delay_target: 40ms}
         forwards:
           - {name: camera, listen: "127.0.0.1:5000", peer: hub, service: ingest, idle_timeout: 5s}
         services:
           - {name: dns, target: "192.0.2.53:53", allow: hub, idle_timeout: 1h}
+        tun: {name: vpn, address: [10.99.0.1/24, "fd00:99::1/64"], mtu: 1380}
+        offload: {tun_udp: false}
         """;
 
     [Fact]
@@ -98,8 +101,8 @@ public sealed class ConfigurationFileTests
             error => error.Says("node.yaml:3: policy: 'minrtt' is not a known choice; did you mean 'min-rtt'?"),
             error => error.Says(5, "controller.price_interval: '20' has no unit"),
             error => error.Says(11, "peers[0].tunnels[0]: unknown key 'wieght'; did you mean 'weight'?"),
-            error => error.Says(13, "'5010-5000' is not a port or a range"),
-            error => error.Says(15, "'hbu' is not a peer of this node; did you mean 'hub'?"));
+            error => error.Says(14, "'5010-5000' is not a port or a range"),
+            error => error.Says(16, "'hbu' is not a peer of this node; did you mean 'hub'?"));
     }
 
     [Theory]

@@ -8,6 +8,8 @@ namespace OverlayRouter.Node.Tests.Configuration;
 /// <summary>Keys and pieces of configuration from which a test builds the file that it needs.</summary>
 internal static class Samples
 {
+    public const string TunSection = "tun: {address: 10.99.0.1/24}\n";
+
     public static PrivateKey OwnKey { get; } = Key(0);
 
     /// <summary>The least that is valid. It goes after a test's text, so that the text's lines keep their numbers.</summary>

@@ -1,4 +1,3 @@
-using System.Net;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Node.Configuration.Yaml;
 
@@ -8,8 +7,6 @@ internal static class TunReader
 {
     private const string DefaultName = "ovr0";
     private const string AddressExamples = "10.99.0.1/24 or fd00:99::1/64";
-
-    private static readonly IPNetwork MulticastV4 = IPNetwork.Parse("224.0.0.0/4");
 
     public static TunConfiguration? Read(YamlValue? value)
     {
@@ -37,7 +34,7 @@ internal static class TunReader
                 continue;
             }
 
-            if (address.Length == 0 || !IsUnicast(address.Address.ToIPAddress()))
+            if (address.Length == 0 || !Endpoints.IsUnicast(address.Address.ToIPAddress()))
             {
                 value.Reject("cannot be the address of a device", $"write this node's own address, as in {AddressExamples}");
             }
@@ -53,10 +50,6 @@ internal static class TunReader
 
         return addresses;
     }
-
-    private static bool IsUnicast(IPAddress address) =>
-        !(Endpoints.IsWildcard(address) || IPAddress.IsLoopback(address) || address.Equals(IPAddress.Broadcast)
-            || address.IsIPv6Multicast || MulticastV4.Contains(address));
 
     private static int ReadMtu(YamlValue value, TunConfiguration tun)
     {

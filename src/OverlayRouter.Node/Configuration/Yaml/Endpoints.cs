@@ -10,6 +10,8 @@ internal static partial class Endpoints
 {
     private const int MaxHostLength = 253;
 
+    private static readonly IPNetwork MulticastV4 = IPNetwork.Parse("224.0.0.0/4");
+
     public static IPAddress? ParseAddress(string text)
     {
         if (text.Contains('[') || !IPAddress.TryParse(text, out var address))
@@ -55,6 +57,11 @@ internal static partial class Endpoints
 
     /// <summary>Whether the address means "every address of this host", which can be bound but not sent to.</summary>
     public static bool IsWildcard(IPAddress? address) => IPAddress.Any.Equals(address) || IPAddress.IPv6Any.Equals(address);
+
+    /// <summary>Whether the address can stand for one host on a network.</summary>
+    public static bool IsUnicast(IPAddress address) =>
+        !(IsWildcard(address) || IPAddress.IsLoopback(address) || address.Equals(IPAddress.Broadcast)
+            || address.IsIPv6Multicast || MulticastV4.Contains(address));
 
     // A name whose last label is a number is a mistyped address, which the resolver would read in its own way.
     private static bool IsDnsName(string text) =>

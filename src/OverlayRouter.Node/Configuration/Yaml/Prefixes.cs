@@ -10,15 +10,16 @@ internal static class Prefixes
     /// <summary>A prefix with no host bits.</summary>
     public static IpPrefix? AsNetwork(this YamlValue value)
     {
-        if (value.AsAddressAndLength("192.0.2.0/24 or 2001:db8::1") is not var (address, length))
+        if (value.AsAddressAndLength("192.0.2.0/24 or 2001:db8::1") is not { } prefix)
         {
             return null;
         }
 
-        var network = IpPrefix.From(new IPNetwork(address.ToIPAddress(), length));
-        if (network.Address != address)
+        var network = prefix.WithoutHostBits();
+        if (network != prefix)
         {
-            value.Reject("has bits set beyond its prefix length", $"write {network} for the network, or {address} for the host");
+            value.Reject(
+                "has bits set beyond its prefix length", $"write {network} for the network, or {prefix.Address} for the host");
             return null;
         }
 
@@ -35,10 +36,14 @@ internal static class Prefixes
             return null;
         }
 
-        return value.As(Parse, "an IP address or a prefix", $"write it as in {examples}");
+        var remedy = value.Text?.Contains(',') == true ? "put several in a list, between '[' and ']'" : $"write it as in {examples}";
+        return value.As(Parse, "an IP address or a prefix", remedy);
     }
 
-    private static IpPrefix? Parse(string text)
+    public static IpPrefix WithoutHostBits(this IpPrefix prefix) =>
+        IpPrefix.From(new IPNetwork(prefix.Address.ToIPAddress(), prefix.Length));
+
+    public static IpPrefix? Parse(string text)
     {
         var parts = text.Split('/', 2);
         if (text.Contains('%') || Endpoints.ParseAddress(parts[0]) is not { } address)

@@ -29,6 +29,24 @@ public sealed class FlowsReaderTests
     }
 
     [Fact]
+    public void A_dscp_is_a_name_a_number_or_a_range()
+    {
+        var match = Valid(Flows("{dscp: [EF, af41, af13, cs1, cs7, le, 0, 32-39]}")).Flows[0].Match;
+
+        Assert.Equal("46 34 14 8 56 1 0 32-39", string.Join(' ', match.Dscps));
+    }
+
+    [Fact]
+    public void With_a_device_any_protocol_can_match_unless_the_other_conditions_exclude_it()
+    {
+        var match = Valid(Flows("{protocol: [tcp, icmp, 47], port: 22}") + $"\n{TunSection}").Flows[0].Match;
+
+        Assert.Equal("6 1 47", string.Join(' ', match.Protocols));
+        OnlyError(Flows("{protocol: tcp, forward: camera}") + $"\n{TunSection}").Says(2, "carry only UDP");
+        OnlyError(Flows("{protocol: icmp, port: 22}") + $"\n{TunSection}").Says(2, "the protocol has no ports");
+    }
+
+    [Fact]
     public void The_default_flow_may_change_its_target_but_not_its_match()
     {
         var flow = Assert.Single(Valid("flows: [{name: default, delay_target: 40 MS}]").Flows);
@@ -40,6 +58,8 @@ public sealed class FlowsReaderTests
     [Theory]
     [InlineData("{port: 0}", "within 1 to 65535")]
     [InlineData("{port: 65536}", "within 1 to 65535")]
+    [InlineData("{dscp: 184}", "a number from 0 to 63")]
+    [InlineData("{dscp: af44}", "is not a DSCP")]
     [InlineData("{port: []}", "the list is empty")]
     [InlineData("{prot: 53}", "unknown key 'prot'")]
     [InlineData("{source: 192.0.2.7/24}", "write 192.0.2.0/24 for the network")]
@@ -55,6 +75,7 @@ public sealed class FlowsReaderTests
     [InlineData("{}", "{port: 5004}")]
     [InlineData("{port: 5000-5010}", "{port: [5004, 5006]}")]
     [InlineData("{source: 10.0.0.0/8}", "{source: 10.0.0.0/16}")]
+    [InlineData("{dscp: 40-47}", "{dscp: ef}")]
     [InlineData("{forward: camera}", "{forward: camera, port: 1}")]
     public void A_narrow_flow_must_come_before_a_wide_one(string wide, string narrow)
     {
