@@ -39,6 +39,9 @@ internal sealed partial class NetworkNamespace : IDisposable
     /// <summary>Runs <c>ip</c> with arguments separated by spaces, as in <c>route add default via 192.0.2.1</c>.</summary>
     public Task<string> IpAsync(string arguments) => ChildProcess.RunAsync(["ip", "-n", Name, .. arguments.Split(' ')]);
 
+    /// <summary>Sets one of the namespace's own kernel parameters, as in <c>net/ipv4/ip_forward</c>.</summary>
+    public Task SetAsync(string parameter, int value) => ChildProcess.RunAsync(Command("tee", $"/proc/sys/{parameter}"), $"{value}");
+
     /// <summary>Joins two namespaces by a veth pair, which has the same name at both ends. Addresses have a prefix length.</summary>
     public async Task LinkAsync(NetworkNamespace other, string device, params (string Here, string There)[] addresses)
     {
