@@ -27,6 +27,9 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
     /// <summary>Passes over the table's routes of this prefix length or shorter.</summary>
     public int? SuppressLength { get; init; }
 
+    /// <summary>Matches only UDP, from anywhere.</summary>
+    public bool OnlyUdp { get; init; }
+
     /// <summary>Matches only UDP that this host sends from the port.</summary>
     public ushort? LocalUdpPort { get; init; }
 
@@ -48,10 +51,14 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
             request.With(SuppressLengthAttribute, length);
         }
 
+        if (OnlyUdp || LocalUdpPort is not null)
+        {
+            request.With(ProtocolAttribute, [Udp]);
+        }
+
         return LocalUdpPort is { } port
             ? request
                 .With(InputDeviceAttribute, "lo\0"u8)
-                .With(ProtocolAttribute, [Udp])
                 .With(SourcePortsAttribute, MemoryMarshal.AsBytes([port, port]))
             : request;
     }

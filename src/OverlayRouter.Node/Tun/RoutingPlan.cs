@@ -62,7 +62,8 @@ internal sealed class RoutingPlan(NodeConfiguration configuration, TunConfigurat
 
     private IEnumerable<RuleEntry> Rules(AddressFamily family, IEnumerable<int> ports) =>
     [
-        new(family, _priority + 3, RuleAction.Nothing),
+        // The reverse-path filter reads ports only while a rule that is not limited to this host's packets names a protocol.
+        new(family, _priority + 3, RuleAction.Nothing) { OnlyUdp = true },
         .. ports.Select(port => new RuleEntry(family, _priority, RuleAction.Jump) { Target = _priority + 3, LocalUdpPort = (ushort)port }),
         new(family, _priority + 1, RuleAction.Lookup) { Target = RouteEntry.MainTable, SuppressLength = 0 },
         new(family, _priority + 2, RuleAction.Lookup) { Target = Table },
