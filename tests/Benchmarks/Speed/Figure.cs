@@ -27,7 +27,8 @@ internal sealed record Figure(string Key, string Title, string Format)
 
     public static Figure IdleCpu { get; } = new("idle_cpu_percent", "idle CPU, % of a core", "0.000");
 
-    public static Figure PacketsAt(int thousands) => new($"delivered_kpps_at_{thousands}", $"  delivered of {thousands} k/s", "0");
+    public static Figure PacketsAt(int thousands) =>
+        new($"delivered_kpps_at_{thousands}", $"  delivered of {thousands} k/s", "0");
 
     public static Figure CpuAt(int thousands) =>
         new($"cpu_us_per_packet_at_{thousands}_kpps", $"  CPU at {thousands} k/s, µs/packet", "0.00");

@@ -5,7 +5,7 @@ namespace OverlayRouter.Benchmarks.Speed.Measures;
 /// <summary>Offers small datagrams at rising rates, and at last as fast as one thread can.</summary>
 internal static class SmallPackets
 {
-    /// <summary>In thousands a second. Every contender should carry the first in full, so that is where CPU is compared.</summary>
+    /// <summary>In thousands a second. CPU is compared at the first, which every contender should carry in full.</summary>
     private static readonly int[] Rates = [25, 50, 75, 100, 150, 200, 300, 400];
 
     /// <summary>Lets the queues reach their level for the rate, so that what they hold is not counted as carried.</summary>
