@@ -1,6 +1,6 @@
 namespace OverlayRouter.Benchmarks.Speed.Contenders;
 
-/// <summary>No tunnel: the limit of the load itself, and the zero of added delay.</summary>
+/// <summary>No tunnel: what the load achieves alone, and the zero of added delay.</summary>
 internal sealed class BareLink : IContender
 {
     public string Name => "bare";

@@ -7,6 +7,9 @@ internal static class Footprint
 {
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
 
+    /// <summary>Over less, the figure depends on whether a rare timer happened to fire.</summary>
+    private static readonly TimeSpan ShortestIdleWatch = TimeSpan.FromSeconds(5);
+
     /// <summary>The most that was ever resident, so it covers every load that came before.</summary>
     public static IReadOnlyList<Reading> Memory(Course course) =>
         course.Daemons.Count == 0 ? [] : [new(Figure.Memory, course.Daemons.Max(PeakResidentBytes) / 1e6)];
@@ -19,7 +22,8 @@ internal static class Footprint
         }
 
         await Task.Delay(Settling, Wait.Cancellation);
-        var shares = await Task.WhenAll(course.Daemons.Select(daemon => ShareOfCoreAsync(daemon, length)));
+        var watch = length > ShortestIdleWatch ? length : ShortestIdleWatch;
+        var shares = await Task.WhenAll(course.Daemons.Select(daemon => ShareOfCoreAsync(daemon, watch)));
         return [new(Figure.IdleCpu, shares.Max() * 100)];
     }
 
