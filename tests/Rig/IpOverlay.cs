@@ -32,7 +32,7 @@ internal sealed class IpOverlay(Testbed bed)
         return branch;
     }
 
-    /// <summary>Makes the site a router, with a host at <c>10.N.0.2</c> and <c>fd00:N::2</c> behind it. N is its number.</summary>
+    /// <summary>Makes site number N a router, with a host at <c>10.N.0.2</c> and <c>fd00:N::2</c> behind it.</summary>
     public async Task<NetworkNamespace> AddLanAsync(IpSite site)
     {
         var host = bed.AddNamespace("lan");
@@ -76,7 +76,8 @@ internal sealed class IpOverlay(Testbed bed)
     private static string Peer(IpSite site, string tunnels)
     {
         var allowed = string.Join(", ", site.Behind.Concat([site.V4, site.V6]).Select(prefix => $"'{prefix}'"));
-        return $"{{name: {site.File.Name}, public_key: '{site.File.Key.PublicKey}', allowed_ips: [{allowed}], tunnels: [{tunnels}]}}";
+        var (name, key) = (site.File.Name, site.File.Key.PublicKey);
+        return $"{{name: {name}, public_key: '{key}', allowed_ips: [{allowed}], tunnels: [{tunnels}]}}";
     }
 
     private static async Task AttachAsync(NetworkNamespace host, NetworkNamespace router, string device, string v4, string v6)

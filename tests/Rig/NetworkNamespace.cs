@@ -6,7 +6,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace OverlayRouter.Rig;
 
-/// <summary>A network of its own, with loopback up and no way out but the links it is given. The host's is never changed.</summary>
+/// <summary>A network with loopback up and no way out but the links it is given. The host's is never changed.</summary>
 internal sealed partial class NetworkNamespace : IDisposable
 {
     private const int CloneNewNet = 0x4000_0000;
@@ -40,9 +40,10 @@ internal sealed partial class NetworkNamespace : IDisposable
     public Task<string> IpAsync(string arguments) => ChildProcess.RunAsync(["ip", "-n", Name, .. arguments.Split(' ')]);
 
     /// <summary>Sets one of the namespace's own kernel parameters, as in <c>net/ipv4/ip_forward</c>.</summary>
-    public Task SetAsync(string parameter, int value) => ChildProcess.RunAsync(Command("tee", $"/proc/sys/{parameter}"), $"{value}");
+    public Task SetAsync(string parameter, int value) =>
+        ChildProcess.RunAsync(Command("tee", $"/proc/sys/{parameter}"), $"{value}");
 
-    /// <summary>Joins two namespaces by a veth pair, which has the same name at both ends. Addresses have a prefix length.</summary>
+    /// <summary>Joins two namespaces by a veth pair, named the same at both ends. Addresses have a prefix length.</summary>
     public async Task LinkAsync(NetworkNamespace other, string device, params (string Here, string There)[] addresses)
     {
         await IpAsync($"link add name {device} type veth peer name {device} netns {other.Name}");

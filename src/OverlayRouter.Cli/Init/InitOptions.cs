@@ -67,9 +67,8 @@ internal sealed class InitOptions
         var interfaces = (parsed.GetValue(_interfaces) ?? [])
             .Select(name => Parse(_interfaces, name, text => InterfaceNames.IsValid(text) ? text : null, InterfaceNames.Rule))
             .OfType<string>().Distinct().ToList();
-        var tun = parsed.GetResult(_tun) is null
-            ? null
-            : Parse(_tun, parsed.GetValue(_tun) ?? DefaultNetwork, TunPlan.Parse, $"a network for two hosts, such as {DefaultNetwork}");
+        var tun = parsed.GetResult(_tun) is null ? null : Parse(
+            _tun, parsed.GetValue(_tun) ?? DefaultNetwork, TunPlan.Parse, $"a network for two hosts, such as {DefaultNetwork}");
 
         if (client is not null && client == server)
         {

@@ -91,6 +91,7 @@ public sealed class DeviceTests : IpTest
     {
         var listings = await Task.WhenAll(
             Branch.Host.IpAsync("route show table all"), Branch.Host.IpAsync("-4 rule"), Branch.Host.IpAsync("-6 rule"));
-        return [.. listings.SelectMany(text => text.Split('\n')).Where(line => !line.Contains("fe80:") && !line.Contains("ff00:"))];
+        var lines = listings.SelectMany(text => text.Split('\n'));
+        return [.. lines.Where(line => !line.Contains("fe80:") && !line.Contains("ff00:"))];
     }
 }

@@ -51,6 +51,6 @@ public sealed class FlowTests : IpTest
         const string Count = "overlay_flow_delay_seconds_count";
         await Branch.Node.WaitForMetricsAsync(scrape => scrape.All(Count).Sum() >= expected.Values.Sum(), "all are reported");
         var scrape = await Branch.Node.ScrapeAsync();
-        Assert.Equal(expected, expected.Keys.ToDictionary(flow => flow, flow => (int)scrape[$$"""{{Count}}{peer="hub",flow="{{flow}}"}"""]));
+        Assert.All(expected, flow => Assert.Equal(flow.Value, scrape[$$"""{{Count}}{peer="hub",flow="{{flow.Key}}"}"""]));
     }
 }

@@ -41,11 +41,12 @@ public sealed class TrafficClassTests : IpTest
     [Theory]
     [InlineData(false, true)]
     [InlineData(true, false)]
-    public async Task What_the_underlay_does_to_ECN_reaches_the_packet_and_what_it_does_to_DSCP_does_not(bool innerV6, bool outerV6)
+    public async Task The_underlays_ECN_marks_reach_the_packet_and_its_DSCP_does_not(bool innerV6, bool outerV6)
     {
         Overlay.TunnelsOverV6 = outerV6;
         await Overlay.StartAsync();
         var receiver = await BindAsync(Hub.Host, Hub.Address(innerV6), 2000);
+        var plain = new TestPacket(Branch.Address(innerV6), Hub.Address(innerV6));
         var (inside, outside) = (Header(innerV6), Header(outerV6));
 
         foreach (var (outer, mark) in Ecn.Index())
@@ -56,7 +57,7 @@ public sealed class TrafficClassTests : IpTest
                 "prerouting", $"iifname wan2 {outside} dscp {dscp} {outside} ecn set {mark} {outside} dscp set cs7");
             foreach (var (inner, row) in Decapsulated.Index())
             {
-                var packet = new TestPacket(Branch.Address(innerV6), Hub.Address(innerV6)) { TrafficClass = (byte)((dscp << 2) | inner) };
+                var packet = plain with { TrafficClass = (byte)((dscp << 2) | inner) };
                 if (row[outer] is not { } expected)
                 {
                     await InjectAsync(packet.ToBytes());

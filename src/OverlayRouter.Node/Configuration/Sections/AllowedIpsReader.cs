@@ -29,7 +29,7 @@ internal sealed class AllowedIpsReader(Declarations declared)
 
         if (!_lines.TryAdd(prefix, value.Line))
         {
-            value.Reject($"is already allowed on line {_lines[prefix]}", "list each prefix once, for the one peer that it leads to");
+            value.Reject($"is already allowed on line {_lines[prefix]}", "list each prefix once, under one peer");
         }
         else if (prefix.MappedLength == 128 && declared.Tun?.Addresses.Any(own => own.Address == prefix.Address) == true)
         {
@@ -37,7 +37,7 @@ internal sealed class AllowedIpsReader(Declarations declared)
         }
         else if (!prefix.Address.IsV4 && declared.Tun?.Mtu < ConfigurationLimits.MinMtuV6)
         {
-            value.Reject("is IPv6, for which the MTU is too small", $"raise 'tun.mtu' to at least {ConfigurationLimits.MinMtuV6}");
+            value.Reject("is IPv6, which needs a larger MTU", $"raise 'tun.mtu' to at least {ConfigurationLimits.MinMtuV6}");
         }
 
         return prefix;

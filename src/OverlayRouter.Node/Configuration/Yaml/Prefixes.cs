@@ -36,7 +36,7 @@ internal static class Prefixes
             return null;
         }
 
-        var remedy = value.Text?.Contains(',') == true ? "put several in a list, between '[' and ']'" : $"write it as in {examples}";
+        var remedy = value.Text?.Contains(',') == true ? "put several in a list, within [ ]" : $"write it as in {examples}";
         return value.As(Parse, "an IP address or a prefix", remedy);
     }
 

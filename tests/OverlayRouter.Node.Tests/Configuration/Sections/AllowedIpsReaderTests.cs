@@ -9,7 +9,8 @@ public sealed class AllowedIpsReaderTests
     {
         var peers = Valid(Peers("[0.0.0.0/0, '::/0', 10.99.0.0/24]", "10.99.0.2", "[]") + TunSection).Peers;
 
-        Assert.Equal(["0.0.0.0/0 ::/0 10.99.0.0/24", "10.99.0.2/32", ""], peers.Select(peer => string.Join(' ', peer.AllowedIps)));
+        Assert.Equal(
+            ["0.0.0.0/0 ::/0 10.99.0.0/24", "10.99.0.2/32", ""], peers.Select(peer => string.Join(' ', peer.AllowedIps)));
     }
 
     [Theory]
@@ -20,7 +21,8 @@ public sealed class AllowedIpsReaderTests
     [InlineData("10.0.0.0/255.0.0.0", "is not an IP address or a prefix")]
     [InlineData("10.1.0.0/16, 10.2.0.0/16", "put several in a list")]
     [InlineData("10.99.0.1/32", "is this node's own address")]
-    public void A_faulty_prefix_is_named(string prefix, string expected) => OnlyError(Peers(prefix) + TunSection).Says(4, expected);
+    public void A_faulty_prefix_is_named(string prefix, string expected) =>
+        OnlyError(Peers(prefix) + TunSection).Says(4, expected);
 
     [Fact]
     public void Two_peers_cannot_have_one_prefix_however_it_is_spelt() =>
@@ -35,6 +37,7 @@ public sealed class AllowedIpsReaderTests
 
     private static string Peers(params string[] allowed) =>
         "peers:\n"
-        + string.Concat(allowed.Select((list, i) => $"- name: p{i}\n  public_key: {Key(i + 1).PublicKey}\n  allowed_ips: {list}\n"))
+        + string.Concat(allowed.Select(
+            (list, i) => $"- name: p{i}\n  public_key: {Key(i + 1).PublicKey}\n  allowed_ips: {list}\n"))
         + "listen: 0.0.0.0:7400\n";
 }
