@@ -74,6 +74,7 @@ internal static class ConfigurationView
         ["interface"] = tunnel.Interface,
         ["local"] = tunnel.Local is { Port: 0 } ? tunnel.Local.Address.ToString() : tunnel.Local?.ToString(),
         ["weight"] = tunnel.Weight,
+        ["metered"] = tunnel.IsMetered,
     };
 
     private static JsonObject Of(FlowSettings flow) => new()

@@ -6,6 +6,8 @@ namespace OverlayRouter.Engine.Wire;
 /// <summary>The dialling end's description of the tunnel that this frame travels on.</summary>
 internal readonly record struct TunnelFrame(string Name, TunnelTraits Traits)
 {
+    private const byte MeteredFlag = 1;
+
     public static TunnelFrame? Find(Span<byte> frames)
     {
         var frame = new FrameReader(frames);
@@ -15,17 +17,16 @@ internal readonly record struct TunnelFrame(string Name, TunnelTraits Traits)
         }
 
         var reader = new WireReader(frame.Body);
-        _ = reader.Byte();
-        var traits = new TunnelTraits(Rank: reader.Byte(), Weight: reader.UInt16());
+        var flags = reader.Byte();
+        var traits = new TunnelTraits(Rank: reader.Byte(), Weight: reader.UInt16(), IsMetered: (flags & MeteredFlag) != 0);
         var name = Encoding.UTF8.GetString(reader.Bytes(reader.Byte()));
         return !reader.Failed && traits.Weight > 0 && Names.IsValid(name) ? new TunnelFrame(name, traits) : null;
     }
 
     public void Write(ref WireWriter writer)
     {
-        const byte noFlags = 0;
         var start = writer.BeginFrame(FrameType.Tunnel);
-        writer.Byte(noFlags);
+        writer.Byte(Traits.IsMetered ? MeteredFlag : default);
         writer.Byte((byte)Traits.Rank);
         writer.UInt16((ushort)Traits.Weight);
         var nameLength = Encoding.UTF8.GetByteCount(Name);

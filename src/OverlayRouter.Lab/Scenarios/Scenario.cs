@@ -2,5 +2,22 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
 
-/// <summary>An underlay and the tunnels across it. Tunnel i takes path i.</summary>
-internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<ScenarioTunnel> Tunnels);
+/// <summary>An underlay, the tunnels across it, and the traffic that a simulation sends. Tunnel i takes path i.</summary>
+internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<ScenarioTunnel> Tunnels)
+{
+    public IReadOnlyList<ScenarioSource> Sources { get; init; } = [];
+
+    /// <summary>How long traffic flows before it is counted.</summary>
+    public Duration Warmup { get; init; } = Duration.FromSeconds(2);
+
+    /// <summary>How long traffic is counted.</summary>
+    public Duration Length { get; init; } = Duration.FromSeconds(120);
+
+    /// <summary>A packet that takes longer is late.</summary>
+    public Duration LateAfter { get; init; } = Duration.FromMilliseconds(150);
+
+    /// <summary>The least forward rate along a tunnel's path at the start, where a trace counts with its mean.</summary>
+    public DataRate NominalRate(int tunnel) => Underlay.Paths[tunnel]
+        .Select(link => Underlay.Links[link].Trace?.MeanRate ?? Underlay.Links[link].Forward.Rate)
+        .MinBy(rate => rate.BytesPerSecond);
+}

@@ -7,12 +7,21 @@ internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, in
 {
     private const int FramesPerSecond = 30;
 
+    public static Duration DefaultSpell { get; } = Duration.FromSeconds(1);
+
+    /// <summary>The mean length of a spell of on/off traffic at <see cref="Rate"/>.</summary>
+    public Duration OnFor { get; init; } = DefaultSpell;
+
+    /// <summary>The mean length of the silence between two spells.</summary>
+    public Duration OffFor { get; init; } = DefaultSpell;
+
     /// <summary>The time of every datagram since the start, without end. The same on every enumeration.</summary>
     public IEnumerable<Duration> SendTimes() => Pattern switch
     {
         TrafficPattern.Poisson => Poisson(),
         TrafficPattern.Constant => Constant(),
         TrafficPattern.Video => Video(),
+        TrafficPattern.OnOff => OnOff(),
         _ => throw new InvalidOperationException($"No schedule for {Pattern}."),
     };
 
@@ -35,6 +44,21 @@ internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, in
         for (var bytes = 0L; ; bytes += PayloadBytes)
         {
             yield return Rate.TimeToSend(bytes);
+        }
+    }
+
+    private IEnumerable<Duration> OnOff()
+    {
+        var random = new Random(Seed);
+        var (silence, spellsEnd) = (Duration.Zero, random.NextExponential(OnFor));
+        foreach (var time in Constant())
+        {
+            for (; time > spellsEnd; spellsEnd += random.NextExponential(OnFor))
+            {
+                silence += random.NextExponential(OffFor);
+            }
+
+            yield return time + silence;
         }
     }
 

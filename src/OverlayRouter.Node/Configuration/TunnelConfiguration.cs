@@ -11,4 +11,6 @@ internal sealed record TunnelConfiguration(string Name, HostAndPort Remote)
 
     /// <summary>The tunnel's part of the traffic under the weighted policy.</summary>
     public int Weight { get; init; } = 1;
+
+    public bool IsMetered { get; init; }
 }

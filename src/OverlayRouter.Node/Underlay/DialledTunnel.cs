@@ -14,7 +14,8 @@ namespace OverlayRouter.Node.Underlay;
 internal sealed class DialledTunnel(
     Router router, Peer peer, TunnelConfiguration configuration, int rank, UnderlaySockets sockets, SocketPump pump)
 {
-    private readonly Tunnel _tunnel = peer.Tunnels.Dial(configuration.Name, new TunnelTraits(rank, configuration.Weight));
+    private readonly Tunnel _tunnel =
+        peer.Tunnels.Dial(configuration.Name, new TunnelTraits(rank, configuration.Weight, configuration.IsMetered));
 
     public TunnelConfiguration Configuration => configuration;
 

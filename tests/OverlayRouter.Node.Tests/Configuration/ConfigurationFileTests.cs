@@ -110,7 +110,6 @@ public sealed class ConfigurationFileTests
     [InlineData("workers", "http: off")]
     [InlineData("relay", "http: off")]
     [InlineData("budget", "    tunnels:")]
-    [InlineData("metered", "weight: 3")]
     [InlineData("via", "weight: 3")]
     [InlineData("deadline", "delay_target")]
     [InlineData("redundancy", "delay_target")]

@@ -7,8 +7,8 @@ namespace OverlayRouter.Node.Configuration.Sections;
 /// <summary>The tunnels of one peer.</summary>
 internal sealed class TunnelsReader(Declarations declared)
 {
-    private static readonly string[] Keys = ["name", "remote", "interface", "local", "weight"];
-    private static readonly string[] Unsupported = ["metered", "via", "budget"];
+    private static readonly string[] Keys = ["name", "remote", "interface", "local", "weight", "metered"];
+    private static readonly string[] Unsupported = ["via", "budget"];
 
     private readonly NameTable _names = new("tunnel");
 
@@ -29,9 +29,10 @@ internal sealed class TunnelsReader(Declarations declared)
         var device = ReadInterface(tunnel.Optional("interface"));
         var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device) : null;
         var weight = tunnel.Optional("weight")?.AsInteger(1, Limits.TunnelWeight);
+        var isMetered = tunnel.Optional("metered")?.AsBoolean() ?? false;
         return name is null || remote is null
             ? null
-            : new TunnelConfiguration(name, remote.Value) { Interface = device, Local = local, Weight = weight ?? 1 };
+            : new(name, remote.Value) { Interface = device, Local = local, Weight = weight ?? 1, IsMetered = isMetered };
     }
 
     private static HostAndPort? ReadRemote(YamlValue? value)

@@ -1,0 +1,28 @@
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Lab.Traffic;
+
+namespace OverlayRouter.Lab.Scenarios;
+
+/// <summary>An application's traffic and its target. Rate and sizes are of whole IP packets, before the tunnel adds to them.</summary>
+internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRate Rate)
+{
+    public Duration DelayTarget { get; init; } = FlowSettings.Default.DelayTarget;
+
+    /// <summary>Each packet has one of these sizes, at random.</summary>
+    public IReadOnlyList<int> PacketSizes { get; init; } = [1400];
+
+    public Duration OnFor { get; init; } = TrafficSchedule.DefaultSpell;
+
+    public Duration OffFor { get; init; } = TrafficSchedule.DefaultSpell;
+
+    /// <summary>Every packet, with its time since the traffic began, without end.</summary>
+    public IEnumerable<(Duration At, int Bytes)> Packets(int seed)
+    {
+        var random = new Random(seed);
+        var schedule = new TrafficSchedule(Pattern, Rate, (int)PacketSizes.Average(), random.Next()) { OnFor = OnFor, OffFor = OffFor };
+        foreach (var time in schedule.SendTimes())
+        {
+            yield return (time, PacketSizes[random.Next(PacketSizes.Count)]);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+using OverlayRouter.Lab.Traffic;
+
+namespace OverlayRouter.Lab.Simulation;
+
+/// <summary>What became of each packet of a flow, in true time. Figures count the packets sent from <paramref name="countFrom"/> on.</summary>
+internal sealed class FlowRecord(Instant countFrom)
+{
+    private readonly List<Packet> _packets = [];
+    private int _newestArrived = -1;
+
+    public IEnumerable<Packet> Counted => _packets.Where(packet => packet.SentAt >= countFrom);
+
+    /// <summary>Packets that came after one that was sent later.</summary>
+    public int Reordered { get; private set; }
+
+    public int Doubled { get; private set; }
+
+    /// <returns>The packet's number.</returns>
+    public int OnSent(Instant now, int bytes)
+    {
+        _packets.Add(new Packet(now, bytes, Delay: null));
+        return _packets.Count - 1;
+    }
+
+    public void OnArrived(Instant now, int number)
+    {
+        var packet = _packets[number];
+        if (packet.Delay.HasValue)
+        {
+            Doubled++;
+            return;
+        }
+
+        _packets[number] = packet with { Delay = now - packet.SentAt };
+        Reordered += number < _newestArrived && packet.SentAt >= countFrom ? 1 : 0;
+        _newestArrived = Math.Max(_newestArrived, number);
+    }
+
+    public DelaySample Sample() => Sample([this]);
+
+    public static DelaySample Sample(IEnumerable<FlowRecord> records)
+    {
+        var packets = records.SelectMany(record => record.Counted);
+        return new DelaySample(packets.Count(), packets.Where(packet => packet.Delay.HasValue).Select(packet => packet.Delay!.Value));
+    }
+
+    /// <summary>A packet with no delay has not arrived.</summary>
+    internal readonly record struct Packet(Instant SentAt, int Bytes, Duration? Delay);
+}

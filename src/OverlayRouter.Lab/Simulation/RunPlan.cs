@@ -1,0 +1,24 @@
+using OverlayRouter.Lab.Scenarios;
+
+namespace OverlayRouter.Lab.Simulation;
+
+/// <summary>A scenario with a seed: when things happen, and the randomness that every policy meets alike.</summary>
+internal sealed record RunPlan(Scenario Scenario, int Seed)
+{
+    /// <summary>The nodes have had until then to connect.</summary>
+    public static Instant TrafficStart { get; } = Instant.Zero + Duration.FromSeconds(2);
+
+    public Instant CountFrom => TrafficStart + Scenario.Warmup;
+
+    public Instant TrafficEnd => CountFrom + Scenario.Length;
+
+    /// <summary>A packet that has not arrived by then is lost.</summary>
+    public Instant End => TrafficEnd + Duration.FromSeconds(10);
+
+    public Underlay.UnderlaySettings Underlay => Scenario.Underlay with { Seed = Seed };
+
+    public IEnumerable<(Instant At, int Bytes)> Packets(int source, int flow) => Scenario.Sources[source].Flows[flow]
+        .Packets(unchecked((((Seed * 7919) + source) * 7919) + flow))
+        .Select(packet => (At: TrafficStart + packet.At, packet.Bytes))
+        .TakeWhile(packet => packet.At < TrafficEnd);
+}
