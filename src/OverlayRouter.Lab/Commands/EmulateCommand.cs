@@ -6,30 +6,24 @@ using Spectre.Console;
 
 namespace OverlayRouter.Lab.Commands;
 
-/// <summary><c>overlay-lab emulate FILE</c>.</summary>
+/// <summary><c>overlay-lab emulate FILE|NAME</c>.</summary>
 internal static class EmulateCommand
 {
     public static Command Create()
     {
-        var file = new Argument<string>("FILE") { Description = "A scenario whose tunnels have listen and target addresses" };
         var json = new Option<bool>("--json") { Description = "Print the counters as one JSON document" };
-        var command = new Command("emulate", "Relay UDP across emulated links until SIGTERM or Ctrl+C") { file, json };
-        command.SetAction((parsed, stop) =>
-            RunAsync(parsed.GetRequiredValue(file), parsed.GetValue(json), parsed.InvocationConfiguration, stop));
+        var command = new Command("emulate", "Relay UDP across emulated links until SIGTERM or Ctrl+C") { json };
+        var argument = new ScenarioArgument(command);
+        command.SetAction(async (parsed, stop) => argument.Load(parsed, needsAddresses: true) is { } scenario
+            ? await RunAsync(scenario, parsed.GetValue(json), parsed.InvocationConfiguration, stop)
+            : ExitStatus.BadUsage);
         return command;
     }
 
-    private static async Task<int> RunAsync(string path, bool json, InvocationConfiguration streams, CancellationToken stop)
+    private static async Task<int> RunAsync(Scenario scenario, bool json, InvocationConfiguration streams, CancellationToken stop)
     {
-        var scenario = ScenarioFile.Load(path, needsAddresses: true);
-        if (!scenario.IsValid)
-        {
-            streams.Error.WriteLine(string.Join('\n', scenario.Errors));
-            return ExitStatus.BadUsage;
-        }
-
-        using var emulator = UnderlayEmulator.Start(scenario.Value);
-        var relays = scenario.Value.Tunnels.Select(tunnel => $"{tunnel.Name} {tunnel.Listen} -> {tunnel.Target}");
+        using var emulator = UnderlayEmulator.Start(scenario);
+        var relays = scenario.Tunnels.Select(tunnel => $"{tunnel.Name} {tunnel.Listen} -> {tunnel.Target}");
         streams.Error.WriteLine($"ready: {string.Join(", ", relays)}");
         await emulator.Completion.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 

@@ -11,7 +11,7 @@ internal static class ConditionsReader
 
     public static ConditionsPatch Read(YamlMapping map) => new()
     {
-        Rate = map.Optional("rate") is { } rate ? ReadRate(rate) : null,
+        Rate = map.Optional("rate") is { } rate ? ReadRate(rate, "; 'blackout: true' stops a link") : null,
         Delay = map.Optional("delay")?.AsDuration(Duration.Zero, ScenarioLimits.Delay),
         Jitter = map.Optional("jitter")?.AsDuration(Duration.Zero, ScenarioLimits.Delay),
         Reorder = map.Optional("reorder")?.AsBoolean(),
@@ -22,12 +22,12 @@ internal static class ConditionsReader
         Blackout = map.Optional("blackout")?.AsBoolean(),
     };
 
-    private static DataRate? ReadRate(YamlValue value)
+    public static DataRate? ReadRate(YamlValue value, string hint = "")
     {
         var rate = value.AsDataRate();
         if (IsOutside(rate, ScenarioLimits.MaxRate))
         {
-            value.Reject("is out of range", $"use {RangeUpTo(ScenarioLimits.MaxRate)}; 'blackout: true' stops a link");
+            value.Reject("is out of range", $"use {RangeUpTo(ScenarioLimits.MaxRate)}{hint}");
         }
 
         return rate;

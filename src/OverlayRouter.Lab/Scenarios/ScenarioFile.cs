@@ -6,24 +6,27 @@ namespace OverlayRouter.Lab.Scenarios;
 /// <summary>Reads a scenario from YAML, collecting every error.</summary>
 internal static class ScenarioFile
 {
-    /// <summary>With <paramref name="needsAddresses"/>, every tunnel must have <c>listen</c> and <c>target</c>.</summary>
-    public static Loaded<Scenario> Load(string path, bool needsAddresses) =>
-        YamlFile.Load(path, root => Read(root, needsAddresses));
+    /// <summary>
+    /// With <paramref name="needsAddresses"/>, every tunnel must have <c>listen</c> and <c>target</c>. Traces are looked for in
+    /// <paramref name="traceFolder"/>, or else beside the file.
+    /// </summary>
+    public static Loaded<Scenario> Load(string path, bool needsAddresses, string? traceFolder = null) =>
+        YamlFile.Load(path, root => Read(root, needsAddresses, traceFolder));
 
-    public static Scenario? Read(YamlValue root, bool needsAddresses)
+    public static Scenario? Read(YamlValue root, bool needsAddresses, string? traceFolder = null)
     {
-        if (root.AsMapping("seed", "links", "tunnels", "timeline") is not { } map)
+        if (root.AsMapping("seed", "links", "tunnels", "timeline", "sources", "duration", "warmup", "late_after") is not { } map)
         {
             return null;
         }
 
-        var linkNames = new NameIndex("link");
-        var links = AtLeastOne(map, "links", ScenarioLimits.Links)
-            .Select((link, index) => LinkReader.Read(link, index, linkNames))
+        var (linkNames, tunnelNames) = (new NameIndex("link"), new NameIndex("tunnel"));
+        var links = map.RequiredList("links", ScenarioLimits.Links)
+            .Select((link, index) => LinkReader.Read(link, index, linkNames, traceFolder))
             .ToList();
 
-        var tunnelReader = new TunnelReader(linkNames, needsAddresses);
-        var tunnels = AtLeastOne(map, "tunnels", ScenarioLimits.Tunnels).Select(tunnelReader.Read).ToList();
+        var tunnelReader = new TunnelReader(tunnelNames, linkNames, needsAddresses);
+        var tunnels = map.RequiredList("tunnels", ScenarioLimits.Tunnels).Select(tunnelReader.Read).ToList();
         tunnelReader.CheckAddresses();
 
         var changes = map.Optional("timeline")?.AsList(ScenarioLimits.Changes) ?? [];
@@ -32,23 +35,26 @@ internal static class ScenarioFile
             Timeline = [.. changes.Select(change => ChangeReader.Read(change, links, linkNames)).OfType<LinkChange>()],
             Seed = map.Optional("seed")?.AsInteger() ?? UnderlaySettings.DefaultSeed,
         };
-        return new Scenario(underlay, [.. tunnels.Select(entry => entry.Tunnel)]);
+        return WithTraffic(new Scenario(underlay, [.. tunnels.Select(entry => entry.Tunnel)]), map, tunnelNames);
     }
 
-    private static IReadOnlyList<YamlValue> AtLeastOne(YamlMapping map, string key, int max)
+    private static Scenario WithTraffic(Scenario scenario, YamlMapping map, NameIndex tunnelNames)
     {
-        if (map.Required(key) is not { } value)
+        var sources = map.Optional("sources")?.AsList(ScenarioLimits.Sources) ?? [];
+        var reader = new SourceReader(tunnelNames, scenario.Tunnels.Count, isOnlySource: sources.Count == 1);
+        scenario = scenario with
         {
-            return [];
+            Sources = [.. sources.Select(reader.Read).OfType<ScenarioSource>()],
+            Length = map.Optional("duration")?.AsDuration(ScenarioLimits.MinLength, ScenarioLimits.Length) ?? scenario.Length,
+            Warmup = map.Optional("warmup")?.AsDuration(Duration.Zero, ScenarioLimits.Length) ?? scenario.Warmup,
+            LateAfter = map.Optional("late_after")?.AsDuration(Duration.Zero, ScenarioLimits.Delay) ?? scenario.LateAfter,
+        };
+
+        if (map.Self.ErrorCount == 0 && RunSize.Of(scenario).Excess is var (problem, remedy))
+        {
+            map.Optional("sources")!.Error(problem, remedy);
         }
 
-        var errorsBefore = value.ErrorCount;
-        var entries = value.AsList(max);
-        if (entries.Count == 0 && value.ErrorCount == errorsBefore)
-        {
-            value.Error("the list is empty", "give at least one entry");
-        }
-
-        return entries;
+        return scenario;
     }
 }

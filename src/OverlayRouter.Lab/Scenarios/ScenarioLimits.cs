@@ -9,6 +9,19 @@ internal static class ScenarioLimits
     public const int Changes = 100_000;
     public const int TraceFileBytes = 64 << 20;
     public const double BurstLength = 1_000_000;
+    public const int Sources = 64;
+    public const int PacketSizes = 64;
+
+    /// <summary>An IPv4 header.</summary>
+    public const int MinPacketBytes = 20;
+
+    public const int MaxPacketBytes = 9000;
+
+    /// <summary>Of one simulation, which keeps a record of each.</summary>
+    public const int Packets = 10_000_000;
+
+    /// <summary>What the links of one simulation may hold at a time.</summary>
+    public const int BytesUnderWay = 1 << 30;
 
     /// <summary>Beyond this, bursts of one packet would leave no room for the packets between them.</summary>
     public const double BurstLoss = 0.5;
@@ -26,6 +39,13 @@ internal static class ScenarioLimits
     public static DataSize Buffer => new(1 << 30);
 
     public static Duration MinPeriod => Duration.FromMilliseconds(1);
+
+    public static Duration MinTarget => Duration.FromMicroseconds(100);
+
+    public static Duration MinLength => Duration.FromSeconds(1);
+
+    /// <summary>Of a simulation, of its warm-up, and of a spell of on/off traffic.</summary>
+    public static Duration Length => Duration.FromSeconds(3600);
 
     public static Duration Timeline => Duration.FromSeconds(1000 * 3600);
 }

@@ -7,13 +7,15 @@ namespace OverlayRouter.Lab.Scenarios;
 /// <summary>Reads the Mahimahi trace that a value names: one millisecond a line, in ascending order.</summary>
 internal static class TraceFile
 {
-    public static LinkTrace? Read(YamlValue value)
+    /// <summary>A relative path starts in <paramref name="folder"/>, or else beside the scenario.</summary>
+    public static LinkTrace? Read(YamlValue value, string? folder)
     {
-        if (value.AsPath() is not { } path)
+        if ((folder is null ? value.AsPath() : value.AsText()) is not { } name)
         {
             return null;
         }
 
+        var path = Path.Combine(folder ?? "", name);
         if (!TextFile.TryRead(path, ScenarioLimits.TraceFileBytes, out var text, out var failure))
         {
             value.Error($"cannot read {path}: {failure.Cause}", failure.Remedy);

@@ -4,23 +4,25 @@ using OverlayRouter.Node.Configuration.Yaml;
 namespace OverlayRouter.Lab.Scenarios;
 
 /// <summary>Reads the entries of <c>tunnels</c>.</summary>
-internal sealed class TunnelReader(NameIndex linkNames, bool needsAddresses)
+internal sealed class TunnelReader(NameIndex names, NameIndex linkNames, bool needsAddresses)
 {
-    private readonly NameIndex _names = new("tunnel");
     private readonly List<(IPEndPoint Address, YamlValue Value)> _listens = [];
     private readonly List<(IPEndPoint Address, YamlValue Value)> _targets = [];
 
     public (ScenarioTunnel Tunnel, IReadOnlyList<int> Path) Read(YamlValue value, int index)
     {
-        if (value.AsMapping("name", "path", "listen", "target") is not { } map)
+        if (value.AsMapping("name", "path", "listen", "target", "metered") is not { } map)
         {
             return (new ScenarioTunnel("", null, null), []);
         }
 
         var tunnel = new ScenarioTunnel(
-            _names.Define(map.Required("name"), index),
+            names.Define(map.Required("name"), index),
             ReadAddress(map, "listen", _listens),
-            ReadAddress(map, "target", _targets));
+            ReadAddress(map, "target", _targets))
+        {
+            IsMetered = map.Optional("metered")?.AsBoolean() ?? false,
+        };
         var hops = map.Required("path")?.AsOneOrList(ScenarioLimits.LinksPerPath) ?? [];
         return (tunnel, [.. hops.Select(linkNames.Find).OfType<int>()]);
     }
