@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using OverlayRouter.Lab.Demo;
 using OverlayRouter.Lab.Demo.Views;
 using Spectre.Console;
@@ -14,27 +13,12 @@ internal static class DemoCommand
 
     public static Command Create()
     {
-        var seconds = new Option<int>("--seconds")
-        {
-            Description = $"How long to measure, from 1 to {MaxSeconds}",
-            HelpName = "N",
-            DefaultValueFactory = _ => DefaultSeconds,
-            CustomParser = argument =>
-            {
-                var text = argument.Tokens.Single().Value;
-                if (!int.TryParse(text, CultureInfo.InvariantCulture, out var value) || value is < 1 or > MaxSeconds)
-                {
-                    argument.AddError($"--seconds takes a whole number from 1 to {MaxSeconds}, not '{text}'.");
-                }
-
-                return value;
-            },
-        };
+        var seconds = NumberOption.Create("--seconds", "N", 1, MaxSeconds, $"How long to measure; {DefaultSeconds} by default");
         var json = new Option<bool>("--json") { Description = "Print the result as one JSON document" };
         var command = new Command("demo", "Compare poc-t, obp and weighted with real nodes on emulated links") { seconds, json };
         command.SetAction((parsed, stop) =>
         {
-            var plan = new DemoPlan(Duration.FromSeconds(parsed.GetValue(seconds)));
+            var plan = new DemoPlan(Duration.FromSeconds(parsed.GetValue(seconds) ?? DefaultSeconds));
             return RunAsync(plan, parsed.GetValue(json), parsed.InvocationConfiguration, stop);
         });
         return command;

@@ -8,7 +8,12 @@ internal static class LabCommandLine
 {
     public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error, CancellationToken stop)
     {
-        var root = new RootCommand("The test bench of OverlayRouter") { DemoCommand.Create(), EmulateCommand.Create() };
+        var root = new RootCommand("The test bench of OverlayRouter")
+        {
+            DemoCommand.Create(),
+            EmulateCommand.Create(),
+            SimulateCommand.Create(),
+        };
         var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {

@@ -28,7 +28,7 @@ internal readonly record struct RunSize(double Packets, double BytesUnderWay)
         var (underlay, flows) = (scenario.Underlay, scenario.Sources.SelectMany(source => source.Flows).ToList());
         var seconds = (scenario.Warmup + scenario.Length).Seconds;
         var offered = flows.Sum(flow => flow.Rate.BytesPerSecond);
-        var buffers = underlay.Links.Sum(link => link.Buffer.At(link.Trace?.MeanRate ?? link.Forward.Rate).Bytes);
+        var buffers = underlay.Links.Sum(link => link.Buffer.At(link.NominalRate).Bytes);
         return new RunSize(
             seconds * flows.Sum(flow => flow.Rate.BytesPerSecond / flow.PacketSizes.Average()),
             Math.Min(offered * seconds, buffers + (offered * LongestFlightSeconds(underlay))));

@@ -18,6 +18,6 @@ internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<Scenari
 
     /// <summary>The least forward rate along a tunnel's path at the start, where a trace counts with its mean.</summary>
     public DataRate NominalRate(int tunnel) => Underlay.Paths[tunnel]
-        .Select(link => Underlay.Links[link].Trace?.MeanRate ?? Underlay.Links[link].Forward.Rate)
+        .Select(link => Underlay.Links[link].NominalRate)
         .MinBy(rate => rate.BytesPerSecond);
 }

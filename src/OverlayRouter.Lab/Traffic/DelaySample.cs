@@ -18,5 +18,8 @@ internal sealed class DelaySample(int sent, IEnumerable<Duration> delays)
     public Duration? Percentile(double percent) =>
         _sorted.Length == 0 ? null : _sorted[Math.Max(0, (int)Math.Ceiling(percent * _sorted.Length / 100) - 1)];
 
+    /// <summary>The delay of the arrival with <paramref name="rank"/> quicker ones.</summary>
+    public Duration Ranked(int rank) => _sorted[rank];
+
     public int LaterThan(Duration deadline) => _sorted.Count(delay => delay > deadline);
 }

@@ -23,4 +23,8 @@ internal sealed record LinkConditions(DataRate Rate, Duration Delay)
 
     /// <summary>Nothing passes, and nobody is told.</summary>
     public bool Blackout { get; init; }
+
+    public Instant NextForeignPacket(Instant now, Random random) => ForeignTraffic.BytesPerSecond > 0
+        ? now + random.NextExponential(ForeignTraffic.TimeToSend(Datagram.FullSizeBytes))
+        : Instant.Never;
 }

@@ -12,4 +12,7 @@ internal sealed record LinkSettings(string Name, LinkConditions Forward, LinkCon
 
     /// <summary>Takes the place of the forward rate.</summary>
     public LinkTrace? Trace { get; init; }
+
+    /// <summary>The forward rate at the start, or a trace's mean.</summary>
+    public DataRate NominalRate => Trace?.MeanRate ?? Forward.Rate;
 }

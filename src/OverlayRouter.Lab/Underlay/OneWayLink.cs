@@ -24,7 +24,7 @@ internal sealed class OneWayLink<TPacket>
         LinkSettings link,
         Direction direction,
         Instant start,
-        Random random,
+        LinkRandomness random,
         Action<Instant, TPacket> arrives,
         Action<TPacket, LinkDrop> dropped)
     {
@@ -32,9 +32,9 @@ internal sealed class OneWayLink<TPacket>
         Conditions = direction == Direction.Forward ? link.Forward : link.Reverse;
         _buffer = link.Buffer.At(trace?.MeanRate ?? Conditions.Rate);
         _trace = trace is null ? null : new TraceCursor(trace, start);
-        _loss = new LossProcess(random.Fork());
-        _jitterRandom = random.Fork();
-        _foreignRandom = random.Fork();
+        _loss = new LossProcess(random.Loss);
+        _jitterRandom = random.Jitter;
+        _foreignRandom = random.Foreign;
         _arrives = arrives;
         _dropped = dropped;
         ScheduleForeign(start);
@@ -149,9 +149,7 @@ internal sealed class OneWayLink<TPacket>
         return Conditions.Reorder ? arrival : _lastArrival;
     }
 
-    private void ScheduleForeign(Instant now) => _nextForeign = Conditions.ForeignTraffic.BytesPerSecond > 0
-        ? now + _foreignRandom.NextExponential(Conditions.ForeignTraffic.TimeToSend(Datagram.FullSizeBytes))
-        : Instant.Never;
+    private void ScheduleForeign(Instant now) => _nextForeign = Conditions.NextForeignPacket(now, _foreignRandom);
 
     private void Drop(TPacket packet, LinkDrop reason)
     {

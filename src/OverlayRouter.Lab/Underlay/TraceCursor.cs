@@ -9,6 +9,8 @@ internal sealed class TraceCursor(LinkTrace trace, Instant start)
     private long _opportunity;
     private long _spentBytes;
 
+    public TraceCursor Copy() => (TraceCursor)MemberwiseClone();
+
     /// <summary>When the last byte leaves of a packet that is first in the queue at <paramref name="now"/>.</summary>
     public Instant Transmit(Instant now, int bytes)
     {

@@ -17,16 +17,17 @@ internal sealed class UnderlayNetwork<TPacket>
     /// <summary>The timeline and traces count from <paramref name="start"/>. The callback is told of every loss.</summary>
     public UnderlayNetwork(UnderlaySettings settings, Instant start, Action<TPacket, LinkDrop>? dropped = null)
     {
-        var random = new Random(settings.Seed);
+        var random = LinkRandomness.Of(settings);
         var directions = Enum.GetValues<Direction>();
         _now = start;
         _timeline = new Timeline(settings.Timeline, start);
         _links =
         [
-            .. from link in settings.Links
+            .. from link in settings.Links.Index()
                from direction in directions
+               let own = random[link.Index][(int)direction]
                select new OneWayLink<Travelling>(
-                   link, direction, start, random, PassOn, (lost, reason) => dropped?.Invoke(lost.Packet, reason)),
+                   link.Item, direction, start, own, PassOn, (lost, reason) => dropped?.Invoke(lost.Packet, reason)),
         ];
         _routes =
         [

@@ -1,0 +1,22 @@
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Yardsticks;
+
+namespace OverlayRouter.Lab.Comparisons;
+
+/// <summary>A row of a comparison: a policy or a yardstick.</summary>
+internal sealed record Contender(string Name, Func<RunPlayer, RunOutcome> Play)
+{
+    public static Contender Oracle { get; } =
+        new("oracle", player => player.Measure(new YardstickRun(player.Plan, new Oracle(player.Plan))));
+
+    public static Contender BestLink { get; } = new("best-link", player =>
+    {
+        var best = SingleLinks.Best(player.Plan, player.Rehearse);
+        var names = best.TunnelBySource.Select(tunnel => player.Plan.Scenario.Tunnels[tunnel].Name);
+        return player.Measure(new YardstickRun(player.Plan, best)) with { OnlyTunnels = [.. names] };
+    });
+
+    public static Contender Of(PolicyKind policy) =>
+        new(policy.ToName(), player => player.Measure(new PolicyRun(player.Plan, policy)));
+}

@@ -1,0 +1,33 @@
+using System.Text.Json.Serialization;
+using OverlayRouter.Lab.Scenarios;
+
+namespace OverlayRouter.Lab.Comparisons;
+
+/// <summary>A policy's or a yardstick's runs, summed up.</summary>
+internal sealed record ContenderResult(string Policy, Summary Overall, IReadOnlyList<ContenderResult.FlowResult> Flows)
+{
+    /// <summary>The tunnels that the best single link was, for any source and seed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Tunnels { get; init; }
+
+    [JsonIgnore]
+    public RunHistory? History { get; init; }
+
+    public static ContenderResult Of(Contender contender, Scenario scenario, IReadOnlyList<RunOutcome> runs)
+    {
+        var flows = scenario.Sources
+            .SelectMany(source => source.Flows, (source, flow) => (Source: source, Flow: flow))
+            .Select((entry, index) => new FlowResult(
+                entry.Source.Name,
+                entry.Flow.Name,
+                Math.Round(entry.Flow.DelayTarget.Milliseconds, 3),
+                Summary.Of([.. runs.Select(run => run.Flows[index])])));
+        return new ContenderResult(contender.Name, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
+        {
+            Tunnels = runs[0].OnlyTunnels is null ? null : [.. runs.SelectMany(run => run.OnlyTunnels!).Distinct()],
+            History = runs[0].History,
+        };
+    }
+
+    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, Summary Figures);
+}

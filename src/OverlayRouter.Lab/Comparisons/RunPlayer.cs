@@ -1,0 +1,45 @@
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Lab.Comparisons;
+
+/// <summary>Takes runs of a plan to their end in short slices, between which it can be stopped and tells of its progress.</summary>
+internal sealed class RunPlayer(RunPlan plan, bool keepsHistory, Action<double> advanced, CancellationToken stop)
+{
+    private static readonly Duration Slice = Duration.FromMilliseconds(100);
+
+    public RunPlan Plan => plan;
+
+    /// <summary>For a run that only helps to choose another.</summary>
+    public void Rehearse(IRun run) => Play(run, Instant.Zero, plan.End);
+
+    public RunOutcome Measure(IRun run)
+    {
+        var times = RunHistory.TimesOf(plan);
+        var readings = new List<RunReading>();
+        var now = Instant.Zero;
+        foreach (var time in times)
+        {
+            Play(run, now, time);
+            readings.Add(RunHistory.Thin(run.Read()));
+            advanced((time - now) / (plan.TrafficEnd - Instant.Zero));
+            now = time;
+        }
+
+        Play(run, now, plan.End);
+        var (flows, lateAfter) = (run.Flows, plan.Scenario.LateAfter);
+        return new RunOutcome(
+            Figures.Of(flows, lateAfter, readings[^1].OverheadBytes - readings[0].OverheadBytes),
+            [.. flows.Select(flow => Figures.Of([flow], lateAfter))],
+            keepsHistory ? RunHistory.Of(times, readings, flows) : null);
+    }
+
+    private void Play(IRun run, Instant from, Instant to)
+    {
+        for (var now = from; now < to;)
+        {
+            stop.ThrowIfCancellationRequested();
+            now = Instant.Min(now + Slice, to);
+            run.RunUntil(now);
+        }
+    }
+}

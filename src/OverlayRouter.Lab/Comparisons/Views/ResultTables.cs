@@ -1,0 +1,75 @@
+using OverlayRouter.Lab.Reports;
+
+namespace OverlayRouter.Lab.Comparisons.Views;
+
+/// <summary>A comparison's figures as people read them, the same on a terminal and in a report.</summary>
+internal static class ResultTables
+{
+    private static readonly string[] Headings = ["policy", "mean ms", "p99 ms", "loss", "late", "reordered"];
+
+    public static string Title(ComparisonResult result) => result.Seeds is [var only]
+        ? $"{result.Scenario}: {result.Seconds} s, seed {only}"
+        : $"{result.Scenario}: {result.Seconds} s, seeds {result.Seeds[0]} to {result.Seeds[^1]}";
+
+    /// <summary>All traffic together, and then each flow if there are several.</summary>
+    public static IEnumerable<TextTable> Of(ComparisonResult result)
+    {
+        var flows = result.Policies[0].Flows;
+        yield return new TextTable(
+            flows is [var only] ? Caption(only) : "All flows",
+            [.. Headings, "overhead"],
+            [.. result.Policies.Select(row => (string[])[.. Cells(row.Policy, row.Overall), Percent(row.Overall.Average.Overhead)])]);
+        for (var flow = 0; flows.Count > 1 && flow < flows.Count; flow++)
+        {
+            yield return new(Caption(flows[flow]), Headings, [.. result.Policies.Select(row => Cells(row.Policy, row.Flows[flow].Figures))]);
+        }
+    }
+
+    public static IEnumerable<string> Notes(ComparisonResult result)
+    {
+        yield return $"Delays are one way, of the packets that arrived. Late is after {result.LateAfterMs} ms.";
+        if (result.Seeds.Count > 1)
+        {
+            yield return "Figures are averages over the seeds; ± is half the range between them.";
+        }
+
+        yield return "oracle knows the future, and gives each packet its own earliest arrival.";
+        foreach (var row in result.Policies.Where(row => row.Tunnels is not null))
+        {
+            yield return $"{row.Policy} is the best single tunnel, with hindsight: {string.Join(", ", row.Tunnels!)}.";
+        }
+    }
+
+    private static string Caption(ContenderResult.FlowResult flow) =>
+        $"Flow {flow.Flow} of {flow.Source}, with a target of {flow.DelayTargetMs} ms";
+
+    private static string[] Cells(string policy, Summary summary) =>
+    [
+        policy,
+        Delay(summary, figures => figures.MeanMs),
+        Delay(summary, figures => figures.P99Ms),
+        Percent(summary.Average.Loss),
+        Percent(summary.Average.Late),
+        Percent(summary.Average.Reordered),
+    ];
+
+    private static string Delay(Summary summary, Func<Figures, double?> figure)
+    {
+        if (figure(summary.Average) is not { } average)
+        {
+            return "-";
+        }
+
+        var (format, spread) = (average < 100 ? "0.0" : "0", (figure(summary.Max) - figure(summary.Min)) / 2 ?? 0);
+        return summary.BySeed.Count == 1 ? average.ToString(format, null) : $"{average.ToString(format, null)} ±{spread.ToString(format, null)}";
+    }
+
+    private static string Percent(double? fraction) => fraction switch
+    {
+        null => "-",
+        0 => "0",
+        < 0.0001 => "<0.01%",
+        < 0.1 => $"{fraction:0.00%}",
+        _ => $"{fraction:0.0%}",
+    };
+}
