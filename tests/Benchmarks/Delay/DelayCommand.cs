@@ -1,76 +1,112 @@
 using System.CommandLine;
-using System.Net;
-using OverlayRouter.Lab.Commands;
-using OverlayRouter.Lab.Emulation;
-using OverlayRouter.Lab.RealTime;
-using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Lab.Traffic;
-using OverlayRouter.Lab.Underlay;
-using Spectre.Console;
+using System.Net.Sockets;
+using OverlayRouter.Benchmarks.Delay.Running;
+using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Linux;
 
 namespace OverlayRouter.Benchmarks.Delay;
 
-/// <summary>Sends through a forward of two daemons across emulated links, and sets what they report beside the truth.</summary>
-internal sealed class DelayCommand : Command
+/// <summary>Runs scenarios on real daemons, and sets their delay beside its targets and the simulator's.</summary>
+internal sealed class DelayCommand : BenchmarkCommand
 {
-    private static readonly (double Megabits, double Milliseconds)[] Uneven = [(10, 10), (20, 30), (50, 60)];
+    private readonly Option<string[]> _only = Names("--only", [.. Trial.All.Select(trial => trial.Name)]);
+    private readonly Option<int> _seconds = Count("--seconds", "How long traffic is counted in each trial", 30, most: 600);
+    private readonly Option<int> _seed = Count("--seed", "Of the traffic and the links", 1, most: int.MaxValue);
+    private readonly Option<int> _parallel = Count("--parallel", "How many trials run at once", 1, most: 16);
 
-    private static readonly (string Name, double Megabits, double Target)[] Loads =
-        [("light", 4, 20), ("spill", 15, 22), ("spill-slack", 15, 100)];
+    private readonly Option<FileInfo> _binary = new Option<FileInfo>("--binary")
+    {
+        Description = "A ready overlay-router, instead of publishing one",
+        HelpName = "file",
+    }.AcceptExistingOnly();
 
-    private readonly Option<int> _seconds = new("--seconds") { DefaultValueFactory = _ => 30 };
+    private readonly Option<DirectoryInfo> _traces = new Option<DirectoryInfo>("--traces")
+    {
+        Description = "Mahimahi's LTE recordings. By default, 'traces' in OVERLAY_TEST_DATA",
+        HelpName = "folder",
+    }.AcceptExistingOnly();
+
+    private readonly Option<FileInfo> _json = new("--json") { Description = "Also write every reading there", HelpName = "file" };
 
     public DelayCommand()
-        : base("delay", "One-way delay through a forward, across emulated links")
+        : base("delay", "One-way delay through a TUN device on links that change, beside the simulator's. Needs root")
     {
-        Add(_seconds);
-        SetAction(async (parsed, stop) =>
+        foreach (var option in (Option[])[_only, _seconds, _seed, _parallel, _binary, _traces, _json])
         {
-            Wait.Cancellation = stop;
-            var table = Output.Table("scenario", "mean", "99th", "lost", "damaged", "doubled", "tunnels: reported / true");
-            foreach (var (name, megabits, target) in Loads)
-            {
-                Console.Error.WriteLine(name);
-                table.AddRow([name, .. await MeasureAsync(megabits, target, Duration.FromSeconds(parsed.GetValue(_seconds)))]);
-            }
-
-            Output.ConsoleFor(Console.Out).Write(table);
-        });
+            Add(option);
+        }
     }
 
-    private static async Task<string[]> MeasureAsync(double megabits, double target, Duration length)
+    protected override async Task<int> RunAsync(ParseResult parsed)
     {
-        using var bed = new Testbed();
-        using var receiver = new TrafficReceiver();
-        var pair = new Pair(receiver.Endpoint) { DelayTarget = Duration.FromMilliseconds(target) };
-        var links = Uneven.Select((link, index) => new LinkSettings(
-            $"t{index}", new(DataRate.FromMegabitsPerSecond(link.Megabits), Duration.FromMilliseconds(link.Milliseconds))));
-        using var emulator = UnderlayEmulator.Start(new Scenario(
-            UnderlaySettings.Parallel([.. links]),
-            [.. links.Select(link => new ScenarioTunnel(link.Name, new IPEndPoint(IPAddress.Loopback, 0), pair.Listen))]));
-        pair.Tunnels = [.. emulator.ListenEndpoints.Select(endpoint => $"remote: '{endpoint}'")];
-        var (branch, _) = await bed.StartAsync(pair);
+        // Opened first, so that a bad path does not waste a run.
+        await using var json = parsed.GetValue(_json)?.CreateText();
+        var binary = parsed.GetValue(_binary)?.FullName ?? NodeProcess.Binary;
+        var report = new DelayReport(binary, parsed.GetValue(_seconds), parsed.GetValue(_seed), parsed.GetValue(_parallel));
+        var plans = Plan(parsed, report);
 
-        var schedule = new TrafficSchedule(TrafficPattern.Poisson, DataRate.FromMegabitsPerSecond(megabits), 1200);
-        var sending = TrafficSender.SendAsync(pair.Forward, schedule, Clock.Now, length, Wait.Cancellation);
-        var reported = new List<double[]>();
-        while (await Task.WhenAny(sending, Task.Delay(1000)) != sending)
+        var runs = new RealRun?[plans.Count];
+        var together = new ParallelOptions { MaxDegreeOfParallelism = parsed.GetValue(_parallel) };
+        await Parallel.ForAsync(0, plans.Count, together, async (index, _) =>
+            runs[index] = await TryAsync(plans[index].Trial, plans[index].Plan, binary, report));
+
+        // Only now, because a simulation takes a whole core.
+        foreach (var ((trial, plan), run) in plans.Zip(runs).Where(pair => pair.Second is not null))
         {
-            reported.Add([.. (await branch.ScrapeAsync()).All("overlay_tunnel_delay_seconds")]);
+            Wait.Cancellation.ThrowIfCancellationRequested();
+            Console.Error.WriteLine($"{trial.Name}: simulating");
+            report.Trials.Add(TrialResult.Compare(trial, plan, run!));
         }
 
-        var log = await receiver.FinishAsync(await sending, Duration.FromSeconds(2));
-        var delays = log.Sample(0, await sending);
-        var truths = (await emulator.StopAsync()).Links.Where(link => link.Direction == Direction.Forward);
-        var tunnels = truths.Select((truth, i) => $"{reported.Average(row => row[i]) * 1e3:0.0} / {truth.MeanDelaySeconds * 1e3:0.0}");
-        return
-        [
-            $"{delays.Mean?.Milliseconds:0.0}",
-            $"{delays.Percentile(99)?.Milliseconds:0.0}",
-            $"{delays.Lost} of {delays.Sent}",
-            $"{log.Totals.Damaged}",
-            $"{log.Totals.Doubled}",
-            string.Join(", ", tunnels),
-        ];
+        report.Print(Console.Out);
+        report.WriteJson(json ?? TextWriter.Null);
+        return report.Failures.IsEmpty ? 0 : 1;
+    }
+
+    private static async Task<RealRun?> TryAsync(Trial trial, RunPlan plan, string binary, DelayReport report)
+    {
+        Console.Error.WriteLine($"{trial.Name}: running for {(plan.TrafficEnd - Instant.Zero).Seconds:0} s");
+        var logs = new List<string>();
+        try
+        {
+            using var bed = new Testbed(logs.Add) { Program = [binary] };
+            return await RealRun.MeasureAsync(await Course.BuildAsync(bed, plan, trial.Links));
+        }
+        catch (Exception error) when (error is IOException or TimeoutException or SocketException or SystemCallException
+            or HttpRequestException)
+        {
+            // Ctrl+C also reaches the daemons, whose end may be noticed first.
+            Wait.Cancellation.ThrowIfCancellationRequested();
+            Console.Error.WriteLine(string.Join('\n', [$"{trial.Name} failed. {error.Message}", .. logs]));
+            report.Failures.Enqueue($"{trial.Name} failed: {error.Message.Split('\n')[0]}");
+            return null;
+        }
+    }
+
+    /// <summary>Where there are no recordings, a trial that needs them is skipped unless it was asked for by name.</summary>
+    private List<(Trial Trial, RunPlan Plan)> Plan(ParseResult parsed, DelayReport report)
+    {
+        var data = Environment.GetEnvironmentVariable("OVERLAY_TEST_DATA");
+        var traces = parsed.GetValue(_traces)?.FullName ?? (data is [_, ..] ? Path.GetFullPath($"{data}/traces") : null);
+        var plans = new List<(Trial, RunPlan)>();
+        foreach (var trial in Trial.All.Where(trial => parsed.GetRequiredValue(_only).Contains(trial.Name)))
+        {
+            var loaded = trial.Load(traces);
+            if (loaded.IsValid)
+            {
+                var scenario = loaded.Value with { Length = Duration.FromSeconds(parsed.GetValue(_seconds)) };
+                plans.Add((trial, new RunPlan(scenario, parsed.GetValue(_seed))));
+            }
+            else if (traces is null && parsed.GetResult(_only) is null or { Implicit: true })
+            {
+                report.Skipped.Add($"Skipped {loaded.Errors[0]}");
+            }
+            else
+            {
+                throw new IOException(string.Join('\n', loaded.Errors));
+            }
+        }
+
+        return plans;
     }
 }

@@ -1,12 +1,10 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
-using System.ComponentModel;
 using OverlayRouter.Benchmarks.Speed.Contenders;
 
 namespace OverlayRouter.Benchmarks.Speed;
 
 /// <summary>Sets the daemon beside other userspace tunnels and the bare link.</summary>
-internal sealed class SpeedCommand : Command
+internal sealed class SpeedCommand : BenchmarkCommand
 {
     private const string OurName = "overlay-router";
 
@@ -37,59 +35,10 @@ internal sealed class SpeedCommand : Command
         {
             Add(option);
         }
-
-        SetAction(async (parsed, stop) =>
-        {
-            Wait.Cancellation = stop;
-            try
-            {
-                return await RunAsync(parsed);
-            }
-            catch (Exception error)
-                when (error is IOException or UnauthorizedAccessException or Win32Exception or OperationCanceledException)
-            {
-                Console.Error.WriteLine(stop.IsCancellationRequested ? "\nInterrupted." : error.Message);
-                return 1;
-            }
-        });
     }
 
-    private static Option<int> Count(string name, string description, int usual, int most)
+    protected override async Task<int> RunAsync(ParseResult parsed)
     {
-        var option = new Option<int>(name) { Description = description, DefaultValueFactory = _ => usual };
-        option.CustomParser = result => int.TryParse(result.Tokens[0].Value, out var value) && value >= 1 && value <= most
-            ? value
-            : Refuse(result, $"{name} takes a whole number from 1 to {most}.", usual);
-        return option;
-    }
-
-    private static Option<string[]> Names(string name, string[] known) => new(name)
-    {
-        Description = "Which to run, separated by commas",
-        HelpName = "names",
-        DefaultValueFactory = _ => known,
-        CustomParser = result =>
-        {
-            string[] names = [.. result.Tokens.SelectMany(token => token.Value.Split(','))];
-            return names.Except(known).FirstOrDefault() is { } unknown
-                ? Refuse(result, $"{name} does not know '{unknown}'. Choose from {string.Join(", ", known)}.", known)
-                : names;
-        },
-    };
-
-    private static T Refuse<T>(ArgumentResult result, string error, T placeholder)
-    {
-        result.AddError(error);
-        return placeholder;
-    }
-
-    private async Task<int> RunAsync(ParseResult parsed)
-    {
-        if (!NetworkNamespace.IsAvailable)
-        {
-            throw new UnauthorizedAccessException("This benchmark makes network namespaces, which takes root.");
-        }
-
         // Opened first, so that a bad path does not waste a run.
         await using var json = parsed.GetValue(_json)?.CreateText();
         var (repeats, seconds) = (parsed.GetValue(_repeats), parsed.GetValue(_seconds));

@@ -4,9 +4,9 @@ using Microsoft.Win32.SafeHandles;
 using OverlayRouter.Linux.Interop;
 using OverlayRouter.Linux.Udp;
 
-namespace OverlayRouter.Benchmarks.Speed;
+namespace OverlayRouter.Benchmarks;
 
-/// <summary>What the benchmark needs from Linux that .NET lacks, or gives too coarsely.</summary>
+/// <summary>What the benchmarks need from Linux that .NET lacks, or gives too coarsely.</summary>
 internal static unsafe partial class Kernel
 {
     /// <summary>What overlay-router asks for by default.</summary>
@@ -17,6 +17,7 @@ internal static unsafe partial class Kernel
     private const int PidfdGetfd = 438;
 
     private const int BadDescriptor = 9;
+    private const int ThreadCpuClock = 3;
 
     /// <summary>User and system time of all threads, from the scheduler's own count and not in clock ticks.</summary>
     public static double CpuSecondsOf(int process)
@@ -25,6 +26,22 @@ internal static unsafe partial class Kernel
         return clock_getcpuclockid(process, out var clock) == 0 && Libc.clock_gettime(clock, &time) == 0
             ? time.TotalNanoseconds / 1e9
             : throw new IOException($"Process {process} has ended.");
+    }
+
+    public static double CpuSecondsOfThisThread()
+    {
+        TimeSpec time;
+        Libc.Check(Libc.clock_gettime(ThreadCpuClock, &time), "read a thread's CPU time");
+        return time.TotalNanoseconds / 1e9;
+    }
+
+    /// <summary>Clock ticks of all cores since boot. Time that a hypervisor took is not idle.</summary>
+    public static (long Idle, long All) MachineTicks()
+    {
+        // user, nice, system, idle, iowait, irq, softirq, steal
+        var words = File.ReadLines("/proc/stat").First().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        long[] ticks = [.. words[1..9].Select(word => long.Parse(word, provider: null))];
+        return (ticks[3] + ticks[4], ticks.Sum());
     }
 
     /// <summary>Sleeps for less than the millisecond that <see cref="Thread.Sleep(int)"/> can.</summary>

@@ -1,0 +1,64 @@
+using OverlayRouter.Benchmarks.Delay.Links;
+using OverlayRouter.Lab.RealTime;
+using OverlayRouter.Lab.Scenarios;
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Benchmarks.Delay.Running;
+
+/// <summary>Two daemons in namespaces, carrying IP across a plan's links. Both know its flows, so either may send.</summary>
+internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite Hub, Wiring Wiring)
+{
+    private const int FirstFlowPort = 5000;
+
+    public ScenarioSource Source => Plan.Scenario.Sources.Single();
+
+    /// <summary>What both daemons have used so far.</summary>
+    public double CpuSeconds => Kernel.CpuSecondsOf(Branch.Node.Id) + Kernel.CpuSecondsOf(Hub.Node.Id);
+
+    /// <summary>Packets to or from this port belong to the flow.</summary>
+    public static int PortOf(int flow) => FirstFlowPort + flow;
+
+    /// <summary>As in the simulator, the branch starts when the links do, and has until the traffic starts to connect.</summary>
+    public static async Task<Course> BuildAsync(Testbed bed, RunPlan plan, ILinks links)
+    {
+        var source = plan.Scenario.Sources.Single();
+        var (hub, branch) = (new IpSite("hub", 1, bed.AddNamespace("hub")), new IpSite("branch", 2, bed.AddNamespace("branch")));
+        hub.Configure($"listen: 0.0.0.0:{IpOverlay.Port}");
+        hub.Node = await bed.StartAsync(FileOf(hub, branch, source, tunnels: []), hub.Host);
+
+        // The first scrape compiles an HTTP client, which must not count against the time to connect.
+        await hub.Node.ScrapeAsync();
+        var wiring = await links.LayAsync(bed, plan, branch.Host, hub.Host);
+        var tunnels = source.Tunnels.Select(index => Tunnel(plan.Scenario.Tunnels[index], $"{wiring.Remotes[index]}"));
+        branch.Node = await bed.StartAsync(FileOf(branch, hub, source, tunnels), branch.Host);
+        await branch.Node.WaitForTunnelsAsync(source.Tunnels.Count);
+
+        var course = new Course(bed, plan, branch, hub, wiring);
+        return Clock.Now < course.When(RunPlan.TrafficStart)
+            ? course
+            : throw new TimeoutException($"The tunnels came up after {Clock.Now - wiring.Origin}, too late for the traffic.");
+    }
+
+    /// <summary>A time of the plan, on the machine's clock.</summary>
+    public Instant When(Instant planned) => Wiring.Origin + (planned - Instant.Zero);
+
+    public Task WaitUntilAsync(Instant planned) =>
+        Task.Delay(Duration.Max(Duration.Zero, When(planned) - Clock.Now).ToTimeSpan(), Wait.Cancellation);
+
+    private static NodeFile FileOf(IpSite site, IpSite peer, ScenarioSource source, IEnumerable<string> tunnels) =>
+        site.File.With($$"""
+            tun: {address: {{site.V4}}/24, mtu: {{Math.Max(site.Mtu, source.Flows.Max(flow => flow.PacketSizes.Max()))}}}
+            peers:
+              - name: {{peer.File.Name}}
+                public_key: {{peer.File.Key.PublicKey}}
+                allowed_ips: {{peer.V4}}
+                tunnels: [{{string.Join(", ", tunnels)}}]
+            flows: [{{string.Join(", ", source.Flows.Select(Flow))}}]
+            """);
+
+    private static string Tunnel(ScenarioTunnel tunnel, string remote) =>
+        $"{{name: {tunnel.Name}, remote: '{remote}'{(tunnel.IsMetered ? ", metered: true" : "")}}}";
+
+    private static string Flow(ScenarioFlow flow, int index) =>
+        $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}}}";
+}

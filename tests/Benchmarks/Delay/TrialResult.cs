@@ -1,0 +1,36 @@
+using System.Text.Json.Serialization;
+using OverlayRouter.Benchmarks.Delay.Running;
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Benchmarks.Delay;
+
+/// <summary>One figure of a real run, the simulator's, and any target.</summary>
+internal sealed record Comparison(string Flow, [property: JsonIgnore] Gauge Gauge, double? Real, double? Simulated, double? AtMost)
+{
+    public string Figure => Gauge.Key;
+
+    public double? Difference => Real - Simulated;
+
+    public bool? Met => Real is null || AtMost is null ? null : Real <= AtMost;
+}
+
+internal sealed record TrialResult(
+    string Name, IReadOnlyList<Comparison> Figures, IReadOnlyList<TunnelDelay> Tunnels, RunConditions Conditions)
+{
+    public static TrialResult Compare(Trial trial, RunPlan plan, RealRun real)
+    {
+        var model = plan with { Scenario = trial.Links.Model(plan.Scenario) };
+        var simulated = new SimulationRun(model, PolicyKind.PocT).Finish().Sources.Single().Flows;
+        var figures =
+            from flow in plan.Scenario.Sources.Single().Flows.Index()
+            from gauge in trial.Gauges
+            select new Comparison(
+                flow.Item.Name,
+                gauge,
+                gauge.Read(real.Flows[flow.Index]),
+                gauge.Read(Outcome.Of(model, simulated[flow.Index])),
+                trial.TargetFor(gauge));
+        return new TrialResult(trial.Name, [.. figures], real.Tunnels, real.Conditions);
+    }
+}
