@@ -16,18 +16,11 @@ internal sealed class DelayReport(string binary, int seconds, int seed, int para
 
     public void Print(TextWriter writer)
     {
-        var console = Output.ConsoleFor(writer);
-        writer.WriteLine($"{seconds} s of seed {seed}, {parallel} at a time on {Environment.ProcessorCount} cores, with {binary}");
-        console.Write(FigureTable());
-        writer.WriteLine("Each tunnel's mean delay in ms: as the daemon reports it / as the emulator knows it");
-        foreach (var trial in Trials)
+        if (Trials.Count > 0)
         {
-            var tunnels = trial.Tunnels.Select(each => $"{each.Name} {Show(each.ReportedMs, "0.0")} / {Show(each.TrueMs, "0.0")}");
-            writer.WriteLine($"  {trial.Name}: {string.Join(", ", tunnels)}");
+            PrintTables(writer);
         }
 
-        writer.WriteLine("Lateness in ms (99th percentile / most), and CPU in % of a core");
-        console.Write(ConditionsTable());
         var faults = Trials.SelectMany(trial => trial.Conditions.Faults.Select(fault => $"{trial.Name}: {fault}"));
         foreach (var line in faults.Concat(Skipped).Concat(Failures))
         {
@@ -51,6 +44,9 @@ internal sealed class DelayReport(string binary, int seconds, int seed, int para
 
     private static string Show(Lateness lateness) => $"{lateness.P99Ms:0.00} / {lateness.MostMs:0.0}";
 
+    private static string Show(TunnelDelay tunnel) =>
+        $"{tunnel.Name} {Show(tunnel.ReportedMs, "0.0")} / {Show(tunnel.TrueMs, "0.0")}";
+
     private static string Verdict(Comparison figure) => figure switch
     {
         { AtMost: null } => "",
@@ -58,6 +54,21 @@ internal sealed class DelayReport(string binary, int seconds, int seed, int para
         { Met: true } => "met",
         _ => "[red]missed[/]",
     };
+
+    private void PrintTables(TextWriter writer)
+    {
+        var console = Output.ConsoleFor(writer);
+        writer.WriteLine($"{seconds} s of seed {seed}, {parallel} at a time on {Environment.ProcessorCount} cores: {binary}");
+        console.Write(FigureTable());
+        writer.WriteLine("Each tunnel's mean delay in ms: as the daemon reports it / as the emulator knows it");
+        foreach (var trial in Trials)
+        {
+            writer.WriteLine($"  {trial.Name}: {string.Join(", ", trial.Tunnels.Select(Show))}");
+        }
+
+        writer.WriteLine("Lateness in ms (99th percentile / most), and CPU in % of a core");
+        console.Write(ConditionsTable());
+    }
 
     private Table FigureTable()
     {

@@ -6,7 +6,8 @@ using OverlayRouter.Lab.Simulation;
 namespace OverlayRouter.Benchmarks.Delay;
 
 /// <summary>One figure of a real run, the simulator's, and any target.</summary>
-internal sealed record Comparison(string Flow, [property: JsonIgnore] Gauge Gauge, double? Real, double? Simulated, double? AtMost)
+internal sealed record Comparison(
+    string Flow, [property: JsonIgnore] Gauge Gauge, double? Real, double? Simulated, double? AtMost)
 {
     public string Figure => Gauge.Key;
 

@@ -32,7 +32,9 @@ internal sealed class EmulatedLinks : ILinks
             TaskContinuationOptions.ExecuteSynchronously,
             TaskScheduler.Default);
         return new Wiring(
-            emulator.ListenEndpoints, emulator.StartedAt, async () => TruthOf(plan, await emulator.StopAsync(), await cpuSeconds));
+            emulator.ListenEndpoints,
+            emulator.StartedAt,
+            async () => TruthOf(plan, await emulator.StopAsync(), await cpuSeconds));
     }
 
     public Scenario Model(Scenario scenario) => scenario;

@@ -50,7 +50,8 @@ internal sealed class KernelLinks : ILinks
             var socket = Path.Combine(bed.Folder, device);
             bed.Spawn(wires, "vde_switch", "--hub", "--sock", socket, "--tap", device);
             await Wait.UntilAsync(
-                async () => File.Exists($"{socket}/ctl") && (await wires.IpAsync("link")).Contains(device, StringComparison.Ordinal),
+                async () => File.Exists($"{socket}/ctl")
+                    && (await wires.IpAsync("link")).Contains(device, StringComparison.Ordinal),
                 $"vde_switch has made {device}");
             await wires.IpAsync($"link set dev {device} netns {host.Name}");
             await host.BringUpAsync(device, $"{address}/24");

@@ -6,7 +6,7 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Benchmarks.Delay.Running;
 
-/// <summary>The packets that the plan has for one flow, sent as UDP from an application on one site to one on the other.</summary>
+/// <summary>The planned packets of one flow, sent as UDP from an application on one site to one on the other.</summary>
 internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnlyList<Duration> SenderLateness)
 {
     public static async Task<Playback> RunAsync(Course course, int flow, IpSite from, IpSite to)
