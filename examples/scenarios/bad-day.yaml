@@ -39,3 +39,10 @@ timeline:
   # The DSL line retrains.
   - {at: 45s, every: 1min, link: dsl, blackout: true}
   - {at: 55s, every: 1min, link: dsl, blackout: false}
+
+# What 'simulate' sends: a call and a backup that comes and goes.
+sources:
+  - name: branch
+    flows:
+      - {name: voice, traffic: constant, rate: 80kbit/s, packet_size: 200B, delay_target: 20ms}
+      - {name: backup, traffic: on-off, rate: 15Mbit/s, on_for: 2s, off_for: 3s, packet_size: [1400B, 1400B, 100B]}

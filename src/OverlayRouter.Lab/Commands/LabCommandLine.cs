@@ -33,7 +33,13 @@ internal static class LabCommandLine
             };
             return await parsed.InvokeAsync(streams, stop);
         }
-        catch (Exception exception) when (exception is IOException or SocketException or TimeoutException)
+        catch (OperationCanceledException)
+        {
+            error.WriteLine("Stopped before there was a result.");
+            return ExitStatus.Failure;
+        }
+        catch (Exception exception)
+            when (exception is IOException or UnauthorizedAccessException or SocketException or TimeoutException)
         {
             error.WriteLine(exception.Message);
             return ExitStatus.Failure;

@@ -1,48 +1,50 @@
 using System.CommandLine;
-using OverlayRouter.Lab.Comparisons;
 using OverlayRouter.Lab.Comparisons.Views;
 
 namespace OverlayRouter.Lab.Commands;
 
 /// <summary><c>overlay-lab simulate FILE|NAME</c>.</summary>
-internal static class SimulateCommand
+internal sealed class SimulateCommand
 {
-    public static Command Create()
-    {
-        var command = new Command("simulate", "Compare policies on a scenario, with the daemon's engine in virtual time");
-        var options = new SimulateOptions(command);
-        var json = new Option<bool>("--json") { Description = "Print the result as one JSON document" };
-        command.Add(json);
+    private readonly Command _command = new("simulate", "Compare policies on a scenario, with the daemon's engine in virtual time");
+    private readonly Option<bool> _json = new("--json") { Description = "Print the result as one JSON document" };
+    private readonly ReportOption _report = new();
+    private readonly SimulateOptions _options;
 
-        // On a thread of its own, because Ctrl+C is listened for only once the action has returned its task.
-        command.SetAction((parsed, stop) => Task.Run(
-            () => options.Read(parsed) is { } comparison
-                ? Run(comparison, parsed.GetValue(json), parsed.InvocationConfiguration, stop)
-                : ExitStatus.BadUsage,
-            CancellationToken.None));
-        return command;
+    private SimulateCommand()
+    {
+        _options = new SimulateOptions(_command);
+        _command.Add(_json);
+        _command.Add(_report);
+
+        // On another thread, because Ctrl+C is only listened for once the action has returned its task.
+        _command.SetAction((parsed, stop) => Task.Run(() => Run(parsed, stop), CancellationToken.None));
     }
 
-    private static int Run(Comparison comparison, bool json, InvocationConfiguration streams, CancellationToken stop)
+    public static Command Create() => new SimulateCommand()._command;
+
+    private int Run(ParseResult parsed, CancellationToken stop)
     {
-        ComparisonResult result;
-        try
+        if (_options.Read(parsed) is not { } comparison)
         {
-            result = ProgressView.Run(comparison, streams.Error, stop);
-        }
-        catch (OperationCanceledException)
-        {
-            streams.Error.WriteLine("Stopped before the end, so there is no result.");
-            return ExitStatus.Failure;
+            return ExitStatus.BadUsage;
         }
 
-        if (json)
+        var streams = parsed.InvocationConfiguration;
+        var folder = _report.MakeFolder(parsed);
+        var result = ProgressView.Run(comparison with { KeepsHistory = folder is not null }, streams.Error, stop);
+        if (parsed.GetValue(_json))
         {
             Output.WriteJson(streams.Output, result);
         }
         else
         {
             TerminalView.Print(Output.ConsoleFor(streams.Output), result);
+        }
+
+        if (folder is not null)
+        {
+            streams.Error.WriteLine($"Report: {ComparisonReport.Of(comparison.Scenario, result).WriteTo(folder)}");
         }
 
         return ExitStatus.Success;

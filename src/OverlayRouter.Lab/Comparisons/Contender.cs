@@ -5,12 +5,12 @@ using OverlayRouter.Lab.Yardsticks;
 namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>A row of a comparison: a policy or a yardstick.</summary>
-internal sealed record Contender(string Name, Func<RunPlayer, RunOutcome> Play)
+internal sealed record Contender(string Name, bool IsYardstick, Func<RunPlayer, RunOutcome> Play)
 {
     public static Contender Oracle { get; } =
-        new("oracle", player => player.Measure(new YardstickRun(player.Plan, new Oracle(player.Plan))));
+        new("oracle", IsYardstick: true, player => player.Measure(new YardstickRun(player.Plan, new Oracle(player.Plan))));
 
-    public static Contender BestLink { get; } = new("best-link", player =>
+    public static Contender BestLink { get; } = new("best-link", IsYardstick: true, player =>
     {
         var best = SingleLinks.Best(player.Plan, player.Rehearse);
         var names = best.TunnelBySource.Select(tunnel => player.Plan.Scenario.Tunnels[tunnel].Name);
@@ -18,5 +18,5 @@ internal sealed record Contender(string Name, Func<RunPlayer, RunOutcome> Play)
     });
 
     public static Contender Of(PolicyKind policy) =>
-        new(policy.ToName(), player => player.Measure(new PolicyRun(player.Plan, policy)));
+        new(policy.ToName(), IsYardstick: false, player => player.Measure(new PolicyRun(player.Plan, policy)));
 }

@@ -4,7 +4,8 @@ using OverlayRouter.Lab.Scenarios;
 namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>A policy's or a yardstick's runs, summed up.</summary>
-internal sealed record ContenderResult(string Policy, Summary Overall, IReadOnlyList<ContenderResult.FlowResult> Flows)
+internal sealed record ContenderResult(
+    string Policy, bool IsYardstick, Summary Overall, IReadOnlyList<ContenderResult.FlowResult> Flows)
 {
     /// <summary>The tunnels that the best single link was, for any source and seed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -22,12 +23,16 @@ internal sealed record ContenderResult(string Policy, Summary Overall, IReadOnly
                 entry.Flow.Name,
                 Math.Round(entry.Flow.DelayTarget.Milliseconds, 3),
                 Summary.Of([.. runs.Select(run => run.Flows[index])])));
-        return new ContenderResult(contender.Name, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
+        return new(contender.Name, contender.IsYardstick, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
         {
             Tunnels = runs[0].OnlyTunnels is null ? null : [.. runs.SelectMany(run => run.OnlyTunnels!).Distinct()],
             History = runs[0].History,
         };
     }
 
-    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, Summary Figures);
+    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, Summary Figures)
+    {
+        [JsonIgnore]
+        public string Label => $"{Source}/{Flow}";
+    }
 }

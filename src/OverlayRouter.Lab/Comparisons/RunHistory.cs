@@ -18,6 +18,11 @@ internal sealed record RunHistory(
     /// <summary>A shorter step would hold too few packets to say anything.</summary>
     private static readonly Duration MinStep = Duration.FromMilliseconds(100);
 
+    public IEnumerable<double> Seconds => Times.Select(time => (time - Instant.Zero).Seconds);
+
+    /// <summary>The middle of each step, in seconds.</summary>
+    public IEnumerable<double> Middles => Seconds.Zip(Seconds.Skip(1), (start, end) => (start + end) / 2);
+
     public static Instant[] TimesOf(RunPlan plan)
     {
         var steps = Math.Clamp((int)(plan.Scenario.Length / MinStep), 1, MaxSteps);

@@ -41,7 +41,7 @@ internal static class ResultTables
     }
 
     private static string Caption(ContenderResult.FlowResult flow) =>
-        $"Flow {flow.Flow} of {flow.Source}, with a target of {flow.DelayTargetMs} ms";
+        $"Flow {flow.Label}, with a target of {flow.DelayTargetMs} ms";
 
     private static string[] Cells(string policy, Summary summary) =>
     [

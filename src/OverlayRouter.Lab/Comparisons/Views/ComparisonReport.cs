@@ -1,0 +1,50 @@
+using OverlayRouter.Lab.Reports;
+using OverlayRouter.Lab.Scenarios;
+
+namespace OverlayRouter.Lab.Comparisons.Views;
+
+/// <summary>What <c>simulate --report</c> writes, from a comparison that kept its history.</summary>
+internal static class ComparisonReport
+{
+    public static Report Of(Scenario scenario, ComparisonResult result)
+    {
+        var seed = $"Seed {result.Seeds[0]}.";
+        var tunnels = result.Policies.Select(row => new TunnelCharts(scenario, row)).ToList();
+        Report.Section[] plots =
+        [
+            new("Delay distribution", ["Lower and further left is better. A curve that ends high has lost packets.", seed])
+            {
+                Charts = [.. DelayCharts.Distributions(result)],
+            },
+            new("Delay over time", ["A packet counts at the time when it was sent. In a gap, none arrived.", seed])
+            {
+                Charts = [.. DelayCharts.OverTime(result)],
+            },
+            new("Traffic shares", ["The part of a source's bytes that each of its tunnels was given.", seed])
+            {
+                Charts = [.. tunnels.SelectMany(charts => charts.Shares())],
+            },
+            new("Prices and budgets", ["A tunnel's price rises while a flow has more in flight there than its budget.", seed])
+            {
+                Charts = [.. tunnels.SelectMany(charts => charts.PricesAndBudgets())],
+            },
+        ];
+        var figures = new Report.Section("Figures", [.. ResultTables.Notes(result)]) { Tables = [.. ResultTables.Of(result)] };
+        return new(ResultTables.Title(result), [figures, .. plots.Where(plot => plot.Charts.Count > 0)], [.. Summary(result)]);
+    }
+
+    private static IEnumerable<object?[]> Summary(ComparisonResult result)
+    {
+        yield return ["policy", "source", "flow", "seed", "sent", "mean_ms", "p99_ms", "loss", "late", "reordered", "overhead"];
+        foreach (var row in result.Policies)
+        {
+            foreach (var (source, flow, summary) in row.Flows.Select(f => (f.Source, f.Flow, f.Figures)).Prepend(("", "", row.Overall)))
+            {
+                foreach (var (seed, (sent, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
+                {
+                    yield return [row.Policy, source, flow, seed, sent, mean, p99, loss, late, reordered, overhead];
+                }
+            }
+        }
+    }
+}

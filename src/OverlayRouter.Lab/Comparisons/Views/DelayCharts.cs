@@ -1,0 +1,50 @@
+using OverlayRouter.Lab.Reports;
+
+namespace OverlayRouter.Lab.Comparisons.Views;
+
+/// <summary>The plots that set all contenders side by side, for all traffic and then for each flow if there are several.</summary>
+internal static class DelayCharts
+{
+    private static readonly Chart.Axis Slower = new("packets slower or lost (%)", "slower_or_lost_percent")
+    {
+        IsLogarithmic = true,
+        Min = 0.01,
+        Max = 120,
+    };
+
+    public static IEnumerable<Chart> Distributions(ComparisonResult result) => Subjects(result).Select(subject => new Chart(
+        $"delay-distribution{subject.FileSuffix}",
+        $"Delay distribution of {subject.Name}",
+        new("one-way delay (ms)", "delay_ms") { IsLogarithmic = true },
+        Slower,
+        Curves(result, history => subject.Delays(history).Tail.Select(point => (point.Delay.Milliseconds, (double?)point.Fraction * 100)))));
+
+    public static IEnumerable<Chart> OverTime(ComparisonResult result) => Subjects(result).Select(subject =>
+    {
+        var curves = Curves(result, history => history.Middles.Zip(subject.Delays(history).MeanByStep.Select(mean => mean?.Milliseconds)));
+        var time = TimeAxis.Of(result.Policies[0].History!);
+        if (subject.TargetMs is { } target)
+        {
+            curves.Add(new Chart.Series("target", [(time.Min!.Value, target), (time.Max!.Value, target)]) { IsReference = true });
+        }
+
+        var delay = new Chart.Axis("mean one-way delay (ms)", "mean_ms") { IsLogarithmic = true };
+        return new Chart($"delay-over-time{subject.FileSuffix}", $"Delay of {subject.Name} over time", time, delay, curves);
+    });
+
+    private static List<Chart.Series> Curves(ComparisonResult result, Func<RunHistory, IEnumerable<(double, double?)>> points) =>
+        [.. result.Policies.Select(row => new Chart.Series(row.Policy, [.. points(row.History!)]) { IsReference = row.IsYardstick })];
+
+    private static IEnumerable<Subject> Subjects(ComparisonResult result)
+    {
+        var flows = result.Policies[0].Flows;
+        var all = new Subject("", "all flows", TargetMs: null, history => history.Overall);
+        return flows is [var only]
+            ? [all with { Name = only.Label, TargetMs = only.DelayTargetMs }]
+            : flows.Take(RunHistory.MaxPlotted)
+                .Select((flow, index) => new Subject($"-{index + 1}", flow.Label, flow.DelayTargetMs, history => history.Flows[index]))
+                .Prepend(all);
+    }
+
+    private sealed record Subject(string FileSuffix, string Name, double? TargetMs, Func<RunHistory, DelayHistory> Delays);
+}
