@@ -11,6 +11,14 @@ public sealed class LabCommandLineTests
     [InlineData("demo --seconds 3601", "from 1 to 3600")]
     [InlineData("demo --seconds", "Required argument")]
     [InlineData("demo --seconds 1 --seconds 2", "expects a single argument")]
+    [InlineData("emulate spil", "one of: blackout, cross")]
+    [InlineData("simulate spil --json", "one of: blackout, cross")]
+    [InlineData("simulate lte-3", "add --traces")]
+    [InlineData("simulate spill --policy best", "one of poc-t, poc-t-paper")]
+    [InlineData("simulate spill --seeds 0", "from 1 to 100, not '0'")]
+    [InlineData("simulate spill --seed -1", "not '-1'")]
+    [InlineData("simulate spill --report --json", "--report")]
+    [InlineData("simulate heavy --seconds 3600", "heavy: a run would send 12,864,286 packets")]
     public async Task Bad_usage_exits_2_and_prints_no_result(string arguments, string message)
     {
         var (status, output, error) = await LabProgram.RunAsync(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries));

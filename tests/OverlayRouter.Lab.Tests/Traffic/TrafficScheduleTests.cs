@@ -7,8 +7,9 @@ public sealed class TrafficScheduleTests
     private static readonly TrafficSchedule Video = new(TrafficPattern.Video, DataRate.FromMegabitsPerSecond(9.6), 1200);
 
     [Fact]
-    public void Every_pattern_keeps_its_mean_rate() => Assert.All(Enum.GetValues<TrafficPattern>(), pattern =>
-        Assert.InRange((Video with { Pattern = pattern }).CountBefore(Duration.FromSeconds(100)), 98_000, 102_000));
+    public void Every_pattern_without_silences_keeps_its_mean_rate() => Assert.All(
+        Enum.GetValues<TrafficPattern>().Except([TrafficPattern.OnOff]),
+        pattern => Assert.InRange((Video with { Pattern = pattern }).CountBefore(Duration.FromSeconds(100)), 98_000, 102_000));
 
     [Fact]
     public void Video_comes_in_thirty_uneven_bursts_a_second()

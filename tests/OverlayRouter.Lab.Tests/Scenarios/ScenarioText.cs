@@ -1,0 +1,18 @@
+using OverlayRouter.Lab.Scenarios;
+using OverlayRouter.Node.Configuration.Yaml;
+
+namespace OverlayRouter.Lab.Tests.Scenarios;
+
+/// <summary>Scenarios that stand in a test, for virtual time.</summary>
+internal static class ScenarioText
+{
+    public static Loaded<Scenario> Parse(string text) =>
+        YamlFile.Parse(text, "scenario.yaml", root => ScenarioFile.Read(root, needsAddresses: false));
+
+    public static Scenario Read(string text)
+    {
+        var loaded = Parse(text);
+        Assert.Empty(loaded.Errors);
+        return loaded.Value!;
+    }
+}
