@@ -6,7 +6,7 @@ namespace OverlayRouter.Lab.Commands;
 /// <summary><c>overlay-lab simulate FILE|NAME</c>.</summary>
 internal sealed class SimulateCommand
 {
-    private readonly Command _command = new("simulate", "Compare policies on a scenario, with the daemon's engine in virtual time");
+    private readonly Command _command = new("simulate", "Compare policies with the daemon's engine in virtual time");
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as one JSON document" };
     private readonly ReportOption _report = new();
     private readonly SimulateOptions _options;

@@ -28,6 +28,7 @@ internal sealed record Comparison(string Name, Scenario Scenario, IReadOnlyList<
         });
 
         var rows = Contenders.Zip(outcomes.Chunk(Seeds.Count), (contender, own) => ContenderResult.Of(contender, Scenario, own));
-        return new(Name, Math.Round(Scenario.Length.Seconds, 6), Math.Round(Scenario.LateAfter.Milliseconds, 3), Seeds, [.. rows]);
+        return new ComparisonResult(
+            Name, Math.Round(Scenario.Length.Seconds, 6), Math.Round(Scenario.LateAfter.Milliseconds, 3), Seeds, [.. rows]);
     }
 }

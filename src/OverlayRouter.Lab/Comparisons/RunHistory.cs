@@ -32,6 +32,9 @@ internal sealed record RunHistory(
     public static RunReading Thin(RunReading reading) =>
         reading with { SentBytes = [.. reading.SentBytes.Take(MaxPlotted)], Flows = [.. reading.Flows.Take(MaxPlotted)] };
 
-    public static RunHistory Of(Instant[] times, IReadOnlyList<RunReading> readings, IReadOnlyList<FlowRecord> flows) =>
-        new(times, readings, DelayHistory.Of(flows, times), [.. flows.Take(MaxPlotted).Select(one => DelayHistory.Of([one], times))]);
+    public static RunHistory Of(Instant[] times, IReadOnlyList<RunReading> readings, IReadOnlyList<FlowRecord> flows) => new(
+        times,
+        readings,
+        DelayHistory.Of(flows, times),
+        [.. flows.Take(MaxPlotted).Select(flow => DelayHistory.Of([flow], times))]);
 }

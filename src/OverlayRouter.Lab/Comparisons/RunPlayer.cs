@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Simulation;
 
 namespace OverlayRouter.Lab.Comparisons;
 
-/// <summary>Takes runs of a plan to their end in short slices, between which it can be stopped and tells of its progress.</summary>
+/// <summary>Takes runs of a plan to their end in short slices, between which it can be stopped.</summary>
 internal sealed class RunPlayer(RunPlan plan, bool keepsHistory, Action<double> advanced, CancellationToken stop)
 {
     private static readonly Duration Slice = Duration.FromMilliseconds(100);

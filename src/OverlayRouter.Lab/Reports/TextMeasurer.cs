@@ -2,7 +2,7 @@ using OxyPlot;
 
 namespace OverlayRouter.Lab.Reports;
 
-/// <summary>Estimates the room that text takes. OxyPlot's own estimate, in this base class, is short and cuts legends off.</summary>
+/// <summary>Estimates the room that text takes. The base class's estimate is short, and cuts legends off.</summary>
 internal sealed class TextMeasurer() : PdfRenderContext(width: 1, height: 1, OxyColors.Undefined)
 {
     // In ems: a little above Arial's mean for Latin letters, and a full square for the scripts of East Asia.

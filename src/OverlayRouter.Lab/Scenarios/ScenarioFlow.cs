@@ -3,7 +3,7 @@ using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Scenarios;
 
-/// <summary>An application's traffic and its target. Rate and sizes are of whole IP packets, before the tunnel adds to them.</summary>
+/// <summary>An application's traffic and its target. Rate and sizes are of whole IP packets, before sealing.</summary>
 internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRate Rate)
 {
     public Duration DelayTarget { get; init; } = FlowSettings.Default.DelayTarget;
@@ -19,7 +19,11 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
     public IEnumerable<(Duration At, int Bytes)> Packets(int seed)
     {
         var random = new Random(seed);
-        var schedule = new TrafficSchedule(Pattern, Rate, (int)PacketSizes.Average(), random.Next()) { OnFor = OnFor, OffFor = OffFor };
+        var schedule = new TrafficSchedule(Pattern, Rate, (int)PacketSizes.Average(), random.Next())
+        {
+            OnFor = OnFor,
+            OffFor = OffFor,
+        };
         foreach (var time in schedule.SendTimes())
         {
             yield return (time, PacketSizes[random.Next(PacketSizes.Count)]);

@@ -18,7 +18,7 @@ internal sealed class SourceReader(NameIndex tunnelNames, int tunnelCount, bool 
 
         var flowNames = new NameIndex("flow");
         var flows = map.RequiredList("flows", Limits.Flows).Select((flow, i) => FlowReader.Read(flow, i, flowNames));
-        return new ScenarioSource(_names.Define(map.Required("name"), index), ReadTunnels(map), [.. flows.OfType<ScenarioFlow>()]);
+        return new(_names.Define(map.Required("name"), index), ReadTunnels(map), [.. flows.OfType<ScenarioFlow>()]);
     }
 
     private List<int> ReadTunnels(YamlMapping map)

@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>What became of each packet of a flow, in true time. Figures count the packets sent from <paramref name="countFrom"/> on.</summary>
+/// <summary>What became of each packet of a flow, in true time. Those sent during the warm-up are not counted.</summary>
 internal sealed class FlowRecord(Instant countFrom)
 {
     private readonly List<Packet> _packets = [];
@@ -41,7 +41,8 @@ internal sealed class FlowRecord(Instant countFrom)
     public static DelaySample Sample(IEnumerable<FlowRecord> records)
     {
         var packets = records.SelectMany(record => record.Counted);
-        return new DelaySample(packets.Count(), packets.Where(packet => packet.Delay.HasValue).Select(packet => packet.Delay!.Value));
+        var delays = packets.Where(packet => packet.Delay.HasValue).Select(packet => packet.Delay!.Value);
+        return new DelaySample(packets.Count(), delays);
     }
 
     /// <summary>A packet with no delay has not arrived.</summary>

@@ -1,6 +1,6 @@
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>A node's own clock, which is ahead of true time by an offset and gains <paramref name="Drift"/> seconds a second.</summary>
+/// <summary>A node's clock, ahead of true time by an offset and gaining <paramref name="Drift"/> seconds a second.</summary>
 internal readonly record struct VirtualClock(Duration Offset = default, double Drift = 0)
 {
     public Instant Read(Instant trueTime) => trueTime + Offset + ((trueTime - Instant.Zero) * Drift);

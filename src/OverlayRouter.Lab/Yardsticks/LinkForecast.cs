@@ -27,7 +27,7 @@ internal sealed class LinkForecast
         _expected.RemoveRange(0, OfferExpected(_queue, now));
     }
 
-    /// <summary>When a packet that reaches the link <paramref name="at"/> would reach its far end. Null if it would not.</summary>
+    /// <summary>When a packet that enters the link at that time would reach its far end. Null if it would not.</summary>
     public Instant? Foresee(Instant at, int bytes)
     {
         ExpectForeignUntil(at);

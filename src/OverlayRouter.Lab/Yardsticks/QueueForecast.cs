@@ -16,7 +16,7 @@ internal sealed class QueueForecast(LinkSettings link, Spell first)
     private long _queuedBytes;
     private Instant _lastArrival = Instant.LongAgo;
 
-    /// <summary>A copy to try packets on. It shares the queue's entries, and is of no use once this one has taken another.</summary>
+    /// <summary>A copy to try packets on. It shares entries with this queue, so only the newest copy is of use.</summary>
     public QueueForecast Trial()
     {
         var copy = (QueueForecast)MemberwiseClone();

@@ -5,7 +5,7 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Yardsticks;
 
-/// <summary>A plan's traffic on its links with no engine: packets are as long as the engine's, but nothing else is sent.</summary>
+/// <summary>A plan's traffic with no engine: packets are as long as the engine's, but nothing else is sent.</summary>
 internal sealed class YardstickRun : IRun
 {
     private static readonly int Overhead = new OutboundPacket(FrameType.Request, flow: 0, head: [], tail: []).SealedLength;

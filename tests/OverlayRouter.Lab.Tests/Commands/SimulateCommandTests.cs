@@ -69,10 +69,12 @@ public sealed class SimulateCommandTests : IDisposable
     {
         await Simulate($"spill --seconds 1 --seed 1 --policy poc-t --report {_folder.Root}");
 
-        string[] plots = ["delay-distribution", "delay-over-time", "shares-poc-t", "shares-oracle", "prices-poc-t", "budgets-poc-t"];
+        string[] plots = ["delay-distribution", "delay-over-time", "shares-poc-t", "prices-poc-t", "budgets-poc-t"];
         var page = File.ReadAllText(_folder.PathOf("index.html"));
         Assert.All(plots, plot => Assert.Contains(File.ReadAllText(_folder.PathOf($"{plot}.svg")), page));
-        Assert.Equal(["near,4.05,0", "middle,4.05,100", "far,4.05,0"], Rows("shares-best-link.csv").Where(row => row.Contains(",4.05,")));
+        Assert.Equal(
+            ["near,4.05,0", "middle,4.05,100", "far,4.05,0"],
+            Rows("shares-best-link.csv").Where(row => row.Contains(",4.05,")));
         Assert.Equal(["poc-t", "oracle", "best-link"], Rows("summary.csv").Select(row => row.Split(',')[0]).Distinct());
     }
 

@@ -73,7 +73,8 @@ public sealed class ComparisonTests
         Assert.Equal(1, new Comparison("large", large, [], []).Parallelism);
     }
 
-    private static ComparisonResult Run(Comparison comparison) => comparison.Run(new Unseen(), TestContext.Current.CancellationToken);
+    private static ComparisonResult Run(Comparison comparison) =>
+        comparison.Run(new Unseen(), TestContext.Current.CancellationToken);
 
     private static string Json(Comparison comparison)
     {

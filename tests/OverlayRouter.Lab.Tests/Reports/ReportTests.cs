@@ -32,7 +32,7 @@ public sealed class ReportTests
     [Fact]
     public void Two_plots_share_no_id()
     {
-        var ids = Elements(Chart).Concat(Elements(Chart with { FileName = "two" })).Attributes("id").Select(id => id.Value).ToList();
+        var ids = new[] { Chart, Chart with { FileName = "two" } }.SelectMany(Elements).Attributes("id").Select(id => id.Value);
 
         Assert.NotEmpty(ids);
         Assert.Distinct(ids);

@@ -53,7 +53,8 @@ public sealed class SourceReaderTests
     public void The_only_source_cannot_take_more_tunnels_than_a_peer_may_have()
     {
         var tunnels = string.Concat(Enumerable.Range(0, 14).Select(index => $"{{name: t{index}, path: line}}, "));
-        var text = Network.Replace("tunnels: [", $"tunnels: [{tunnels}") + "sources: [{name: s, flows: [{name: f, rate: 1Mbit/s}]}]";
+        var text = Network.Replace("tunnels: [", $"tunnels: [{tunnels}")
+            + "sources: [{name: s, flows: [{name: f, rate: 1Mbit/s}]}]";
 
         Assert.Contains("would take all 17 tunnels", Assert.Single(ScenarioText.Parse(text).Errors).Message);
     }

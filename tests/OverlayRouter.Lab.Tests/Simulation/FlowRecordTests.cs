@@ -8,7 +8,7 @@ public sealed class FlowRecordTests
 {
     private readonly FlowRecord _record = new(countFrom: Time(100));
 
-    /// <summary>One packet of warm-up that comes last; then one overtaken and late, one doubled, one lost and one plain.</summary>
+    /// <summary>A packet of warm-up; then one overtaken and late, one doubled, one lost and one plain.</summary>
     public FlowRecordTests()
     {
         foreach (var sentAt in new[] { 99, 100, 110, 120, 130 })
@@ -27,7 +27,7 @@ public sealed class FlowRecordTests
     {
         var figures = Figures.Of([_record], lateAfter: Ms(20), overheadBytes: 100);
 
-        Assert.Equal(new Figures(Sent: 4, MeanMs: 30, P99Ms: 60, Loss: 0.25, Late: 0.25, Reordered: 0.25, Overhead: 0.1), figures);
+        Assert.Equal(new(Sent: 4, MeanMs: 30, P99Ms: 60, Loss: 0.25, Late: 0.25, Reordered: 0.25, Overhead: 0.1), figures);
         Assert.Equal(1, _record.Doubled);
     }
 

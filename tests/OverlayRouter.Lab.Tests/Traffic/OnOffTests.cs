@@ -8,7 +8,8 @@ public sealed class OnOffTests
     [Fact]
     public void Spells_and_silences_have_their_mean_lengths()
     {
-        var schedule = new TrafficSchedule(TrafficPattern.OnOff, new DataRate(1_000_000), 1000) { OnFor = Ms(100), OffFor = Ms(300) };
+        var oneEachMs = new TrafficSchedule(TrafficPattern.OnOff, new DataRate(1_000_000), PayloadBytes: 1000);
+        var schedule = oneEachMs with { OnFor = Ms(100), OffFor = Ms(300) };
 
         var times = schedule.SendTimes().Take(200_000).ToList();
 

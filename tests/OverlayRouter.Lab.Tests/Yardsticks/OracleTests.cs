@@ -60,7 +60,8 @@ public sealed class OracleTests
     [Fact]
     public void It_leaves_a_link_before_a_blackout_and_loses_nothing()
     {
-        var plan = new RunPlan(NamedScenarios.Load("blackout", traceFolder: null).Value! with { Length = Duration.FromSeconds(20) }, 1);
+        var scenario = NamedScenarios.Load("blackout", traceFolder: null).Value!;
+        var plan = new RunPlan(scenario with { Length = Duration.FromSeconds(20) }, 1);
         var run = new YardstickRun(plan, new Oracle(plan));
 
         run.RunUntil(plan.End);

@@ -38,7 +38,8 @@ internal static class ComparisonReport
         yield return ["policy", "source", "flow", "seed", "sent", "mean_ms", "p99_ms", "loss", "late", "reordered", "overhead"];
         foreach (var row in result.Policies)
         {
-            foreach (var (source, flow, summary) in row.Flows.Select(f => (f.Source, f.Flow, f.Figures)).Prepend(("", "", row.Overall)))
+            var flows = row.Flows.Select(flow => (flow.Source, flow.Flow, flow.Figures));
+            foreach (var (source, flow, summary) in flows.Prepend(("", "", row.Overall)))
             {
                 foreach (var (seed, (sent, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
                 {

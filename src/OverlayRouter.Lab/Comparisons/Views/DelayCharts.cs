@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Reports;
 
 namespace OverlayRouter.Lab.Comparisons.Views;
 
-/// <summary>The plots that set all contenders side by side, for all traffic and then for each flow if there are several.</summary>
+/// <summary>Plots of all contenders side by side, for all traffic and then for each flow if there are several.</summary>
 internal static class DelayCharts
 {
     private static readonly Chart.Axis Slower = new("packets slower or lost (%)", "slower_or_lost_percent")
@@ -17,11 +17,11 @@ internal static class DelayCharts
         $"Delay distribution of {subject.Name}",
         new("one-way delay (ms)", "delay_ms") { IsLogarithmic = true },
         Slower,
-        Curves(result, history => subject.Delays(history).Tail.Select(point => (point.Delay.Milliseconds, (double?)point.Fraction * 100)))));
+        Curves(result, history => subject.Delays(history).Tail.Select(InAxisUnits))));
 
     public static IEnumerable<Chart> OverTime(ComparisonResult result) => Subjects(result).Select(subject =>
     {
-        var curves = Curves(result, history => history.Middles.Zip(subject.Delays(history).MeanByStep.Select(mean => mean?.Milliseconds)));
+        var curves = Curves(result, run => run.Middles.Zip(subject.Delays(run).MeanByStep.Select(mean => mean?.Milliseconds)));
         var time = TimeAxis.Of(result.Policies[0].History!);
         if (subject.TargetMs is { } target)
         {
@@ -32,8 +32,14 @@ internal static class DelayCharts
         return new Chart($"delay-over-time{subject.FileSuffix}", $"Delay of {subject.Name} over time", time, delay, curves);
     });
 
+    private static (double, double?) InAxisUnits((Duration Delay, double Fraction) point) =>
+        (point.Delay.Milliseconds, point.Fraction * 100);
+
     private static List<Chart.Series> Curves(ComparisonResult result, Func<RunHistory, IEnumerable<(double, double?)>> points) =>
-        [.. result.Policies.Select(row => new Chart.Series(row.Policy, [.. points(row.History!)]) { IsReference = row.IsYardstick })];
+    [
+        .. result.Policies.Select(row =>
+            new Chart.Series(row.Policy, [.. points(row.History!)]) { IsReference = row.IsYardstick }),
+    ];
 
     private static IEnumerable<Subject> Subjects(ComparisonResult result)
     {
@@ -42,7 +48,7 @@ internal static class DelayCharts
         return flows is [var only]
             ? [all with { Name = only.Label, TargetMs = only.DelayTargetMs }]
             : flows.Take(RunHistory.MaxPlotted)
-                .Select((flow, index) => new Subject($"-{index + 1}", flow.Label, flow.DelayTargetMs, history => history.Flows[index]))
+                .Select((flow, i) => new Subject($"-{i + 1}", flow.Label, flow.DelayTargetMs, history => history.Flows[i]))
                 .Prepend(all);
     }
 

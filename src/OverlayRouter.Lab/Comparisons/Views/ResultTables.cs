@@ -18,10 +18,11 @@ internal static class ResultTables
         yield return new TextTable(
             flows is [var only] ? Caption(only) : "All flows",
             [.. Headings, "overhead"],
-            [.. result.Policies.Select(row => (string[])[.. Cells(row.Policy, row.Overall), Percent(row.Overall.Average.Overhead)])]);
+            [.. result.Policies.Select(row => CellsWithOverhead(row.Policy, row.Overall))]);
         for (var flow = 0; flows.Count > 1 && flow < flows.Count; flow++)
         {
-            yield return new(Caption(flows[flow]), Headings, [.. result.Policies.Select(row => Cells(row.Policy, row.Flows[flow].Figures))]);
+            var rows = result.Policies.Select(row => Cells(row.Policy, row.Flows[flow].Figures));
+            yield return new TextTable(Caption(flows[flow]), Headings, [.. rows]);
         }
     }
 
@@ -43,6 +44,9 @@ internal static class ResultTables
     private static string Caption(ContenderResult.FlowResult flow) =>
         $"Flow {flow.Label}, with a target of {flow.DelayTargetMs} ms";
 
+    private static string[] CellsWithOverhead(string policy, Summary summary) =>
+        [.. Cells(policy, summary), Percent(summary.Average.Overhead)];
+
     private static string[] Cells(string policy, Summary summary) =>
     [
         policy,
@@ -60,8 +64,14 @@ internal static class ResultTables
             return "-";
         }
 
-        var (format, spread) = (average < 100 ? "0.0" : "0", (figure(summary.Max) - figure(summary.Min)) / 2 ?? 0);
-        return summary.BySeed.Count == 1 ? average.ToString(format, null) : $"{average.ToString(format, null)} ±{spread.ToString(format, null)}";
+        var spread = (figure(summary.Max) - figure(summary.Min)) / 2;
+        return (summary.BySeed.Count, average) switch
+        {
+            (1, < 100) => $"{average:0.0}",
+            (1, _) => $"{average:0}",
+            (_, < 100) => $"{average:0.0} ±{spread:0.0}",
+            _ => $"{average:0} ±{spread:0}",
+        };
     }
 
     private static string Percent(double? fraction) => fraction switch

@@ -46,5 +46,5 @@ internal sealed class TunnelCharts(Scenario scenario, ContenderResult row)
     private string FileName(string what, int index, int count) => $"{what}-{row.Policy}{(count > 1 ? $"-{index + 1}" : "")}";
 
     private Chart.Series[] Curves(ScenarioSource source, IEnumerable<double> times, Func<int, IEnumerable<double?>> values) =>
-        [.. source.Tunnels.Select((tunnel, index) => new Chart.Series(scenario.Tunnels[tunnel].Name, [.. times.Zip(values(index))]))];
+        [.. source.Tunnels.Select((tunnel, i) => new Chart.Series(scenario.Tunnels[tunnel].Name, [.. times.Zip(values(i))]))];
 }
