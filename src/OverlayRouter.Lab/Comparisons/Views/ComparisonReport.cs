@@ -8,7 +8,7 @@ internal static class ComparisonReport
 {
     public static Report Of(Scenario scenario, ComparisonResult result)
     {
-        var seed = $"Seed {result.Seeds[0]}.";
+        var seed = $"Equal curves hide each other. Plots are of seed {result.Seeds[0]}.";
         var tunnels = result.Policies.Select(row => new TunnelCharts(scenario, row)).ToList();
         Report.Section[] plots =
         [
@@ -20,7 +20,7 @@ internal static class ComparisonReport
             {
                 Charts = [.. DelayCharts.OverTime(result)],
             },
-            new("Traffic shares", ["The part of a source's bytes that each of its tunnels was given.", seed])
+            new("Traffic shares", ["The part of a source's bytes that each of its tunnels was given."])
             {
                 Charts = [.. tunnels.SelectMany(charts => charts.Shares())],
             },
