@@ -27,6 +27,8 @@ internal sealed class ControlledTunnel : IPacketFates
 
     public long LostPackets { get; private set; }
 
+    public Instant DataSentAt { get; private set; } = Instant.LongAgo;
+
     /// <summary>One way, once it has been measured.</summary>
     public Duration? Delay => Estimator.Delays.Forward is { } raw ? _controller.Clock.TrueDelay(raw) : null;
 
@@ -35,7 +37,13 @@ internal sealed class ControlledTunnel : IPacketFates
     /// <returns>The packet's sequence number.</returns>
     public long OnSent(Instant now, int bytes, PacketRole role, int flow = 0)
     {
-        _accounts[flow].InFlight += role == PacketRole.Data ? 1 : 0;
+        if (role == PacketRole.Data)
+        {
+            _accounts[flow].InFlight++;
+            _accounts[flow].RecentBytes += bytes;
+            DataSentAt = now;
+        }
+
         return Estimator.OnSent(now, bytes, role, flow);
     }
 

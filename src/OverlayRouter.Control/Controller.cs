@@ -11,12 +11,15 @@ namespace OverlayRouter.Control;
 /// </summary>
 internal sealed class Controller(ControllerSettings settings, IEnumerable<Duration> delayTargets)
 {
+    private const double UsualBytesGain = 1.0 / 64;
+
     private readonly IPolicy _policy = settings.Policy.Create();
     private readonly PricedFlow[] _flows = [.. delayTargets.Select((target, index) => new PricedFlow(index, target))];
     private readonly List<ControlledTunnel> _tunnels = [];
     private readonly List<ControlledTunnel> _up = [];
     private FeedbackHorizon _horizon = new();
     private Instant _steppedAt = Instant.LongAgo;
+    private double _usualBytes;
 
     public ReadOnlySpan<PricedFlow> Flows => _flows;
 
@@ -54,19 +57,25 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     {
         0 => null,
         1 => _up[0],
-        _ => _policy.Choose(CollectionsMarshal.AsSpan(_up), new Choice(now, _horizon.At(now), flow, bytes)),
+        _ => _policy.Choose(CollectionsMarshal.AsSpan(_up), new Choice(now, _horizon.At(now), _flows[flow], bytes, Weigh(bytes))),
     };
 
-    /// <summary>The tunnel that would deliver a small packet soonest, whatever the policy.</summary>
+    /// <summary>The tunnel that would deliver a small packet soonest, whatever the policy. A metered one is the last resort.</summary>
     public ControlledTunnel? Quickest(Instant now, ControlledTunnel? except = null)
     {
-        var choice = new Choice(now, _horizon.At(now), Flow: 0, Bytes: 0);
+        var choice = new Choice(now, _horizon.At(now), _flows[^1], Bytes: 0, RelativeSize: 0);
+        var hasFreeWay = false;
+        foreach (var tunnel in _up)
+        {
+            hasFreeWay |= Metering.IsFreeAndMoving(tunnel, choice.Horizon);
+        }
+
         var best = new Least();
         foreach (var tunnel in _up)
         {
-            if (tunnel != except)
+            if (tunnel != except && !(tunnel.Traits.IsMetered && hasFreeWay))
             {
-                best.Offer(tunnel, PocT.Score(tunnel, choice, price: 0));
+                best.Offer(tunnel, PocT.Score(tunnel, choice, toll: 0, ease: 1).Nanoseconds);
             }
         }
 
@@ -109,8 +118,15 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
                 flow.Step(now, now - _steppedAt, Tunnels, settings);
             }
 
+            Tolls.Update(now - _steppedAt, _flows, Tunnels);
             _steppedAt = now;
         }
+    }
+
+    private double Weigh(int bytes)
+    {
+        _usualBytes += (bytes - _usualBytes) * (_usualBytes == 0 ? 1 : UsualBytesGain);
+        return bytes / _usualBytes;
     }
 
     private void FollowClock(Instant now)

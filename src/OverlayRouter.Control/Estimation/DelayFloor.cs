@@ -1,34 +1,34 @@
 namespace OverlayRouter.Control.Estimation;
 
 /// <summary>
-/// The delay that a packet of no size meets with none of ours ahead of it: the base delay of the path, and the ambient
+/// The mean delay that a packet of no size meets with none of ours ahead of it: the base delay of the path, and the ambient
 /// delay of other people's queues.
 /// </summary>
 internal sealed class DelayFloor
 {
-    private const int AmbientSamples = 4;
+    private const double MaxGain = 0.25;
 
-    private WindowedMinimum _base = new(Duration.FromSeconds(10));
+    // Jitter is averaged over this many times its own size, however many packets that is.
+    private const int MemoryInJitters = 20;
 
-    public bool IsKnown => _base.HasValue;
+    public bool IsKnown { get; private set; }
 
     public Duration Value { get; private set; }
 
-    /// <param name="now">The sender's time.</param>
     /// <param name="delay">A packet's delay, less its own transmission time.</param>
     /// <param name="wasAlone">Whether none of our packets was queued ahead of it.</param>
-    public void Add(Instant now, Duration delay, bool wasAlone)
+    /// <param name="spacing">The time that it speaks for.</param>
+    /// <param name="jitter">How far it may be from the floor by chance.</param>
+    public void Add(Duration delay, bool wasAlone, Duration spacing, Duration jitter)
     {
-        if (!IsKnown || delay < Value)
+        if (!IsKnown || delay < Value - jitter)
         {
-            Value = delay;
+            (Value, IsKnown) = (delay + jitter, true);
         }
-        else if (wasAlone)
+        else if (wasAlone || delay < Value)
         {
-            Value += (delay - Value) / AmbientSamples;
+            var memory = jitter * MemoryInJitters;
+            Value += (delay - Value) * (spacing >= memory * MaxGain ? MaxGain : spacing / memory);
         }
-
-        _base.Add(now, delay);
-        Value = Duration.Max(Value, _base.Value);
     }
 }

@@ -1,7 +1,7 @@
 namespace OverlayRouter.Control.Estimation;
 
 /// <summary>Settles every packet of a tunnel, as arrived or as lost, so that none stays in flight for ever.</summary>
-internal sealed class FlightTracker(SendLog log, IPacketFates fates)
+internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFates fates)
 {
     private static readonly Duration MinReorderWindow = Duration.FromMilliseconds(1);
     private static readonly Duration MaxReorderWindow = Duration.FromMilliseconds(250);
@@ -47,6 +47,7 @@ internal sealed class FlightTracker(SendLog log, IPacketFates fates)
             _reorderWindow = Duration.Min(Duration.Max(_reorderWindow, window), MaxReorderWindow);
         }
 
+        loss.OnArrived();
         if (Settle(ref packet))
         {
             fates.Arrived(packet, arrivedAt - packet.SentAt);
@@ -60,6 +61,11 @@ internal sealed class FlightTracker(SendLog log, IPacketFates fates)
         log.SkipSettled();
         while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > _reorderWindow)
         {
+            if (_unnamedArrivals == 0)
+            {
+                loss.OnLost(log.Oldest);
+            }
+
             GiveUpOldest();
         }
 

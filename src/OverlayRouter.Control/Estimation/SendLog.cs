@@ -14,6 +14,9 @@ internal sealed class SendLog(long firstSequence)
     /// <summary>Everything before this is settled.</summary>
     public long Oldest { get; private set; } = firstSequence;
 
+    /// <summary>Settled packets stay until their place is needed, so that one reported late can still be timed.</summary>
+    public long FirstHeld => Math.Max(_firstKept, Next - _ring.Length);
+
     public long Next { get; private set; } = firstSequence;
 
     public long TotalPackets { get; private set; }
@@ -24,8 +27,7 @@ internal sealed class SendLog(long firstSequence)
 
     public ref SentPacket this[long sequence] => ref _ring[sequence & (_ring.Length - 1)];
 
-    /// <summary>Settled packets stay until their place is needed, so that one reported late can still be timed.</summary>
-    public bool Holds(long sequence) => sequence < Next && sequence >= Math.Max(_firstKept, Next - _ring.Length);
+    public bool Holds(long sequence) => sequence < Next && sequence >= FirstHeld;
 
     public long Append(Instant now, int bytes, PacketRole role, int flow)
     {

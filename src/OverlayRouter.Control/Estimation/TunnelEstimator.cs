@@ -13,24 +13,24 @@ internal sealed class TunnelEstimator
 
     private readonly SendLog _log;
     private readonly FlightTracker _flight;
-    private readonly DelayFloor _floor = new();
+    private readonly PathModel _path = new();
+    private readonly LossEstimator _loss = new();
     private readonly VirtualQueue _queue;
 
     private long _arrivalsSeen;
-    private Arrival? _previous;
     private Instant _lastProgress = Instant.LongAgo;
 
     // The first packet after the newest reported one that the receiver must report promptly.
-    private SentPacket? _awaited;
+    private (long Sequence, Instant SentAt)? _awaited;
 
     public TunnelEstimator(long firstSequence, IPacketFates fates)
     {
         _log = new SendLog(firstSequence);
-        _flight = new FlightTracker(_log, fates);
+        _flight = new FlightTracker(_log, _loss, fates);
         _queue = new VirtualQueue(_log, Capacity);
     }
 
-    public CapacityEstimator Capacity { get; } = new();
+    public CapacityEstimator Capacity => _path.Capacity;
 
     public PathDelays Delays { get; } = new();
 
@@ -43,7 +43,11 @@ internal sealed class TunnelEstimator
 
     public bool IsAwaitingReport => _awaited.HasValue;
 
-    public Duration Floor => _floor.Value;
+    public Duration Floor => _path.Floor;
+
+    public Duration Jitter => _path.Jitter;
+
+    public double Loss => _loss.Fraction;
 
     /// <summary>When the tunnel goes down unless a report shows progress.</summary>
     public Instant TimeoutAt => _awaited is { } packet
@@ -58,13 +62,16 @@ internal sealed class TunnelEstimator
     /// <summary>How far the oldest unreported packet is known to be past its predicted arrival.</summary>
     public Duration Overdue(Instant horizon)
     {
-        if (_awaited is not { } packet)
+        // Where packets are known to get lost, one missing packet or report is no sign of a stall.
+        var (spared, grace) = Loss > 0 ? (1, FeedbackHorizon.ReportInterval) : (0, Duration.Zero);
+        if (_awaited is not { } awaited || awaited.Sequence + spared >= _log.Next)
         {
             return Duration.Zero;
         }
 
+        ref var packet = ref _log[Math.Max(awaited.Sequence + spared, _log.FirstHeld)];
         var due = Instant.Max(packet.SentAt + Floor, _flight.NewestArrivedAt) + Capacity.TimeToSend(packet.Bytes);
-        return Duration.Max(Duration.Zero, horizon - due);
+        return Duration.Max(Duration.Zero, horizon - due - Jitter - grace);
     }
 
     /// <returns>The packet's sequence number.</returns>
@@ -74,7 +81,7 @@ internal sealed class TunnelEstimator
         _queue.Add(now, bytes);
         if (!_awaited.HasValue && role != PacketRole.Feedback)
         {
-            _awaited = _log[sequence];
+            _awaited = (sequence, now);
         }
 
         return sequence;
@@ -98,7 +105,7 @@ internal sealed class TunnelEstimator
             TakeArrivals(now, writtenAt, total - named, runs);
             _arrivalsSeen = total;
             _flight.DetectLosses(writtenAt);
-            Capacity.Update();
+            _path.Update(now);
             OnProgress(now);
         }
 
@@ -148,7 +155,7 @@ internal sealed class TunnelEstimator
         if (ordinal > _arrivalsSeen)
         {
             _flight.OnUnnamedArrivals(ordinal - _arrivalsSeen);
-            _previous = null;
+            _path.Skip();
         }
 
         var samples = default(DelaySamples);
@@ -159,7 +166,7 @@ internal sealed class TunnelEstimator
             {
                 if (!_log.Holds(sequence))
                 {
-                    _previous = null;
+                    _path.Skip();
                     continue;
                 }
 
@@ -167,7 +174,7 @@ internal sealed class TunnelEstimator
                 _flight.OnArrival(sequence, ref packet, run.At);
                 if (isRecent)
                 {
-                    Measure(now, packet, run.At);
+                    _path.Add(packet, run.At);
                     samples.Add(run.At - packet.SentAt);
                 }
             }
@@ -177,32 +184,15 @@ internal sealed class TunnelEstimator
 
         if (samples.Count > 0)
         {
-            Delays.AddForward(now, samples.Mean, samples.Least);
+            Delays.AddForward(now, samples);
         }
-    }
-
-    private void Measure(Instant now, in SentPacket packet, Instant arrivedAt)
-    {
-        var transmission = Capacity.TimeToSend(packet.Bytes);
-        var wasAlone = false;
-        if (_previous is { } previous)
-        {
-            var (gap, spacing) = (packet.SentAt - previous.SentAt, arrivedAt - previous.At);
-            var queued = previous.At > packet.SentAt + Floor;
-            Capacity.Offer(previous.Bytes, packet.Bytes, gap, spacing, queued);
-
-            // In a queue of our own a packet follows hard on the one before. If the gap survives, the queue is someone else's.
-            wasAlone = !queued || (Duration.Min(gap, spacing) > transmission * 4 && spacing > gap / 2);
-        }
-
-        _floor.Add(now, arrivedAt - packet.SentAt - transmission, wasAlone);
-        _previous = new Arrival(packet.SentAt, packet.Bytes, arrivedAt);
     }
 
     private void OnProgress(Instant now)
     {
         _lastProgress = now;
-        IsUp = _floor.IsKnown;
+        _loss.Update(now, wasDown: !IsUp);
+        IsUp = _path.IsKnown;
         if (IsUp)
         {
             _queue.Correct(_flight.Newest, _flight.NewestSentAt, _flight.NewestArrivedAt - Floor);
@@ -211,9 +201,7 @@ internal sealed class TunnelEstimator
         _awaited = null;
         for (var sequence = Math.Max(_flight.Newest + 1, _log.Oldest); sequence < _log.Next && !_awaited.HasValue; sequence++)
         {
-            _awaited = _log[sequence].Role == PacketRole.Feedback ? null : _log[sequence];
+            _awaited = _log[sequence].Role == PacketRole.Feedback ? null : (sequence, _log[sequence].SentAt);
         }
     }
-
-    private readonly record struct Arrival(Instant SentAt, int Bytes, Instant At);
 }

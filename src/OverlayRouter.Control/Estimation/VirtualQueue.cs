@@ -26,7 +26,7 @@ internal sealed class VirtualQueue(SendLog log, CapacityEstimator capacity)
     /// <summary>Starts again from the newest reported packet, which left the bottleneck at <paramref name="leftAt"/>.</summary>
     public void Correct(long reported, Instant reportedSentAt, Instant leftAt)
     {
-        var first = Math.Max(reported + 1, log.Oldest);
+        var first = Math.Max(reported + 1, log.FirstHeld);
         _emptyAt = leftAt + TimeToSendFrom(first);
         BusySince = Instant.Min(BusySince, reportedSentAt);
 

@@ -4,5 +4,5 @@ namespace OverlayRouter.Control.Policies;
 internal sealed class MinRtt : ScoringPolicy
 {
     protected override double Score(ControlledTunnel tunnel, in Choice choice) =>
-        tunnel.Estimator.Delays.RoundTrip?.Nanoseconds ?? double.MaxValue;
+        tunnel.Estimator.Delays.TcpRoundTrip?.Nanoseconds ?? double.MaxValue;
 }

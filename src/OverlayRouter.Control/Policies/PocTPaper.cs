@@ -8,7 +8,7 @@ internal sealed class PocTPaper : ScoringPolicy
 
     protected override double Score(ControlledTunnel tunnel, in Choice choice)
     {
-        ref var account = ref tunnel.Account(choice.Flow);
+        ref var account = ref tunnel.Account(choice.Flow.Index);
         return (account.Price + TieBreak) * account.InFlight;
     }
 }

@@ -8,8 +8,14 @@ internal struct FlowAccount
     /// <summary>The tunnel's part of the flow's budget.</summary>
     public double Share;
 
+    /// <summary>What the flow's packets pay for waiting here: see <see cref="Tolls"/>.</summary>
+    public double Toll;
+
     public int InFlight;
 
     /// <summary>The summed delays of the packets reported since the last step: by Little's law, packets in flight times time.</summary>
     public double PacketSeconds;
+
+    /// <summary>The bytes sent, fading with age.</summary>
+    public double RecentBytes;
 }

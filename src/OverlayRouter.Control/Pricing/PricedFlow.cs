@@ -4,14 +4,33 @@ namespace OverlayRouter.Control.Pricing;
 internal sealed class PricedFlow(int index, Duration delayTarget)
 {
     private const double MinShare = 0.01;
-    private const double RateGain = 1.0 / 16;
+    private const double UsualGain = 1.0 / 16;
+
+    // Prices and shares each add up the other's error, and would swing for ever unless prices were drawn towards their mean.
+    private const double Damping = 0.2;
+
+    // A flow that uses less of its budget than this has no reason to raise any price.
+    private const double SlackBelow = 0.97;
 
     private readonly TargetWatch _watch = new();
     private int _arrivals;
+    private double _packetSeconds;
     private double _usualArrivals;
+    private double _usualTargets;
     private double _packetsPerSecond;
 
+    public int Index => index;
+
     public Duration DelayTarget => delayTarget;
+
+    /// <summary>Over the tunnels, weighted by their shares.</summary>
+    public double MeanPrice { get; private set; }
+
+    /// <summary>The mean price as a part of the highest that there can be.</summary>
+    public double Strain { get; private set; }
+
+    /// <summary>From one, while the target is met with ease, to zero: how far the flow can afford to mind anything else.</summary>
+    public double Ease { get; private set; } = 1;
 
     public bool TargetMet => _watch.IsMet;
 
@@ -23,6 +42,7 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     public void OnArrival(ref FlowAccount account, Duration delay)
     {
         _arrivals++;
+        _packetSeconds += delay.Seconds;
         account.PacketSeconds += delay.Seconds;
         Delays.Add(delay);
     }
@@ -36,28 +56,44 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
             return;
         }
 
-        _usualArrivals = _usualArrivals == 0 ? _arrivals : _usualArrivals + ((_arrivals - _usualArrivals) * RateGain);
+        var targets = _packetSeconds / delayTarget.Seconds;
+        var gain = _usualArrivals == 0 ? 1 : UsualGain;
+        _usualArrivals += (_arrivals - _usualArrivals) * gain;
+        _usualTargets += (targets - _usualTargets) * gain;
+        StepAccounts(tunnels, settings, isSlack: _usualTargets < _usualArrivals * SlackBelow && targets < _arrivals);
+        Strain = MeanPrice / settings.MaxPrice;
+        Ease = (1 - Strain) / (1 + MeanPrice);
+        _watch.Add(now, _arrivals, targets);
+        (_arrivals, _packetSeconds) = (0, 0);
+    }
+
+    private void StepAccounts(ReadOnlySpan<ControlledTunnel> tunnels, ControllerSettings settings, bool isSlack)
+    {
+        // Queues shrink as 1 / (1 + price), so a high price must move further to have the same effect.
+        var step = settings.PriceStep * (1 + (MeanPrice / 2));
         Span<double> shares = stackalloc double[tunnels.Length];
         Span<double> prices = stackalloc double[tunnels.Length];
-        var totalTargets = 0.0;
         for (var i = 0; i < tunnels.Length; i++)
         {
             ref var account = ref tunnels[i].Account(index);
-            var targets = account.PacketSeconds / delayTarget.Seconds;
-            var overBudget = (targets - (account.Share * _arrivals)) / _usualArrivals;
-            prices[i] = account.Price = Prices.Step(account.Price, overBudget, settings.PriceStep, settings.MaxPrice);
+            var overBudget = ((account.PacketSeconds / delayTarget.Seconds) - (account.Share * _arrivals)) / _usualArrivals;
             shares[i] = account.Share;
+            if (isSlack && _packetSeconds > 0)
+            {
+                // With no prices to follow, shares follow use, and so are ready when the target begins to bind.
+                overBudget = Math.Min(0, overBudget);
+                shares[i] += ((account.PacketSeconds / _packetSeconds) - account.Share) * UsualGain;
+            }
+
+            var damped = account.Price + ((MeanPrice - account.Price) * Damping);
+            prices[i] = account.Price = Prices.Step(damped, overBudget, step, settings.MaxPrice);
             account.PacketSeconds = 0;
-            totalTargets += targets;
         }
 
-        Replicator.Step(shares, prices, settings.BudgetStep, MinShare);
+        MeanPrice = Replicator.Step(shares, prices, settings.BudgetStep, MinShare);
         for (var i = 0; i < tunnels.Length; i++)
         {
             tunnels[i].Account(index).Share = shares[i];
         }
-
-        _watch.Add(now, _arrivals, totalTargets);
-        _arrivals = 0;
     }
 }

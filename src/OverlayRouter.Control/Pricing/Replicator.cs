@@ -7,7 +7,8 @@ internal static class Replicator
     /// <param name="prices">One for each share.</param>
     /// <param name="step">The gain.</param>
     /// <param name="minShare">Growth is in proportion to size, so a share that reached zero could never return.</param>
-    public static void Step(Span<double> shares, ReadOnlySpan<double> prices, double step, double minShare)
+    /// <returns>The mean price, weighted by the old shares.</returns>
+    public static double Step(Span<double> shares, ReadOnlySpan<double> prices, double step, double minShare)
     {
         var (total, meanPrice) = (0.0, 0.0);
         for (var i = 0; i < shares.Length; i++)
@@ -29,5 +30,7 @@ internal static class Replicator
         {
             share /= newTotal;
         }
+
+        return meanPrice;
     }
 }

@@ -26,12 +26,12 @@ internal sealed class Prober(RouterContext context, Peer peer)
                 continue;
             }
 
-            if (now >= tunnel.Probes.NextAt(tunnel.Estimator, whileBusy))
+            if (now >= tunnel.Probes.NextAt(tunnel.Control, whileBusy))
             {
                 Probe(now, session, tunnel, route);
             }
 
-            next = Instant.Min(next, tunnel.Probes.NextAt(tunnel.Estimator, whileBusy));
+            next = Instant.Min(next, tunnel.Probes.NextAt(tunnel.Control, whileBusy));
         }
 
         return next;

@@ -1,3 +1,4 @@
+using OverlayRouter.Control;
 using OverlayRouter.Control.Estimation;
 
 namespace OverlayRouter.Engine.Tunnels;
@@ -7,15 +8,24 @@ internal sealed class ProbeSchedule
 {
     private static readonly Duration Retry = Duration.FromMilliseconds(250);
 
+    // A metered tunnel that carries nothing is probed this seldom, however busy the others are.
+    private static readonly Duration Standby = Duration.FromSeconds(2);
+
     private Instant _probedAt = Instant.LongAgo;
     private int _probesWhileDown;
 
     /// <summary>Keeps the briefest NAT mappings open, and bounds how long a restarted listener waits to hear from an idle peer.</summary>
     public static Duration Keepalive { get; } = Duration.FromSeconds(12);
 
-    /// <param name="estimator">The tunnel's.</param>
+    /// <param name="tunnel">The tunnel.</param>
     /// <param name="whileBusy">The interval while the peer has traffic, or null if it has none.</param>
-    public Instant NextAt(TunnelEstimator estimator, Duration? whileBusy) => _probedAt + (whileBusy ?? IdleInterval(estimator));
+    public Instant NextAt(ControlledTunnel tunnel, Duration? whileBusy)
+    {
+        var isOnStandby = tunnel.Traits.IsMetered && _probedAt - tunnel.DataSentAt > Standby;
+        return _probedAt + (whileBusy is { } interval && !isOnStandby
+            ? interval
+            : IdleInterval(tunnel.Estimator, whileBusy.HasValue ? Duration.Max(Standby, whileBusy.Value) : Keepalive));
+    }
 
     public void OnProbed(Instant now, bool isUp)
     {
@@ -25,10 +35,10 @@ internal sealed class ProbeSchedule
 
     public void ProbeNow() => (_probedAt, _probesWhileDown) = (Instant.LongAgo, 0);
 
-    private Duration IdleInterval(TunnelEstimator estimator) => estimator switch
+    private Duration IdleInterval(TunnelEstimator estimator, Duration longest) => estimator switch
     {
-        { IsUp: false } => Duration.Min(Retry * (1L << _probesWhileDown), Keepalive),
+        { IsUp: false } => Duration.Min(Retry * (1L << _probesWhileDown), longest),
         { IsAwaitingReport: true } => Retry + (estimator.Delays.RoundTrip ?? Duration.Zero),
-        _ => Keepalive,
+        _ => longest,
     };
 }

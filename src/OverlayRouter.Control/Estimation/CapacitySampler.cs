@@ -1,0 +1,45 @@
+namespace OverlayRouter.Control.Estimation;
+
+/// <summary>Picks the stretches of arrivals that show the bottleneck's rate. Without jitter, a stretch is one pair of packets.</summary>
+internal struct CapacitySampler(CapacityEstimator capacity)
+{
+    // A stretch lasts this many times the jitter, which blurs both its ends.
+    private const int LengthInJitters = 4;
+
+    // Other people's packets get between ours in proportion to the gap, so only close ones show the link's own rate.
+    private static readonly Duration MaxGap = Duration.FromMilliseconds(10);
+
+    private Stretch _open;
+
+    /// <param name="pair">Two arrivals in a row.</param>
+    /// <param name="queued">Whether the second was surely behind the first in the queue.</param>
+    /// <param name="jitter">The tunnel's.</param>
+    public void Offer(in Stretch pair, bool queued, Duration jitter)
+    {
+        if (pair.Gap >= MaxGap + jitter + capacity.TimeToSend(pair.ArrivedBytes) || pair.Spacing < Duration.Zero)
+        {
+            _open = default;
+            return;
+        }
+
+        _open += pair;
+        if (Duration.Max(capacity.TimeToSend(_open.ArrivedBytes), _open.Growth) < jitter * LengthInJitters)
+        {
+            return;
+        }
+
+        var wasSentFaster = _open.Gap < capacity.TimeToSend(_open.SentBytes);
+        var wasPulledApart = _open.Growth > Duration.Max(jitter, _open.Gap / 4);
+        if (queued && (wasSentFaster || wasPulledApart))
+        {
+            capacity.Add(_open.ArrivedBytes, _open.Spacing);
+        }
+        else if (wasSentFaster)
+        {
+            // It made no queue that jitter lets us see, so the link may be faster still, and only hope will find that out.
+            capacity.Add(_open.ArrivedBytes, _open.Spacing - Duration.Min(jitter / 2, _open.Spacing / 4));
+        }
+
+        _open = default;
+    }
+}

@@ -1,0 +1,70 @@
+namespace OverlayRouter.Control.Estimation;
+
+/// <summary>Explains each arrival on a tunnel as a floor, our own queue at a bottleneck, and jitter, and so learns all three.</summary>
+internal sealed class PathModel
+{
+    private readonly DelayFloor _floor = new();
+    private readonly JitterEstimator _jitter = new();
+    private CapacitySampler _sampler;
+    private OwnBacklog _backlog;
+    private (SentPacket Packet, Instant ArrivedAt)? _previous;
+
+    public PathModel() => _sampler = new CapacitySampler(Capacity);
+
+    public CapacityEstimator Capacity { get; } = new();
+
+    public bool IsKnown => _floor.IsKnown;
+
+    public Duration Floor => _floor.Value;
+
+    public Duration Jitter => _jitter.Value;
+
+    /// <summary>Some arrivals before the next one cannot be timed.</summary>
+    public void Skip() => _previous = null;
+
+    /// <summary>Takes packets in order of arrival.</summary>
+    public void Add(in SentPacket packet, Instant arrivedAt)
+    {
+        var transmission = Capacity.TimeToSend(packet.Bytes);
+        var delay = arrivedAt - packet.SentAt - transmission;
+        var (wasAlone, spacing) = (false, transmission);
+        if (_previous is var (previous, previousAt))
+        {
+            var pair = new Stretch(
+                packet.BytesBefore - previous.BytesBefore, packet.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
+            var queued = previousAt > packet.SentAt + Floor + Jitter;
+            _sampler.Offer(pair, queued, Jitter);
+            if (!queued)
+            {
+                _jitter.Add(pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, transmission));
+            }
+
+            wasAlone = WasAlone(pair, transmission, excess: delay - Floor);
+            spacing = Duration.Max(pair.Spacing, transmission);
+        }
+
+        _floor.Add(delay, wasAlone, spacing, Jitter);
+        _previous = (packet, arrivedAt);
+    }
+
+    /// <summary>Ends a report.</summary>
+    public void Update(Instant now)
+    {
+        Capacity.Update(now);
+        _jitter.Update();
+    }
+
+    /// <summary>A packet that was overtaken would have come first. Any other keeps its gap, or follows hard on the one before.</summary>
+    private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, Duration transmission) => pair.Gap < Duration.Zero
+        ? pair.Gap
+        : transmission + Duration.Max(Duration.Zero, pair.Gap - Capacity.TimeToSend(firstBytes));
+
+    private bool WasAlone(in Stretch pair, Duration transmission, Duration excess)
+    {
+        var work = Capacity.TimeToSend(pair.SentBytes);
+
+        // A queue of our own would have closed a wide gap. If the gap survives, the queue is someone else's.
+        var isWide = Duration.Min(pair.Gap, pair.Spacing) > ((work + transmission + Jitter) * 2) + (excess / 4);
+        return _backlog.WasAlone(pair.Gap, work, excess, Jitter) || (isWide && pair.Spacing > pair.Gap / 2);
+    }
+}
