@@ -31,7 +31,7 @@ internal abstract class BenchmarkCommand : Command
     /// <returns>The exit status.</returns>
     protected abstract Task<int> RunAsync(ParseResult parsed);
 
-    protected static Option<int> Count(string name, string description, int usual, int most)
+    public static Option<int> Count(string name, string description, int usual, int most)
     {
         var option = new Option<int>(name) { Description = description, DefaultValueFactory = _ => usual };
         option.CustomParser = result => int.TryParse(result.Tokens[0].Value, out var value) && value >= 1 && value <= most

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using OverlayRouter.Benchmarks.Delay;
 using OverlayRouter.Benchmarks.Speed;
+using OverlayRouter.Benchmarks.Sweep;
 
-var root = new RootCommand("Measures real overlay-router processes. Start it with tests/bench.")
+var root = new RootCommand("Measures overlay-router. Start it with tests/bench.")
 {
     new DelayCommand(),
     new SpeedCommand(),
+    new SweepCommand(),
 };
 return await root.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });

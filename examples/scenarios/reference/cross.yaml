@@ -14,4 +14,4 @@ timeline:
 sources:
   - name: branch
     flows:
-      - {name: data, traffic: poisson, rate: 8Mbit/s, delay_target: 25ms}
+      - {name: data, traffic: poisson, link_load: 8Mbit/s, delay_target: 25ms}

@@ -12,4 +12,4 @@ tunnels:
 sources:
   - name: branch
     flows:
-      - {name: data, traffic: poisson, rate: 40Mbit/s, delay_target: 40ms}
+      - {name: data, traffic: poisson, link_load: 40Mbit/s, delay_target: 40ms}

@@ -12,4 +12,4 @@ tunnels:
 sources:
   - name: branch
     flows:
-      - {name: data, traffic: poisson, rate: 4Mbit/s, delay_target: 20ms}
+      - {name: data, traffic: poisson, link_load: 4Mbit/s, delay_target: 20ms}

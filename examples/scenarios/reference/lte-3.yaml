@@ -13,4 +13,4 @@ tunnels:
 sources:
   - name: branch
     flows:
-      - {name: video, traffic: video, rate: 3Mbit/s, delay_target: 40ms}
+      - {name: video, traffic: video, link_load: 3Mbit/s, delay_target: 40ms}

@@ -14,8 +14,8 @@ sources:
   - name: east
     tunnels: [east-common, east-own]
     flows:
-      - {name: data, traffic: poisson, rate: 8.5Mbit/s, delay_target: 25ms}
+      - {name: data, traffic: poisson, link_load: 8.5Mbit/s, delay_target: 25ms}
   - name: west
     tunnels: [west-common, west-own]
     flows:
-      - {name: data, traffic: poisson, rate: 8.5Mbit/s, delay_target: 25ms}
+      - {name: data, traffic: poisson, link_load: 8.5Mbit/s, delay_target: 25ms}

@@ -12,4 +12,4 @@ tunnels:
 sources:
   - name: branch
     flows:
-      - {name: data, traffic: poisson, rate: 15Mbit/s, delay_target: 22ms}
+      - {name: data, traffic: poisson, link_load: 15Mbit/s, delay_target: 22ms}

@@ -12,4 +12,4 @@ tunnels:
 sources:
   - name: branch
     flows:
-      - {name: video, traffic: video, rate: 8Mbit/s, delay_target: 25ms}
+      - {name: video, traffic: video, link_load: 8Mbit/s, delay_target: 25ms}

@@ -7,6 +7,9 @@ namespace OverlayRouter.Lab.Scenarios;
 /// <summary>Reads an entry of a source's <c>flows</c>.</summary>
 internal static class FlowReader
 {
+    private static readonly string[] Keys =
+        ["name", "traffic", "rate", "link_load", "packet_size", "delay_target", "on_for", "off_for"];
+
     private static readonly Dictionary<string, TrafficPattern> Patterns = new()
     {
         ["poisson"] = TrafficPattern.Poisson,
@@ -17,13 +20,19 @@ internal static class FlowReader
 
     public static ScenarioFlow? Read(YamlValue value, int index, NameIndex names)
     {
-        if (value.AsMapping("name", "traffic", "rate", "packet_size", "delay_target", "on_for", "off_for") is not { } map)
+        if (value.AsMapping(Keys) is not { } map)
         {
             return null;
         }
 
         var pattern = map.Lacks("traffic") ? TrafficPattern.Poisson : map.Optional("traffic")?.AsChoice(Patterns);
-        var rate = map.Required("rate") is { } rateValue ? ConditionsReader.ReadRate(rateValue) : null;
+        var load = map.Optional("link_load");
+        if (load is not null)
+        {
+            map.Optional("rate")?.Error("a flow has either a rate or a link_load", "remove one of the two");
+        }
+
+        var rate = (load ?? map.Required("rate")) is { } rateValue ? ConditionsReader.ReadRate(rateValue) : null;
         var sizes = map.Optional("packet_size")?.AsOneOrList(ScenarioLimits.PacketSizes).Select(ReadSize).OfType<int>().ToList();
         var flow = new ScenarioFlow(names.Define(map.Required("name"), index), pattern ?? default, rate ?? default)
         {
@@ -32,7 +41,8 @@ internal static class FlowReader
             OnFor = ReadSpell(map.Optional("on_for"), pattern),
             OffFor = ReadSpell(map.Optional("off_for"), pattern),
         };
-        return sizes is null ? flow : flow with { PacketSizes = sizes };
+        flow = sizes is null ? flow : flow with { PacketSizes = sizes };
+        return load is null ? flow : flow.WithLinkLoad(flow.Rate);
     }
 
     private static int? ReadSize(YamlValue value)

@@ -1,11 +1,16 @@
 using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
 
 /// <summary>An application's traffic and its target. Rate and sizes are of whole IP packets, before sealing.</summary>
 internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRate Rate)
 {
+    /// <summary>What a packet gains on its way to a link, over IPv4.</summary>
+    public const int AddedBytes = FrameReader.HeaderLength + DataHeader.Overhead + Datagram.HeaderBytes;
+
     public Duration DelayTarget { get; init; } = FlowSettings.Default.DelayTarget;
 
     /// <summary>Each packet has one of these sizes, at random.</summary>
@@ -14,6 +19,12 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
     public Duration OnFor { get; init; } = TrafficSchedule.DefaultSpell;
 
     public Duration OffFor { get; init; } = TrafficSchedule.DefaultSpell;
+
+    /// <summary>What the links carry for each of the application's bytes.</summary>
+    public double Expansion => 1 + (AddedBytes / PacketSizes.DefaultIfEmpty(1).Average());
+
+    /// <summary>The same flow at the rate that puts this load on the links.</summary>
+    public ScenarioFlow WithLinkLoad(DataRate load) => this with { Rate = new DataRate(load.BytesPerSecond / Expansion) };
 
     /// <summary>Every packet, with its time since the traffic began, without end.</summary>
     public IEnumerable<(Duration At, int Bytes)> Packets(int seed)

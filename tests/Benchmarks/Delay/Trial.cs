@@ -32,11 +32,19 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
     public Loaded<Scenario> Load(string? traceFolder)
     {
         var loaded = NamedScenarios.Load(Reference, traceFolder);
-        return loaded.IsValid ? loaded with { Value = Adapt(loaded.Value) } : loaded;
+        return loaded.IsValid ? loaded with { Value = Adapt(OfferWholeLoad(loaded.Value)) } : loaded;
     }
 
     public double? TargetFor(Gauge gauge) =>
         Targets.Where(target => target.Gauge == gauge).Min(target => (double?)target.AtMost);
+
+    /// <summary>Other tools were measured with the load as the application's rate, so here too the headers come on top.</summary>
+    private static Scenario OfferWholeLoad(Scenario scenario)
+    {
+        var source = scenario.Sources.Single();
+        var flows = source.Flows.Select(flow => flow with { Rate = new DataRate(flow.Rate.BytesPerSecond * flow.Expansion) });
+        return scenario with { Sources = [source with { Flows = [.. flows] }] };
+    }
 
     private static Scenario DoubleRates(Scenario scenario)
     {

@@ -1,5 +1,4 @@
 using System.Numerics;
-using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
@@ -9,7 +8,6 @@ namespace OverlayRouter.Benchmarks.Sweep;
 /// <summary>Draws a scenario of parallel links and one flow. docs/performance.md lists the distributions.</summary>
 internal static class RandomNetwork
 {
-    private const int BytesAddedToPacket = Datagram.HeaderBytes + DataHeader.Overhead + FrameReader.HeaderLength;
     private const double CountedPackets = 40_000;
 
     private static readonly int[][] SizeMixes = [[1400], [100, 1400], [60, 60, 200, 576, 1400, 1400], [200, 1400, 1400, 1400]];
@@ -21,8 +19,9 @@ internal static class RandomNetwork
         LinkSettings[] links = [.. Enumerable.Range(0, random.Next(2, 7)).Select(index => DrawLink(random, $"t{index}"))];
         var sizes = SizeMixes[random.Next(SizeMixes.Length)];
         var load = 0.05 + (0.85 * random.NextDouble());
-        var packetsPerSecond = load * links.Sum(link => link.Forward.Rate.BytesPerSecond) / (sizes.Average() + BytesAddedToPacket);
-        var flow = new ScenarioFlow("flow", TrafficPattern.Poisson, new(packetsPerSecond * sizes.Average())) { PacketSizes = sizes };
+        var flow = new ScenarioFlow("flow", TrafficPattern.Poisson, Rate: default) { PacketSizes = sizes }
+            .WithLinkLoad(new DataRate(load * links.Sum(link => link.Forward.Rate.BytesPerSecond)));
+        var packetsPerSecond = flow.Rate.BytesPerSecond / sizes.Average();
         return new Scenario(UnderlaySettings.Parallel(links), [.. links.Select(link => new ScenarioTunnel(link.Name))])
         {
             Sources = [new ScenarioSource("source", [.. Enumerable.Range(0, links.Length)], [flow])],

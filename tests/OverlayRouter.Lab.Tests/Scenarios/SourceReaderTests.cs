@@ -50,6 +50,15 @@ public sealed class SourceReaderTests
     }
 
     [Fact]
+    public void A_link_load_includes_the_headers_and_excludes_a_rate()
+    {
+        const string Flow = Network + "sources: [{name: s, flows: [{name: f, link_load: 8Mbit/s, packet_size: 59B}]}]";
+
+        Assert.Equal(4, ScenarioText.Read(Flow).Sources[0].Flows[0].Rate.MegabitsPerSecond, precision: 6);
+        Assert.Contains("either", Assert.Single(ScenarioText.Parse(Flow.Replace("name: f", "name: f, rate: 1Mbit/s")).Errors).Message);
+    }
+
+    [Fact]
     public void The_only_source_cannot_take_more_tunnels_than_a_peer_may_have()
     {
         var tunnels = string.Concat(Enumerable.Range(0, 14).Select(index => $"{{name: t{index}, path: line}}, "));

@@ -1,5 +1,4 @@
 using System.Net;
-using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
@@ -15,7 +14,7 @@ namespace OverlayRouter.Benchmarks.Delay.Links;
 internal sealed class KernelLinks : ILinks
 {
     private const int EthernetHeaderBytes = 14;
-    private const int TunnelOverheadBytes = FrameReader.HeaderLength + DataHeader.Overhead + Datagram.HeaderBytes;
+    private const int TunnelOverheadBytes = ScenarioFlow.AddedBytes;
 
     /// <summary>
     /// What the bucket holds beyond one frame, so that a timer that fires late wastes no tokens. While that is less than a
