@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
+using System.Text;
 using Microsoft.Win32.SafeHandles;
 using OverlayRouter.Linux.Interop;
 using OverlayRouter.Linux.Udp;
@@ -18,6 +19,7 @@ internal static unsafe partial class Kernel
 
     private const int BadDescriptor = 9;
     private const int ThreadCpuClock = 3;
+    private const int TcpCongestion = 13;
 
     /// <summary>User and system time of all threads, from the scheduler's own count and not in clock ticks.</summary>
     public static double CpuSecondsOf(int process)
@@ -51,6 +53,21 @@ internal static unsafe partial class Kernel
         {
             var time = TimeSpec.From((long)length.TotalNanoseconds);
             _ = nanosleep(&time, null);
+        }
+    }
+
+    /// <summary>Asks for it on a socket, since the kernel's own list lacks those whose modules are not loaded yet.</summary>
+    public static bool HasCongestionControl(string name)
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            socket.SetRawSocketOption((int)ProtocolType.Tcp, TcpCongestion, Encoding.ASCII.GetBytes(name));
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
         }
     }
 

@@ -3,6 +3,8 @@ namespace OverlayRouter.Rig;
 /// <summary>A host of an <see cref="IpOverlay"/>, whose node has the TUN device <c>ovr0</c>.</summary>
 internal sealed class IpSite(string name, int number, NetworkNamespace host)
 {
+    public const int UsualMtu = 1400;
+
     private NodeProcess? _node;
 
     public NetworkNamespace Host => host;
@@ -19,7 +21,7 @@ internal sealed class IpSite(string name, int number, NetworkNamespace host)
     /// <summary>The prefixes that the site's peers allow it beside its own addresses.</summary>
     public List<string> Behind { get; } = [];
 
-    public int Mtu { get; set; } = 1400;
+    public int Mtu { get; set; } = UsualMtu;
 
     public NodeProcess Node
     {

@@ -40,8 +40,10 @@ internal sealed partial class NetworkNamespace : IDisposable
     public Task<string> IpAsync(string arguments) => ChildProcess.RunAsync(["ip", "-n", Name, .. arguments.Split(' ')]);
 
     /// <summary>Sets one of the namespace's own kernel parameters, as in <c>net/ipv4/ip_forward</c>.</summary>
-    public Task SetAsync(string parameter, int value) =>
-        ChildProcess.RunAsync(Command("tee", $"/proc/sys/{parameter}"), $"{value}");
+    public Task SetAsync(string parameter, int value) => SetAsync(parameter, $"{value}");
+
+    public Task SetAsync(string parameter, string value) =>
+        ChildProcess.RunAsync(Command("tee", $"/proc/sys/{parameter}"), value);
 
     /// <summary>Joins two namespaces by a veth pair, named the same at both ends. Addresses have a prefix length.</summary>
     public async Task LinkAsync(NetworkNamespace other, string device, params (string Here, string There)[] addresses)

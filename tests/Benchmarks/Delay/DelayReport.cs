@@ -1,74 +1,31 @@
-using System.Collections.Concurrent;
-using OverlayRouter.Benchmarks.Delay.Running;
+using OverlayRouter.Benchmarks.Trials;
 using OverlayRouter.Lab.Commands;
 using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Delay;
 
-/// <summary>The results of a run, for people and as JSON.</summary>
-internal sealed class DelayReport(string binary, int seconds, int seed, int parallel)
+/// <summary>Each trial's figures beside the simulator's and the targets.</summary>
+internal sealed class DelayReport(TrialSettings settings) : TrialReport(settings)
 {
     public List<TrialResult> Trials { get; } = [];
 
-    public List<string> Skipped { get; } = [];
+    protected override IEnumerable<object> Results => Trials;
 
-    public ConcurrentQueue<string> Failures { get; } = new();
+    protected override IEnumerable<(string Name, RunConditions Conditions)> Runs =>
+        Trials.Select(trial => (trial.Name, trial.Conditions));
 
-    public void Print(TextWriter writer)
+    protected override void PrintFigures(TextWriter writer)
     {
-        if (Trials.Count > 0)
-        {
-            PrintTables(writer);
-        }
-
-        var faults = Trials.SelectMany(trial => trial.Conditions.Faults.Select(fault => $"{trial.Name}: {fault}"));
-        foreach (var line in faults.Concat(Skipped).Concat(Failures))
-        {
-            writer.WriteLine(line);
-        }
-    }
-
-    public void WriteJson(TextWriter writer) => Output.WriteJson(writer, new
-    {
-        Binary = binary,
-        Seconds = seconds,
-        Seed = seed,
-        Parallel = parallel,
-        Cores = Environment.ProcessorCount,
-        Trials,
-        Skipped,
-        Failures,
-    });
-
-    private static string Show(double? value, string format) => value?.ToString(format, provider: null) ?? "–";
-
-    private static string Show(Lateness lateness) => $"{lateness.P99Ms:0.00} / {lateness.MostMs:0.0}";
-
-    private static string Show(TunnelDelay tunnel) =>
-        $"{tunnel.Name} {Show(tunnel.ReportedMs, "0.0")} / {Show(tunnel.TrueMs, "0.0")}";
-
-    private static string Verdict(Comparison figure) => figure switch
-    {
-        { AtMost: null } => "",
-        { Met: null } => "not measured",
-        { Met: true } => "met",
-        _ => "[red]missed[/]",
-    };
-
-    private void PrintTables(TextWriter writer)
-    {
-        var console = Output.ConsoleFor(writer);
-        writer.WriteLine($"{seconds} s of seed {seed}, {parallel} at a time on {Environment.ProcessorCount} cores: {binary}");
-        console.Write(FigureTable());
+        Output.ConsoleFor(writer).Write(FigureTable());
         writer.WriteLine("Each tunnel's mean delay in ms: as the daemon reports it / as the emulator knows it");
         foreach (var trial in Trials)
         {
             writer.WriteLine($"  {trial.Name}: {string.Join(", ", trial.Tunnels.Select(Show))}");
         }
-
-        writer.WriteLine("Lateness in ms (99th percentile / most), and CPU in % of a core");
-        console.Write(ConditionsTable());
     }
+
+    private static string Show(TunnelDelay tunnel) =>
+        $"{tunnel.Name} {Show(tunnel.ReportedMs, "0.0")} / {Show(tunnel.TrueMs, "0.0")}";
 
     private Table FigureTable()
     {
@@ -86,26 +43,8 @@ internal sealed class DelayReport(string binary, int seconds, int seed, int para
                     Show(figure.Simulated, format),
                     Show(figure.Difference, $"+{format};-{format};{format}"),
                     figure.AtMost is { } most ? $"≤ {most}" : "",
-                    Verdict(figure));
+                    figure.AtMost is null ? "" : Verdict(figure.Met));
             }
-        }
-
-        return table;
-    }
-
-    private Table ConditionsTable()
-    {
-        var table = Output.Table("trial", "sender late", "timers late", "emulator CPU", "daemons' CPU", "machine's CPU", "");
-        foreach (var (name, _, _, conditions) in Trials)
-        {
-            table.AddRow(
-                name,
-                Show(conditions.Sender),
-                Show(conditions.Timers),
-                Show(conditions.EmulatorCpuPercent, "0"),
-                Show(conditions.DaemonsCpuPercent, "0"),
-                Show(conditions.MachineCpuPercent, "0"),
-                conditions.IsNoisy ? "[red]noisy[/]" : "quiet");
         }
 
         return table;

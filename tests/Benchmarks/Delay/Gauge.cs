@@ -1,3 +1,5 @@
+using OverlayRouter.Benchmarks.Trials;
+
 namespace OverlayRouter.Benchmarks.Delay;
 
 /// <summary>A figure of a flow. The key names it in JSON. It reads null where the run holds nothing to measure.</summary>
@@ -13,7 +15,7 @@ internal sealed record Gauge(string Key, string Title, string Format, Func<Outco
 
     public static Gauge Lost { get; } = new("lost_percent", "lost, %", "0.00", flow => 100 * flow.Counted.Loss);
 
-    public static Gauge Late { get; } = new("late_percent", "lost or late, %", "0.00", flow => flow.PercentLate(flow.Counted));
+    public static Gauge Late { get; } = new("late_percent", "lost or late, %", "0.000", flow => flow.PercentLate(flow.Counted));
 
     public static Gauge LateWhileSlow { get; } = new("worst_step_late_percent", "  in the worst step, %", "0.00", flow =>
         flow.Spells((initial, current) => current.Rate.BytesPerSecond < initial.Rate.BytesPerSecond)
@@ -23,6 +25,14 @@ internal sealed record Gauge(string Key, string Title, string Format, Func<Outco
         flow.Spells((_, current) => current.Blackout)
             .Select(spell => spell with { From = Instant.Max(spell.From - BeforeBlackout, flow.Plan.CountFrom) })
             .Max(spell => (double?)flow.Between(spell.From, spell.To).Loss * (spell.To - spell.From).Milliseconds));
+
+    /// <summary>A run that is too short to hold a blackout proves nothing by missing none.</summary>
+    public static Gauge MissedAcrossBlackouts { get; } = new("late_packets", "lost or late, packets", "0", flow =>
+        flow.Spells((_, current) => current.Blackout).Any() ? flow.Misses(flow.Counted) : null);
+
+    public static Gauge Doubled { get; } = new("doubled_packets", "delivered twice, packets", "0", flow => flow.Doubled);
+
+    public static Gauge Extra { get; } = new("extra_bytes_percent", "extra bytes, %", "0.00", flow => 100 * flow.ExtraShare);
 
     public static IReadOnlyList<Gauge> Usual { get; } = [Mean, Tail, Lost, Late];
 }

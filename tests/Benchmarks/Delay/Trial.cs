@@ -1,4 +1,4 @@
-using OverlayRouter.Benchmarks.Delay.Links;
+using OverlayRouter.Benchmarks.Trials.Links;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Node.Configuration.Yaml;
 
@@ -7,6 +7,9 @@ namespace OverlayRouter.Benchmarks.Delay;
 /// <summary>A reference scenario with one source, what makes its links, and the most that some of its figures may be.</summary>
 internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, double AtMost)> Targets)
 {
+    /// <summary>What a flow with a deadline must keep to on any links. 10% is the default <c>redundancy</c>.</summary>
+    private static readonly (Gauge, double)[] RescueLimits = [(Gauge.Doubled, 0), (Gauge.Extra, 10)];
+
     public static IReadOnlyList<Trial> All { get; } =
     [
         new("light"),
@@ -19,7 +22,22 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
         new("heavy-doubled") { Reference = "heavy", Adapt = DoubleRates },
         new("spill-tbf") { Reference = "spill", Links = new KernelLinks() },
         new("video-tbf") { Reference = "video", Links = new KernelLinks() },
+        new("blackout-deadline", [(Gauge.MissedAcrossBlackouts, 0), .. RescueLimits])
+        {
+            Reference = "blackout",
+            HasDeadline = true,
+        },
+        new("lossy-deadline", [(Gauge.Late, 0.05), .. RescueLimits])
+        {
+            Reference = "blackout",
+            Adapt = LoseSteadily,
+            HasDeadline = true,
+        },
+        new("lte-3-deadline", [(Gauge.Late, 0.1), .. RescueLimits]) { Reference = "lte-3", HasDeadline = true },
     ];
+
+    /// <summary>Whether the nodes are told that a late packet is worthless.</summary>
+    public bool HasDeadline { get; private init; }
 
     public ILinks Links { get; private init; } = new EmulatedLinks();
 
@@ -44,6 +62,17 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
         var source = scenario.Sources.Single();
         var flows = source.Flows.Select(flow => flow with { Rate = new DataRate(flow.Rate.BytesPerSecond * flow.Expansion) });
         return scenario with { Sources = [source with { Flows = [.. flows] }] };
+    }
+
+    /// <summary>Takes the changes away, and has every link lose 1% in each direction.</summary>
+    private static Scenario LoseSteadily(Scenario scenario)
+    {
+        var links = scenario.Underlay.Links.Select(link => link with
+        {
+            Forward = link.Forward with { Loss = 0.01 },
+            Reverse = link.Reverse with { Loss = 0.01 },
+        });
+        return scenario with { Underlay = scenario.Underlay with { Links = [.. links], Timeline = [] } };
     }
 
     private static Scenario DoubleRates(Scenario scenario)

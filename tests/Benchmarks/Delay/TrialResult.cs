@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using OverlayRouter.Benchmarks.Delay.Running;
+using OverlayRouter.Benchmarks.Trials;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Lab.Simulation;
 

@@ -1,7 +1,7 @@
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Traffic;
 
-namespace OverlayRouter.Benchmarks.Delay.Running;
+namespace OverlayRouter.Benchmarks.Trials;
 
 /// <summary>How long after their times some things were done.</summary>
 internal sealed record Lateness(double P99Ms, double MostMs)

@@ -5,7 +5,7 @@ using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 
-namespace OverlayRouter.Benchmarks.Delay.Links;
+namespace OverlayRouter.Benchmarks.Trials.Links;
 
 /// <summary>
 /// The lab's own link model in real time.

@@ -1,14 +1,14 @@
-namespace OverlayRouter.Benchmarks.Delay.Running;
+namespace OverlayRouter.Benchmarks.Trials;
 
 /// <summary>How well the machine served a run. CPU is in percent of one core.</summary>
-/// <param name="Sender">Of the packets, against the plan. A burst's last packet also waits for the others to be sent.</param>
+/// <param name="Sender">Of any UDP packets, against the plan. A burst's last one also waits for the others to be sent.</param>
 /// <param name="Timers">Of a thread that does nothing but wake. The daemons and the emulator fare much the same.</param>
 /// <param name="EmulatorCpuPercent">Null where the links are not emulated.</param>
 /// <param name="DaemonsCpuPercent">Both together.</param>
 /// <param name="MachineCpuPercent">Everything on the machine.</param>
 /// <param name="Faults">What must never happen in a run, and did.</param>
 internal sealed record RunConditions(
-    Lateness Sender,
+    Lateness? Sender,
     Lateness Timers,
     double? EmulatorCpuPercent,
     double DaemonsCpuPercent,

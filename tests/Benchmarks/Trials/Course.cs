@@ -1,9 +1,10 @@
-using OverlayRouter.Benchmarks.Delay.Links;
+using OverlayRouter.Benchmarks.Trials.Links;
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 
-namespace OverlayRouter.Benchmarks.Delay.Running;
+namespace OverlayRouter.Benchmarks.Trials;
 
 /// <summary>Two daemons in namespaces, carrying IP across a plan's links. Both know its flows, so either may send.</summary>
 internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite Hub, Wiring Wiring)
@@ -18,19 +19,25 @@ internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite H
     /// <summary>Packets to or from this port belong to the flow.</summary>
     public static int PortOf(int flow) => FirstFlowPort + flow;
 
+    /// <summary>Of both TUN devices, and so the size of TCP's packets.</summary>
+    public static int MtuFor(ScenarioSource source) =>
+        source.Flows.SelectMany(flow => flow.PacketSizes).Append(IpSite.UsualMtu).Max();
+
     /// <summary>As in the simulator, the branch starts when the links do, and has until the traffic starts to connect.</summary>
-    public static async Task<Course> BuildAsync(Testbed bed, RunPlan plan, ILinks links)
+    public static async Task<Course> BuildAsync(Testbed bed, RunPlan plan, ILinks links, bool hasDeadline = false)
     {
         var source = plan.Scenario.Sources.Single();
         var (hub, branch) = (new IpSite("hub", 1, bed.AddNamespace("hub")), new IpSite("branch", 2, bed.AddNamespace("branch")));
+        var deadline = hasDeadline ? $", deadline: {plan.Scenario.LateAfter}" : "";
+        var flows = string.Join(", ", source.Flows.Select((flow, index) => Flow(flow, index, deadline)).OfType<string>());
         hub.Configure($"listen: 0.0.0.0:{IpOverlay.Port}");
-        hub.Node = await bed.StartAsync(FileOf(hub, branch, source, tunnels: []), hub.Host);
+        hub.Node = await bed.StartAsync(FileOf(hub, branch, source, flows, tunnels: []), hub.Host);
 
         // The first scrape compiles an HTTP client, which must not count against the time to connect.
         await hub.Node.ScrapeAsync();
         var wiring = await links.LayAsync(bed, plan, branch.Host, hub.Host);
         var tunnels = source.Tunnels.Select(index => Tunnel(plan.Scenario.Tunnels[index], $"{wiring.Remotes[index]}"));
-        branch.Node = await bed.StartAsync(FileOf(branch, hub, source, tunnels), branch.Host);
+        branch.Node = await bed.StartAsync(FileOf(branch, hub, source, flows, tunnels), branch.Host);
         await branch.Node.WaitForTunnelsAsync(source.Tunnels.Count);
 
         var course = new Course(bed, plan, branch, hub, wiring);
@@ -42,23 +49,29 @@ internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite H
     /// <summary>A time of the plan, on the machine's clock.</summary>
     public Instant When(Instant planned) => Wiring.Origin + (planned - Instant.Zero);
 
+    /// <summary>Evenly spaced times of the plan, while traffic is counted.</summary>
+    public IEnumerable<Instant> Ticks(Duration interval) =>
+        Enumerable.Range(0, (int)(Plan.Scenario.Length / interval)).Select(tick => Plan.CountFrom + (interval * (tick + 0.5)));
+
     public Task WaitUntilAsync(Instant planned) =>
         Task.Delay(Duration.Max(Duration.Zero, When(planned) - Clock.Now).ToTimeSpan(), Wait.Cancellation);
 
-    private static NodeFile FileOf(IpSite site, IpSite peer, ScenarioSource source, IEnumerable<string> tunnels) =>
+    private static NodeFile FileOf(IpSite site, IpSite peer, ScenarioSource source, string flows, IEnumerable<string> tunnels) =>
         site.File.With($$"""
-            tun: {address: {{site.V4}}/24, mtu: {{Math.Max(site.Mtu, source.Flows.Max(flow => flow.PacketSizes.Max()))}}}
+            tun: {address: {{site.V4}}/24, mtu: {{MtuFor(source)}}}
             peers:
               - name: {{peer.File.Name}}
                 public_key: {{peer.File.Key.PublicKey}}
                 allowed_ips: {{peer.V4}}
                 tunnels: [{{string.Join(", ", tunnels)}}]
-            flows: [{{string.Join(", ", source.Flows.Select(Flow))}}]
+            flows: [{{flows}}]
             """);
 
     private static string Tunnel(ScenarioTunnel tunnel, string remote) =>
         $"{{name: {tunnel.Name}, remote: '{remote}'{(tunnel.IsMetered ? ", metered: true" : "")}}}";
 
-    private static string Flow(ScenarioFlow flow, int index) =>
-        $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}}}";
+    /// <summary>The default flow exists unwritten.</summary>
+    private static string? Flow(ScenarioFlow flow, int index, string deadline) => flow.Name == FlowSettings.Default.Name
+        ? null
+        : $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}{deadline}}}";
 }

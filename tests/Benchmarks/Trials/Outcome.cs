@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 
-namespace OverlayRouter.Benchmarks.Delay;
+namespace OverlayRouter.Benchmarks.Trials;
 
 /// <summary>
 /// What became of one flow, real or simulated. <paramref name="Between"/> picks packets by when the plan has them sent, so
@@ -12,14 +12,21 @@ internal sealed record Outcome(RunPlan Plan, Func<Instant, Instant, DelaySample>
 {
     public DelaySample Counted => Between(Plan.CountFrom, Plan.TrafficEnd);
 
+    /// <summary>How many packets reached the application a second time, warm-up included. Null in a simulation.</summary>
+    public int? Doubled { get; init; }
+
+    /// <summary>What the node sent to meet a deadline, as a fraction of the flow's own bytes. Null if unknown.</summary>
+    public double? ExtraShare { get; init; }
+
     public static Outcome Of(RunPlan plan, FlowRecord record) => new(plan, (from, to) =>
     {
         var packets = record.Counted.Where(packet => packet.SentAt >= from && packet.SentAt < to).ToList();
         return new DelaySample(packets.Count, packets.Select(packet => packet.Delay).OfType<Duration>());
     });
 
-    public double PercentLate(DelaySample sample) =>
-        100.0 * (sample.Lost + sample.LaterThan(Plan.Scenario.LateAfter)) / sample.Sent;
+    public int Misses(DelaySample sample) => sample.Lost + sample.LaterThan(Plan.Scenario.LateAfter);
+
+    public double PercentLate(DelaySample sample) => 100.0 * Misses(sample) / sample.Sent;
 
     /// <summary>The spells, wholly in the counted time, of trouble on a link: judged by how it began and how it is.</summary>
     public IEnumerable<(Instant From, Instant To)> Spells(Func<LinkConditions, LinkConditions, bool> isTroubled)

@@ -2,7 +2,7 @@ using System.Net;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 
-namespace OverlayRouter.Benchmarks.Delay.Links;
+namespace OverlayRouter.Benchmarks.Trials.Links;
 
 /// <summary>A way to make a scenario's links real.</summary>
 internal interface ILinks

@@ -4,7 +4,7 @@ using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 
-namespace OverlayRouter.Benchmarks.Delay.Links;
+namespace OverlayRouter.Benchmarks.Trials.Links;
 
 /// <summary>
 /// Steady links side by side, with none of the lab's code in them: the kernel's token bucket gives the rate and the queue, and
@@ -22,6 +22,10 @@ internal sealed class KernelLinks : ILinks
     /// </summary>
     private static readonly Duration BucketSlack = Duration.FromMicroseconds(200);
 
+    public static string BranchAddress(int link) => $"198.18.{link}.1";
+
+    public static string HubAddress(int link) => $"198.18.{link}.2";
+
     public async Task<Wiring> LayAsync(Testbed bed, RunPlan plan, NetworkNamespace branch, NetworkNamespace hub)
     {
         var frameBytes = PacketBytes(plan.Scenario) + EthernetHeaderBytes;
@@ -33,12 +37,12 @@ internal sealed class KernelLinks : ILinks
         foreach (var (number, path) in plan.Underlay.Paths.Index())
         {
             var link = plan.Underlay.Links[path.Single()];
-            var near = await PlugAsync(branch, $"near{number}", $"198.18.{number}.1", link, link.Forward.Rate);
-            var far = await PlugAsync(hub, $"far{number}", $"198.18.{number}.2", link, link.Reverse.Rate);
+            var near = await PlugAsync(branch, $"near{number}", BranchAddress(number), link, link.Forward.Rate);
+            var far = await PlugAsync(hub, $"far{number}", HubAddress(number), link, link.Reverse.Rate);
             var (there, back) = ((int)link.Forward.Delay.Milliseconds, (int)link.Reverse.Delay.Milliseconds);
             await bed.Spawn(wires, "wirefilter", "-v", $"{near}:{far}", "-d", $"LR{there}", "-d", $"RL{back}")
                 .WaitForLineAsync("starting");
-            remotes.Add(IPEndPoint.Parse($"198.18.{number}.2:{IpOverlay.Port}"));
+            remotes.Add(IPEndPoint.Parse($"{HubAddress(number)}:{IpOverlay.Port}"));
         }
 
         return new Wiring(remotes, Clock.Now, () => Task.FromResult<LinkTruth?>(null));
@@ -79,6 +83,5 @@ internal sealed class KernelLinks : ILinks
     }
 
     /// <summary>The largest IP packet that the tunnels put on a link.</summary>
-    private static int PacketBytes(Scenario scenario) =>
-        scenario.Sources.Single().Flows.Max(flow => flow.PacketSizes.Max()) + TunnelOverheadBytes;
+    private static int PacketBytes(Scenario scenario) => Course.MtuFor(scenario.Sources.Single()) + TunnelOverheadBytes;
 }
