@@ -1,4 +1,6 @@
 using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Pacing;
+using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control;
@@ -25,6 +27,8 @@ internal sealed class ControlledTunnel : IPacketFates
 
     public TunnelEstimator Estimator { get; private set; }
 
+    public Pacer Pacer { get; private set; } = new();
+
     public long LostPackets { get; private set; }
 
     public Instant DataSentAt { get; private set; } = Instant.LongAgo;
@@ -34,41 +38,62 @@ internal sealed class ControlledTunnel : IPacketFates
 
     public ref FlowAccount Account(int flow) => ref _accounts[flow];
 
-    /// <returns>The packet's sequence number.</returns>
-    public long OnSent(Instant now, int bytes, PacketRole role, int flow = 0)
+    public void OnChosen(in Choice choice)
     {
-        if (role == PacketRole.Data)
+        ref var account = ref _accounts[choice.Flow.Index];
+        account.BusySince = choice.Now > account.ClearAt ? choice.Now : account.BusySince;
+        account.ClearAt = choice.Now + choice.RawDelay(this) - Estimator.Floor;
+    }
+
+    /// <returns>The packet's sequence number.</returns>
+    public long OnSent(in SentPacket packet)
+    {
+        if (packet.IsUsers)
         {
-            _accounts[flow].InFlight++;
-            _accounts[flow].RecentBytes += bytes;
-            DataSentAt = now;
+            _accounts[packet.Flow].InFlight++;
+            _accounts[packet.Flow].RecentBytes += packet.Bytes;
+            DataSentAt = packet.SentAt;
         }
 
-        return Estimator.OnSent(now, bytes, role, flow);
+        return Estimator.OnSent(packet);
     }
 
     /// <summary>Forgets every estimate. Sequence numbers go on from where they are.</summary>
     public void Restart()
     {
         Estimator.GiveUp();
-        Estimator = new TunnelEstimator(Estimator.NextSequence, this);
+        (Estimator, Pacer) = (new TunnelEstimator(Estimator.NextSequence, this), new Pacer());
     }
 
     void IPacketFates.Arrived(in SentPacket packet, Duration rawDelay)
     {
-        ref var account = ref _accounts[packet.Flow];
-        account.InFlight--;
-        if (_controller.Clock.TrueDelay(rawDelay) is { } delay)
+        var delay = _controller.Clock.TrueDelay(rawDelay) + Duration.FromMicroseconds(packet.HeldMicroseconds);
+        if (delay.HasValue && packet.Role == PacketRole.Data)
         {
-            _controller.Flows[packet.Flow].OnArrival(ref account, delay);
+            _controller.Flows[packet.Flow].OnArrival(ref _accounts[packet.Flow], delay.Value);
         }
+
+        OnArrived(packet, delay);
     }
 
-    void IPacketFates.ArrivedUnseen(in SentPacket packet) => _accounts[packet.Flow].InFlight--;
+    void IPacketFates.ArrivedUnseen(in SentPacket packet) => OnArrived(packet, delay: null);
 
     void IPacketFates.Lost(in SentPacket packet)
     {
         _accounts[packet.Flow].InFlight--;
         LostPackets++;
+        if (packet.Tag != 0)
+        {
+            _controller.Watcher.Lost(packet.Tag);
+        }
+    }
+
+    private void OnArrived(in SentPacket packet, Duration? delay)
+    {
+        _accounts[packet.Flow].InFlight--;
+        if (packet.Tag != 0)
+        {
+            _controller.Watcher.Arrived(packet.Tag, packet.Role == PacketRole.Copy, delay);
+        }
     }
 }

@@ -28,4 +28,8 @@ internal enum DropReason
     CongestionMarked,
     TunQueueFull,
     TunWriteFailed,
+    Congestion,
+    QueueFull,
+    Deadline,
+    Duplicate,
 }

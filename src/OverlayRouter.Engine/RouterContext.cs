@@ -1,4 +1,5 @@
 using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Buffers;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Handshake;
@@ -19,10 +20,33 @@ internal sealed record RouterContext(
 
     public IpLayer Ip { get; } = new(new FlowTable(Settings.Flows));
 
+    public PacketStore Store { get; } = new();
+
     public PeerTimers Timers { get; } = new();
 
     /// <summary>Working space for reading or writing one report.</summary>
     public ArrivalRun[] Runs { get; } = new ArrivalRun[ReportPart.MaxRuns];
+
+    /// <summary>Hands the body of an IP, Request or Reply frame to the host.</summary>
+    public void Deliver(Peer from, FrameType type, Span<byte> body, byte outerClass)
+    {
+        if (type == FrameType.Request)
+        {
+            Delivery.OnRequest(from, Conversation.Read(body), body[Conversation.Length..]);
+        }
+        else if (type == FrameType.Reply)
+        {
+            Delivery.OnReply(from, Conversation.Read(body), body[Conversation.Length..]);
+        }
+        else if (Ip.Admit(from, body, outerClass) is { } reason)
+        {
+            Drops.Add(reason);
+        }
+        else
+        {
+            Delivery.OnIpPacket(body);
+        }
+    }
 
     public void Send(in Route route, ReadOnlySpan<byte> datagram) =>
         datagram.CopyTo(Underlay.Reserve(route, datagram.Length, trafficClass: 0, maxBurstBytes: 0));

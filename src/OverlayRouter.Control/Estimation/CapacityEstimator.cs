@@ -28,12 +28,14 @@ internal sealed class CapacityEstimator
     private double _freshBytes;
     private double _usualBytes;
     private double _usualBytesPerNanosecond;
-    private Instant _sampledAt;
+    private Instant _sampledAt = Instant.LongAgo;
     private Instant _updatedAt;
 
     public DataRate Rate => new(1e9 / _nanosecondsPerByte);
 
     public bool IsMeasured => _usualBytes >= 3 * PriorBytes;
+
+    public bool IsStale => _updatedAt - _sampledAt > StaleAfter;
 
     public Duration TimeToSend(long bytes) => new((long)(bytes * _nanosecondsPerByte));
 

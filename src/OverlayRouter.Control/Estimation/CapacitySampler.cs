@@ -9,12 +9,15 @@ internal struct CapacitySampler(CapacityEstimator capacity)
     // Other people's packets get between ours in proportion to the gap, so only close ones show the link's own rate.
     private static readonly Duration MaxGap = Duration.FromMilliseconds(10);
 
+    private const int LongBytes = 6000;
+
     private Stretch _open;
 
     /// <param name="pair">Two arrivals in a row.</param>
     /// <param name="queued">Whether the second was surely behind the first in the queue.</param>
     /// <param name="jitter">The tunnel's.</param>
-    public void Offer(in Stretch pair, bool queued, Duration jitter)
+    /// <param name="isAboveLeast">Whether its delay is clearly more than the path has lately been able to do.</param>
+    public void Offer(in Stretch pair, bool queued, Duration jitter, bool isAboveLeast)
     {
         if (pair.Gap >= MaxGap + jitter + capacity.TimeToSend(pair.ArrivedBytes) || pair.Spacing < Duration.Zero)
         {
@@ -23,21 +26,24 @@ internal struct CapacitySampler(CapacityEstimator capacity)
         }
 
         _open += pair;
-        if (Duration.Max(capacity.TimeToSend(_open.ArrivedBytes), _open.Growth) < jitter * LengthInJitters)
+        if (Duration.Max(capacity.TimeToSend(_open.ArrivedBytes), Duration.Max(_open.Growth, _open.Gap / 4)) < jitter * LengthInJitters)
         {
             return;
         }
 
         var wasSentFaster = _open.Gap < capacity.TimeToSend(_open.SentBytes);
         var wasPulledApart = _open.Growth > Duration.Max(jitter, _open.Gap / 4);
-        if (queued && (wasSentFaster || wasPulledApart))
+        if (wasSentFaster || (queued && wasPulledApart))
         {
-            capacity.Add(_open.ArrivedBytes, _open.Spacing);
+            // Where the queue that was foreseen did not come, the link may be faster still, and only hope will find that out.
+            var wasUnhindered = !queued && _open.Growth < (capacity.TimeToSend(_open.ArrivedBytes) - _open.Gap) / 2;
+            var hope = wasUnhindered ? Duration.Min(jitter / 2, _open.Spacing / 4) : Duration.Zero;
+            capacity.Add(_open.ArrivedBytes, _open.Spacing - hope);
         }
-        else if (wasSentFaster)
+        else if (isAboveLeast && capacity.IsStale && _open.ArrivedBytes > LongBytes)
         {
-            // It made no queue that jitter lets us see, so the link may be faster still, and only hope will find that out.
-            capacity.Add(_open.ArrivedBytes, _open.Spacing - Duration.Min(jitter / 2, _open.Spacing / 4));
+            // Jitter hides the link's rate from every pair, and a queue stands somewhere: what gets through is the best guess.
+            capacity.Add(_open.ArrivedBytes, _open.Spacing);
         }
 
         _open = default;

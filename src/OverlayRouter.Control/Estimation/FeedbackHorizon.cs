@@ -12,9 +12,12 @@ internal sealed class FeedbackHorizon
     /// <summary>How long a receiver may hold an arrival before it reports it. Both ends of the protocol rely on this.</summary>
     public static Duration ReportInterval { get; } = new(10_000_000);
 
+    /// <summary>From an arrival on the receiver's clock until we should have heard of it on ours.</summary>
+    public Duration RawLag => _rawJourney + (_deviation * 2) + ReportInterval + Slack;
+
     public Instant At(Instant now) => _latestReport == Instant.LongAgo
         ? Instant.LongAgo
-        : Instant.Max(_latestReport, now - _rawJourney - (_deviation * 2) - ReportInterval - Slack);
+        : Instant.Max(_latestReport, now - RawLag);
 
     public void OnReport(Instant now, Instant writtenAt)
     {

@@ -6,13 +6,19 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
     private static readonly Duration MinReorderWindow = Duration.FromMilliseconds(1);
     private static readonly Duration MaxReorderWindow = Duration.FromMilliseconds(250);
 
-    private Duration _reorderWindow = MinReorderWindow;
+    // A tunnel that has kept this many packets in order is taken to have mended its ways.
+    private const long OrderlyPackets = 100_000;
+
+    private long _reorderedAt;
 
     // Arrivals that the receiver counted and that no report reaching us has named.
     private long _unnamedArrivals;
 
     /// <summary>Data packets that are neither reported nor given up.</summary>
     public int InFlight { get; private set; }
+
+    /// <summary>How far a packet may fall behind those sent after it. Zero if none has.</summary>
+    public Duration Reordering { get; private set; }
 
     /// <summary>The highest sequence number reported, or -1.</summary>
     public long Newest { get; private set; } = -1;
@@ -22,15 +28,15 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
     /// <summary>On the receiver's clock.</summary>
     public Instant NewestArrivedAt { get; private set; }
 
-    public long Add(Instant now, int bytes, PacketRole role, int flow)
+    public long Add(in SentPacket packet)
     {
         if (log.IsFull)
         {
             GiveUpOldest();
         }
 
-        InFlight += role == PacketRole.Data ? 1 : 0;
-        return log.Append(now, bytes, role, flow);
+        InFlight += packet.IsUsers ? 1 : 0;
+        return log.Append(packet);
     }
 
     public void OnUnnamedArrivals(long count) => _unnamedArrivals += count;
@@ -40,11 +46,13 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
         if (sequence > Newest)
         {
             (Newest, NewestSentAt, NewestArrivedAt) = (sequence, packet.SentAt, arrivedAt);
+            Reordering = sequence - _reorderedAt > OrderlyPackets ? Duration.Zero : Reordering;
         }
         else
         {
-            var window = (arrivedAt - DueAt(packet)) * 1.5;
-            _reorderWindow = Duration.Min(Duration.Max(_reorderWindow, window), MaxReorderWindow);
+            var window = Duration.Max((arrivedAt - DueAt(packet)) * 1.5, MinReorderWindow);
+            Reordering = Duration.Min(Duration.Max(Reordering, window), MaxReorderWindow);
+            _reorderedAt = Newest;
         }
 
         loss.OnArrived();
@@ -59,7 +67,7 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
     public void DetectLosses(Instant horizon)
     {
         log.SkipSettled();
-        while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > _reorderWindow)
+        while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > Duration.Max(Reordering, MinReorderWindow))
         {
             if (_unnamedArrivals == 0)
             {
@@ -106,7 +114,7 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
     /// <returns>Whether this took a data packet out of flight.</returns>
     private bool Settle(ref SentPacket packet)
     {
-        var wasInFlight = !packet.IsSettled && packet.Role == PacketRole.Data;
+        var wasInFlight = !packet.IsSettled && packet.IsUsers;
         packet.IsSettled = true;
         InFlight -= wasInFlight ? 1 : 0;
         return wasInFlight;

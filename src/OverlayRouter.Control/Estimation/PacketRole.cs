@@ -5,6 +5,9 @@ internal enum PacketRole : byte
     /// <summary>A user's packet. The receiver reports it promptly.</summary>
     Data,
 
+    /// <summary>A user's packet that has been sent before.</summary>
+    Copy,
+
     /// <summary>Sent only to be reported promptly.</summary>
     Probe,
 

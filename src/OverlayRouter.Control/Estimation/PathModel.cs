@@ -3,9 +3,13 @@ namespace OverlayRouter.Control.Estimation;
 /// <summary>Explains each arrival on a tunnel as a floor, our own queue at a bottleneck, and jitter, and so learns all three.</summary>
 internal sealed class PathModel
 {
+    private static readonly Duration MinRivalry = Duration.FromMilliseconds(8);
+
     private readonly DelayFloor _floor = new();
     private readonly JitterEstimator _jitter = new();
     private CapacitySampler _sampler;
+    private FadingPeak _stalls = new(Duration.FromSeconds(5));
+    private WindowedMinimum _leastFloor = new(Duration.FromSeconds(40));
     private OwnBacklog _backlog;
     private (SentPacket Packet, Instant ArrivedAt)? _previous;
 
@@ -18,6 +22,12 @@ internal sealed class PathModel
     public Duration Floor => _floor.Value;
 
     public Duration Jitter => _jitter.Value;
+
+    /// <summary>The longest time lately for which the path held our packets up and then went on, as radios do.</summary>
+    public Duration Stalls => _stalls.Value;
+
+    /// <summary>The queue that other people seem to keep at the bottleneck, or zero if it is too small to be sure of.</summary>
+    public Duration Rivalry => Floor - _leastFloor.Value is var rise && rise > MinRivalry + (Jitter * 3) ? rise : Duration.Zero;
 
     /// <summary>Some arrivals before the next one cannot be timed.</summary>
     public void Skip() => _previous = null;
@@ -33,10 +43,12 @@ internal sealed class PathModel
             var pair = new Stretch(
                 packet.BytesBefore - previous.BytesBefore, packet.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
             var queued = previousAt > packet.SentAt + Floor + Jitter;
-            _sampler.Offer(pair, queued, Jitter);
-            if (!queued)
+            _sampler.Offer(pair, queued, Jitter, isAboveLeast: delay > _leastFloor.Value + (Jitter * 2));
+            var jump = pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, queued);
+            _stalls.Add(jump);
+            if (!queued || pair.SentBytes < 0)
             {
-                _jitter.Add(pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, transmission));
+                _jitter.Add(jump);
             }
 
             wasAlone = WasAlone(pair, transmission, excess: delay - Floor);
@@ -52,12 +64,17 @@ internal sealed class PathModel
     {
         Capacity.Update(now);
         _jitter.Update();
+        _stalls.Fade(now);
+        if (IsKnown)
+        {
+            _leastFloor.Add(now, Floor);
+        }
     }
 
     /// <summary>A packet that was overtaken would have come first. Any other keeps its gap, or follows hard on the one before.</summary>
-    private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, Duration transmission) => pair.Gap < Duration.Zero
-        ? pair.Gap
-        : transmission + Duration.Max(Duration.Zero, pair.Gap - Capacity.TimeToSend(firstBytes));
+    private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, bool queued) => pair.SentBytes < 0
+        ? queued ? Capacity.TimeToSend(pair.SentBytes) : pair.Gap
+        : Capacity.TimeToSend(pair.ArrivedBytes) + Duration.Max(Duration.Zero, pair.Gap - Capacity.TimeToSend(firstBytes));
 
     private bool WasAlone(in Stretch pair, Duration transmission, Duration excess)
     {

@@ -29,16 +29,16 @@ internal sealed class SendLog(long firstSequence)
 
     public bool Holds(long sequence) => sequence < Next && sequence >= FirstHeld;
 
-    public long Append(Instant now, int bytes, PacketRole role, int flow)
+    public long Append(in SentPacket packet)
     {
         if (Next - Oldest == _ring.Length)
         {
             Resize(_ring.Length * 2);
         }
 
-        this[Next] = new SentPacket { SentAt = now, BytesBefore = TotalBytes, Bytes = bytes, Role = role, Flow = (byte)flow };
+        this[Next] = packet with { BytesBefore = TotalBytes };
         TotalPackets++;
-        TotalBytes += bytes;
+        TotalBytes += packet.Bytes;
         return Next++;
     }
 

@@ -8,9 +8,18 @@ internal struct SentPacket
     public long BytesBefore;
 
     public int Bytes;
+
+    /// <summary>How long it had been in the node.</summary>
+    public int HeldMicroseconds;
+
+    /// <summary>Unless it is zero, the <see cref="IPacketWatcher"/> hears of the packet by this number.</summary>
+    public int Tag;
+
     public PacketRole Role;
     public byte Flow;
 
     /// <summary>Reported, or given up.</summary>
     public bool IsSettled;
+
+    public readonly bool IsUsers => Role is PacketRole.Data or PacketRole.Copy;
 }

@@ -6,6 +6,9 @@ namespace OverlayRouter.Control.Estimation;
 /// </summary>
 internal sealed class TunnelEstimator
 {
+    private const int ProvenOrderly = 2000;
+
+    private static readonly Duration MinSuspectJitter = Duration.FromMilliseconds(0.5);
     private static readonly Duration MinTimeout = Duration.FromSeconds(1);
 
     // An arrival that was reported this late says little of the present, and the clocks have drifted since.
@@ -47,6 +50,15 @@ internal sealed class TunnelEstimator
 
     public Duration Jitter => _path.Jitter;
 
+    public Duration Stalls => _path.Stalls;
+
+    public Duration Rivalry => _path.Rivalry;
+
+    /// <summary>How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.</summary>
+    public Duration Reordering => _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
+        ? Duration.Max(_flight.Reordering, Jitter * 3)
+        : Duration.Zero;
+
     public double Loss => _loss.Fraction;
 
     /// <summary>When the tunnel goes down unless a report shows progress.</summary>
@@ -75,13 +87,13 @@ internal sealed class TunnelEstimator
     }
 
     /// <returns>The packet's sequence number.</returns>
-    public long OnSent(Instant now, int bytes, PacketRole role, int flow)
+    public long OnSent(in SentPacket packet)
     {
-        var sequence = _flight.Add(now, bytes, role, flow);
-        _queue.Add(now, bytes);
-        if (!_awaited.HasValue && role != PacketRole.Feedback)
+        var sequence = _flight.Add(packet);
+        _queue.Add(packet.SentAt, packet.Bytes);
+        if (!_awaited.HasValue && packet.Role != PacketRole.Feedback)
         {
-            _awaited = (sequence, now);
+            _awaited = (sequence, packet.SentAt);
         }
 
         return sequence;

@@ -7,5 +7,31 @@ namespace OverlayRouter.Control.Policies;
 /// <param name="Horizon">The receiver's time up to which arrivals are known.</param>
 /// <param name="Flow">The packet's flow.</param>
 /// <param name="Bytes">Its size in the underlay.</param>
-/// <param name="RelativeSize">That size over the mean of recent packets.</param>
-internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow Flow, int Bytes, double RelativeSize);
+internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow Flow, int Bytes)
+{
+    // A stall that has lasted some time is expected to last this many times as long again.
+    private const int StallFactor = 3;
+
+    /// <summary>Its size over the mean of recent packets.</summary>
+    public double RelativeSize { get; init; }
+
+    /// <summary>Whether its sender slows down for every loss.</summary>
+    public bool IsTcp { get; init; }
+
+    /// <summary>How long it has to arrive, if its flow says.</summary>
+    public Duration? Deadline { get; init; }
+
+    /// <summary>Null if it would pass whatever the node holds.</summary>
+    public IHeldPackets? Held { get; init; }
+
+    /// <summary>Behind our own packets, in the node and in the underlay.</summary>
+    public Duration Queueing(ControlledTunnel tunnel) =>
+        tunnel.Estimator.Wait(Now) + tunnel.Estimator.Capacity.TimeToSend(Held?.BytesAhead(tunnel) ?? 0);
+
+    public Duration Stall(ControlledTunnel tunnel) => tunnel.Estimator.Overdue(Horizon) * StallFactor;
+
+    /// <summary>With no queue and no stall. Like every raw delay it includes the offset between the clocks.</summary>
+    public Duration Passage(ControlledTunnel tunnel) => tunnel.Estimator.Floor + tunnel.Estimator.Capacity.TimeToSend(Bytes);
+
+    public Duration RawDelay(ControlledTunnel tunnel) => Passage(tunnel) + Queueing(tunnel) + Stall(tunnel);
+}

@@ -3,40 +3,58 @@ namespace OverlayRouter.Control.Policies;
 /// <summary>The predicted delay, a priced toll for the delay that the packet would inflict on others, and a charge for risk.</summary>
 internal sealed class PocT : IPolicy
 {
-    // A stall that has lasted some time is expected to last this many times as long again.
-    private const int StallFactor = 3;
-
     // A lost packet weighs as much as one that is this late.
     private static readonly Duration LossCost = Duration.FromSeconds(1);
+
+    // TCP pays for a loss with part of its rate for many round trips, and under a deadline only arrival counts.
+    private static readonly Duration DearLossCost = Duration.FromSeconds(20);
+
+    // One packet on a slow tunnel holds up all that follow it in order.
+    private static readonly Duration DragCost = Duration.FromMilliseconds(500);
 
     // Busy hosts cause this much, and minding it would only put packets out of order.
     private static readonly Duration HarmlessJitter = Duration.FromMilliseconds(2);
 
-    /// <summary>Like every score, it includes the offset between the clocks.</summary>
-    public static Duration Score(ControlledTunnel tunnel, in Choice choice, double toll, double ease)
+    /// <summary>A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.</summary>
+    public static Duration Risk(ControlledTunnel tunnel, in Choice choice)
     {
-        var estimator = tunnel.Estimator;
-        var wait = estimator.Wait(choice.Now) + (estimator.Overdue(choice.Horizon) * StallFactor);
+        var (loss, ease) = (tunnel.Estimator.Loss, choice.Flow.Ease);
+        var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - HarmlessJitter);
+        var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : LossCost;
+        var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsNotWorthFilling ? DragCost : Duration.Zero;
 
-        // A burst that meets an empty queue harms nobody after it, so the toll grows only as the queue lasts.
-        var inflicted = Duration.Min(wait * toll, choice.Now - estimator.BusySince) * choice.RelativeSize;
-
-        // A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.
-        var jitter = Duration.Max(Duration.Zero, estimator.Jitter - HarmlessJitter);
-        var risk = (jitter * ease) + (LossCost * (estimator.Loss * (ease + estimator.Loss)));
-        return estimator.Floor + wait + estimator.Capacity.TimeToSend(choice.Bytes) + inflicted + risk;
+        // The time in a queue is the part of a prediction that goes wrong when a link slows down.
+        var doubt = choice.Deadline.HasValue ? choice.Queueing(tunnel) / 2 : Duration.Zero;
+        return drag + doubt + (jitter * ease) + (lossCost * (loss * (ease + loss)));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
     {
-        var best = new Least();
-        foreach (var tunnel in tunnels)
+        Span<Duration> waits = stackalloc Duration[tunnels.Length];
+        var leastWait = new Duration(long.MaxValue);
+        for (var i = 0; i < tunnels.Length; i++)
         {
-            var score = Score(tunnel, choice, tunnel.Account(choice.Flow.Index).Toll, choice.Flow.Ease);
+            waits[i] = choice.Queueing(tunnels[i]) + choice.Stall(tunnels[i]);
+            leastWait = Duration.Min(leastWait, waits[i]);
+        }
+
+        var best = new Least();
+        for (var i = 0; i < tunnels.Length; i++)
+        {
+            var tunnel = tunnels[i];
             var surcharge = tunnel.Traits.IsMetered ? Metering.Surcharge(tunnel, tunnels, choice) : Duration.Zero;
-            best.Offer(tunnel, (score + surcharge).Nanoseconds);
+            var charges = Toll(tunnel, choice, waits[i] - leastWait) + Risk(tunnel, choice) + surcharge;
+            best.Offer(tunnel, (choice.Passage(tunnel) + waits[i] + charges).Nanoseconds);
         }
 
         return best.Tunnel;
+    }
+
+    /// <summary>A burst that meets an empty queue harms nobody after it, so the toll grows only as the queue lasts.</summary>
+    private static Duration Toll(ControlledTunnel tunnel, in Choice choice, Duration avoidableWait)
+    {
+        ref var account = ref tunnel.Account(choice.Flow.Index);
+        var busySince = Instant.Max(tunnel.Estimator.BusySince, choice.Now > account.ClearAt ? choice.Now : account.BusySince);
+        return Duration.Min(avoidableWait * account.Toll, choice.Now - busySince) * choice.RelativeSize;
     }
 }

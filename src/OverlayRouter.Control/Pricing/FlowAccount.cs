@@ -13,6 +13,15 @@ internal struct FlowAccount
 
     public int InFlight;
 
+    /// <summary>See <see cref="Pacing.Worth"/>.</summary>
+    public bool IsNotWorthFilling;
+
+    /// <summary>When the flow's latest packet should have left the tunnel's queue.</summary>
+    public Instant ClearAt;
+
+    /// <summary>Since when the flow has always had a packet in that queue.</summary>
+    public Instant BusySince;
+
     /// <summary>The summed delays of the packets reported since the last step: by Little's law, packets in flight times time.</summary>
     public double PacketSeconds;
 

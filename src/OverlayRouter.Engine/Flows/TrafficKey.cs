@@ -5,6 +5,7 @@ namespace OverlayRouter.Engine.Flows;
 /// <summary>What a flow can match a packet by. Whatever the packet lacks is null, and fits nothing.</summary>
 internal readonly record struct TrafficKey(int Protocol)
 {
+    public const int Tcp = 6;
     public const int Udp = 17;
 
     public IpAddress? Source { get; init; }

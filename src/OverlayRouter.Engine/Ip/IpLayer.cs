@@ -10,20 +10,22 @@ internal sealed class IpLayer(FlowTable flows)
 
     public PrefixTable<Peer> Routes { get; } = new();
 
-    public int Classify(in IpHeader header)
+    public TrafficLabel Classify(in IpHeader header)
     {
         if (header.Fragment == FragmentKind.Later && _fragments.Recall(header) is { } known)
         {
             return known;
         }
 
-        var flow = flows.Classify(header.Key);
+        // The hash has a random seed, so nobody can make connections collide.
+        var connection = HashCode.Combine(header.Source, header.Destination, header.Protocol, header.SourcePort, header.DestinationPort);
+        var label = new TrafficLabel(flows.Classify(header.Key), connection, header.Protocol == TrafficKey.Tcp);
         if (header.Fragment == FragmentKind.First)
         {
-            _fragments.Remember(header, flow);
+            _fragments.Remember(header, label);
         }
 
-        return flow;
+        return label;
     }
 
     /// <summary>Checks a packet from a peer, and marks it if the underlay marked the datagram that brought it.</summary>

@@ -19,8 +19,8 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
 
             var isWellFormed = frame.Type switch
             {
-                FrameType.Ip => OnIpPacket(now, frame.Body, outerClass),
-                FrameType.Request or FrameType.Reply => OnDatagram(now, frame.Type, frame.Body),
+                FrameType.Ip or FrameType.Request or FrameType.Reply => OnUsersPacket(now, frame.Type, frame.Body, outerClass),
+                FrameType.Numbered => OnNumbered(now, frame.Body, outerClass),
                 FrameType.Report => OnReport(now, tunnel, new WireReader(frame.Body)),
                 FrameType.Probe => OnProbe(now, tunnel, new WireReader(frame.Body)),
                 FrameType.Challenge => OnChallenge(now, tunnel, new WireReader(frame.Body)),
@@ -36,38 +36,38 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
         return !frame.Failed;
     }
 
-    private bool OnIpPacket(Instant now, Span<byte> packet, byte outerClass)
-    {
-        peer.OnTraffic(now);
-        if (context.Ip.Admit(peer, packet, outerClass) is { } reason)
-        {
-            context.Drops.Add(reason);
-        }
-        else
-        {
-            context.Delivery.OnIpPacket(packet);
-        }
+    private static bool IsUsersPacket(FrameType type, ReadOnlySpan<byte> body) =>
+        type == FrameType.Ip || (type is FrameType.Request or FrameType.Reply && body.Length >= Conversation.Length);
 
-        return true;
-    }
-
-    private bool OnDatagram(Instant now, FrameType type, ReadOnlySpan<byte> body)
+    private bool OnUsersPacket(Instant now, FrameType type, Span<byte> body, byte outerClass)
     {
-        if (body.Length < Conversation.Length)
+        if (!IsUsersPacket(type, body))
         {
             return false;
         }
 
         peer.OnTraffic(now);
-        if (type == FrameType.Request)
+        peer.Reporter.OnUsersPacket();
+        context.Deliver(peer, type, body, outerClass);
+        return true;
+    }
+
+    private bool OnNumbered(Instant now, Span<byte> body, byte outerClass)
+    {
+        if (body.Length < Numbering.Length)
         {
-            context.Delivery.OnRequest(peer, Conversation.Read(body), body[Conversation.Length..]);
-        }
-        else
-        {
-            context.Delivery.OnReply(peer, Conversation.Read(body), body[Conversation.Length..]);
+            return false;
         }
 
+        var numbering = Numbering.Read(body, out var type);
+        if (!IsUsersPacket(type, body[Numbering.Length..]))
+        {
+            return false;
+        }
+
+        peer.OnTraffic(now);
+        peer.Reporter.OnUsersPacket();
+        peer.Resequencer.Receive(now, numbering, type, body[Numbering.Length..], outerClass);
         return true;
     }
 

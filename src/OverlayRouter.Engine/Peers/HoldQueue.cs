@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Peers;
@@ -21,7 +22,7 @@ internal sealed class HoldQueue(DropCounters drops)
     /// <summary>When the queue is full the oldest packet goes: it is the least likely to be wanted still.</summary>
     public void Add(Instant now, in OutboundPacket packet)
     {
-        _held.Enqueue(new Held(packet.Type, packet.Flow, packet.TrafficClass, [.. packet.Head, .. packet.Tail], now + MaxWait));
+        _held.Enqueue(new Held(packet.Type, packet.Label, packet.TrafficClass, [.. packet.Head, .. packet.Tail], now + MaxWait));
         _bytes += packet.BodyLength;
         Expire(now);
     }
@@ -30,7 +31,7 @@ internal sealed class HoldQueue(DropCounters drops)
     {
         var held = _held.Dequeue();
         _bytes -= held.Body.Length;
-        return new OutboundPacket(held.Type, held.Flow, held.Body, [], held.TrafficClass);
+        return new OutboundPacket(held.Type, held.Label, held.Body, [], held.TrafficClass);
     }
 
     public void Expire(Instant now)
@@ -42,5 +43,5 @@ internal sealed class HoldQueue(DropCounters drops)
         }
     }
 
-    private sealed record Held(FrameType Type, int Flow, byte TrafficClass, byte[] Body, Instant ExpiresAt);
+    private sealed record Held(FrameType Type, TrafficLabel Label, byte TrafficClass, byte[] Body, Instant ExpiresAt);
 }

@@ -1,10 +1,11 @@
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Peers;
 
 /// <summary>A user's packet as the body of one frame. It comes in two parts, so that the host need not join them.</summary>
 internal readonly ref struct OutboundPacket(
-    FrameType type, int flow, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail, byte trafficClass = 0)
+    FrameType type, TrafficLabel label, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail, byte trafficClass = 0)
 {
     /// <summary>What fits in a UDP datagram over IPv4.</summary>
     public const int MaxSealedLength = 65_507;
@@ -14,12 +15,16 @@ internal readonly ref struct OutboundPacket(
 
     public FrameType Type => type;
 
-    public int Flow => flow;
+    public TrafficLabel Label => label;
 
     /// <summary>DSCP and ECN for the outer header.</summary>
     public byte TrafficClass => trafficClass;
 
     public int BodyLength => Head.Length + Tail.Length;
 
+    /// <summary>Without a <see cref="Numbering"/>.</summary>
     public int SealedLength => DataHeader.Overhead + FrameReader.HeaderLength + BodyLength;
+
+    /// <summary>Near enough for any tunnel: with the headers of IPv4 and UDP.</summary>
+    public int UnderlayLength => SealedLength + 28;
 }

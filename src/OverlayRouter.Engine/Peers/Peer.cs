@@ -1,5 +1,7 @@
 using OverlayRouter.Control;
+using OverlayRouter.Engine.Deadlines;
 using OverlayRouter.Engine.Handshake;
+using OverlayRouter.Engine.Ordering;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Tunnels;
@@ -25,7 +27,8 @@ internal sealed class Peer
         Settings = settings;
         Incarnation = context.Entropy.NextUInt64();
         Mac = new HandshakeMac(settings.PublicKey);
-        Controller = new Controller(context.Settings.Controller, context.Settings.Flows.Select(flow => flow.DelayTarget));
+        Rescuer = new Rescuer(context, this);
+        Controller = new Controller(context.Settings.Controller, context.Settings.Flows.Select(flow => flow.DelayTarget), Rescuer);
         var hasGreaterKey = context.Settings.Identity.PublicKey.Bytes.SequenceCompareTo(settings.PublicKey.Bytes) > 0;
         Tunnels = new TunnelSet(Controller, context.Entropy, hasGreaterKey);
         Sessions = new PeerSessions(context.Sessions);
@@ -33,6 +36,7 @@ internal sealed class Peer
         Transmitter = new Transmitter(context.Underlay);
         Reporter = new Reporter(context, this);
         Prober = new Prober(context, this);
+        Resequencer = new Resequencer(context, this);
         _dispatcher = new Dispatcher(context, this);
         _frames = new FrameHandler(context, this);
         _changes = new ChangeAnnouncer(context, this);
@@ -59,6 +63,10 @@ internal sealed class Peer
     public Reporter Reporter { get; }
 
     public Prober Prober { get; }
+
+    public Rescuer Rescuer { get; }
+
+    public Resequencer Resequencer { get; }
 
     public Activity Activity { get; } = new();
 
@@ -196,6 +204,8 @@ internal sealed class Peer
             Initiator.Initiate(now, Quickest(now));
         }
 
+        Rescuer.Advance(now);
+        Resequencer.Advance(now);
         OnTunnelsChanged(now);
         foreach (var tunnel in Tunnels.All)
         {
@@ -222,7 +232,11 @@ internal sealed class Peer
                 flow.TargetMet,
                 flow.Delays.Copy(),
                 [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Price)],
-                [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Share * flow.Budget)]);
+                [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Share * flow.Budget)])
+            {
+                Marked = _dispatcher.Marked(index),
+                Deadline = Rescuer.Totals(index),
+            };
         }
     }
 
@@ -235,6 +249,8 @@ internal sealed class Peer
         {
             _remoteIncarnation = session.Remote.Incarnation;
             Initiator.Abandon();
+            Rescuer.Restart();
+            Resequencer.Restart();
             Controller.Restart();
             _changes.Announce();
             Tunnels.Restart();

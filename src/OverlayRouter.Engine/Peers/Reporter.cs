@@ -17,6 +17,7 @@ internal sealed class Reporter(RouterContext context, Peer peer)
     private Instant _reportedAt = Instant.LongAgo;
     private Instant _copiedAt = Instant.LongAgo;
     private Tunnel? _askedBy;
+    private bool _hasUncopiedData;
 
     public Instant DueAt { get; private set; } = Instant.Never;
 
@@ -25,6 +26,9 @@ internal sealed class Reporter(RouterContext context, Peer peer)
         _askedBy = tunnel.Route.HasValue ? tunnel : _askedBy;
         DueAt = Instant.Min(DueAt, tunnel.Arrivals.UnreportedRuns >= EarlyRuns ? now : _reportedAt + FeedbackHorizon.ReportInterval);
     }
+
+    /// <summary>Only news of users' packets is worth sending by a second way.</summary>
+    public void OnUsersPacket() => _hasUncopiedData = true;
 
     public void Cancel() => DueAt = Instant.Never;
 
@@ -43,11 +47,11 @@ internal sealed class Reporter(RouterContext context, Peer peer)
         var writer = new WireWriter(stackalloc byte[MaxFrameLength]);
         Write(now, ref writer);
         peer.Transmitter.SendFrames(now, session, first, route, PacketRole.Feedback, writer.Written);
-        var wantsCopy = !first.Estimator.IsUp || (isBusy && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2);
+        var wantsCopy = !first.Estimator.IsUp || (_hasUncopiedData && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2);
         if (wantsCopy && (peer.Quickest(now, except: first) ?? asker) is { Route: { } otherRoute } second && second != first)
         {
             peer.Transmitter.SendFrames(now, session, second, otherRoute, PacketRole.Feedback, writer.Written);
-            _copiedAt = now;
+            (_copiedAt, _hasUncopiedData) = (now, false);
         }
 
         foreach (var tunnel in peer.Tunnels.All)

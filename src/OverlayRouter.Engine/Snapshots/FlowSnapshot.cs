@@ -9,4 +9,11 @@ internal sealed record FlowSnapshot(
     bool TargetMet,
     DelayHistogram Delays,
     IReadOnlyList<double> Prices,
-    IReadOnlyList<double> Budgets);
+    IReadOnlyList<double> Budgets)
+{
+    /// <summary>Packets that were marked as congested, where others would have been dropped.</summary>
+    public long Marked { get; init; }
+
+    /// <summary>Null unless the flow has a deadline.</summary>
+    public DeadlineTotals? Deadline { get; init; }
+}

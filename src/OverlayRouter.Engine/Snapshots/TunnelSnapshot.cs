@@ -9,6 +9,9 @@ internal sealed record TunnelSnapshot
 
     public required int InFlight { get; init; }
 
+    /// <summary>Packets that wait in the node for the tunnel.</summary>
+    public int Queued { get; init; }
+
     /// <summary>One way.</summary>
     public required Duration? Delay { get; init; }
 

@@ -11,6 +11,9 @@ internal sealed class ProbeSchedule
     // A metered tunnel that carries nothing is probed this seldom, however busy the others are.
     private static readonly Duration Standby = Duration.FromSeconds(2);
 
+    // Data measures a tunnel too, but only a probe tells the peer the time.
+    private static readonly Duration BesideData = Duration.FromMilliseconds(400);
+
     private Instant _probedAt = Instant.LongAgo;
     private int _probesWhileDown;
 
@@ -21,10 +24,14 @@ internal sealed class ProbeSchedule
     /// <param name="whileBusy">The interval while the peer has traffic, or null if it has none.</param>
     public Instant NextAt(ControlledTunnel tunnel, Duration? whileBusy)
     {
-        var isOnStandby = tunnel.Traits.IsMetered && _probedAt - tunnel.DataSentAt > Standby;
-        return _probedAt + (whileBusy is { } interval && !isOnStandby
-            ? interval
-            : IdleInterval(tunnel.Estimator, whileBusy.HasValue ? Duration.Max(Standby, whileBusy.Value) : Keepalive));
+        if (whileBusy is not { } interval)
+        {
+            return _probedAt + IdleInterval(tunnel.Estimator, Keepalive);
+        }
+
+        return tunnel.Traits.IsMetered && _probedAt - tunnel.DataSentAt > Standby
+            ? _probedAt + IdleInterval(tunnel.Estimator, Duration.Max(Standby, interval))
+            : Instant.Max(_probedAt + interval, Instant.Min(tunnel.DataSentAt + interval, _probedAt + BesideData));
     }
 
     public void OnProbed(Instant now, bool isUp)

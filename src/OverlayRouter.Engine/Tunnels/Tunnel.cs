@@ -1,5 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Queueing;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Engine.Tunnels;
@@ -27,6 +28,8 @@ internal sealed class Tunnel(string name, ControlledTunnel control, ReplayWindow
 
     public ArrivalLog Arrivals { get; private set; } = new();
 
+    public FairQueue Queue { get; } = new();
+
     public ProbeSchedule Probes { get; } = new();
 
     /// <summary>What the responder last asked initiations on this tunnel to carry.</summary>
@@ -49,6 +52,7 @@ internal sealed class Tunnel(string name, ControlledTunnel control, ReplayWindow
         Name = name,
         IsUp = Estimator.IsUp,
         InFlight = Estimator.InFlight,
+        Queued = Queue.Packets,
         Delay = Estimator.IsUp ? control.Delay : null,
         RoundTrip = Estimator.IsUp ? Estimator.Delays.RoundTrip : null,
         Capacity = Estimator.Capacity.IsMeasured ? Estimator.Capacity.Rate : null,

@@ -18,4 +18,5 @@ internal enum FrameType : byte
     Request = 65,
     Reply = 66,
     Ip = 67,
+    Numbered = 70,
 }

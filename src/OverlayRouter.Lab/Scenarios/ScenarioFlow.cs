@@ -20,6 +20,21 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
 
     public Duration OffFor { get; init; } = TrafficSchedule.DefaultSpell;
 
+    public Duration? Deadline { get; init; }
+
+    public double Redundancy { get; init; } = FlowSettings.DefaultRedundancy;
+
+    public bool IsOrdered { get; init; }
+
+    /// <summary>How long after the start of all traffic this flow begins.</summary>
+    public Duration StartAfter { get; init; }
+
+    /// <summary>How long after the start of all traffic it ends, unless the scenario ends first.</summary>
+    public Duration? StopAfter { get; init; }
+
+    public FlowSettings Settings =>
+        new(Name, FlowMatch.Everything, DelayTarget) { Deadline = Deadline, Redundancy = Redundancy, IsOrdered = IsOrdered };
+
     /// <summary>What the links carry for each of the application's bytes.</summary>
     public double Expansion => 1 + (AddedBytes / PacketSizes.DefaultIfEmpty(1).Average());
 
@@ -37,7 +52,7 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
         };
         foreach (var time in schedule.SendTimes())
         {
-            yield return (time, PacketSizes[random.Next(PacketSizes.Count)]);
+            yield return (StartAfter + time, PacketSizes[random.Next(PacketSizes.Count)]);
         }
     }
 }

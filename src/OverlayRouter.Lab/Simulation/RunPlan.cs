@@ -20,5 +20,7 @@ internal sealed record RunPlan(Scenario Scenario, int Seed)
     public IEnumerable<(Instant At, int Bytes)> Packets(int source, int flow) => Scenario.Sources[source].Flows[flow]
         .Packets(unchecked((((Seed * 7919) + source) * 7919) + flow))
         .Select(packet => (At: TrafficStart + packet.At, packet.Bytes))
-        .TakeWhile(packet => packet.At < TrafficEnd);
+        .TakeWhile(packet => packet.At < TrafficEndOf(Scenario.Sources[source].Flows[flow]));
+
+    public Instant TrafficEndOf(ScenarioFlow flow) => Instant.Min(TrafficEnd, TrafficStart + flow.StopAfter ?? TrafficEnd);
 }

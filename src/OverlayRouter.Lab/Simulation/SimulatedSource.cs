@@ -1,72 +1,66 @@
 using OverlayRouter.Control;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
+using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>A scenario's source as two nodes, one that dials and sends and one that receives, with the applications on them.</summary>
+/// <summary>A scenario's source as two nodes, one that dials and sends and one that receives.</summary>
 internal sealed class SimulatedSource : IDelivery, IRouterEvents
 {
     // A day ahead and 20 ppm fast, so that no result rests on clocks that agree.
     private static readonly VirtualClock ReceiverClock = new(Duration.FromSeconds(86_400), Drift: 20e-6);
-    private static readonly byte[] Filler = new byte[ushort.MaxValue];
 
     private readonly VirtualNetwork _network;
-    private readonly VirtualNode _sender;
-    private readonly Peer _toReceiver;
-    private readonly Peer _toSender;
+    private readonly SimulatedEnd _sender;
+    private readonly SimulatedEnd _receiver;
+    private readonly SimulatedFlow[] _flows;
 
     public SimulatedSource(VirtualNetwork network, RunPlan plan, int index, ControllerSettings controller)
     {
         var source = plan.Scenario.Sources[index];
+        var (sender, receiver) = (AddNode(default), AddNode(ReceiverClock));
         _network = network;
-        Flows = [.. source.Flows.Select(_ => new FlowRecord(plan.CountFrom))];
-        _sender = network.AddNode(NewRouter(), this, this);
-        var receiver = network.AddNode(NewRouter(), this, this, ReceiverClock);
-        _toReceiver = _sender.Router.AddPeer(new PeerSettings("receiver", receiver.Settings.Identity.PublicKey, PresharedKey.None));
-        _toSender = receiver.Router.AddPeer(new PeerSettings(source.Name, _sender.Settings.Identity.PublicKey, PresharedKey.None));
+        _sender = Introduce(sender, "receiver", receiver);
+        _receiver = Introduce(receiver, source.Name, sender);
+        Dial(plan.Scenario, source.Tunnels);
+        _flows = [.. source.Flows.Select((flow, i) => new SimulatedFlow(network, plan, flow, i, _sender, _receiver))];
+        Flows = [.. _flows.Select(flow => flow.Record)];
+        Array.ForEach(_flows, flow => flow.Start(index));
 
-        var fastest = source.Tunnels.Max(tunnel => plan.Scenario.NominalRate(tunnel).BytesPerSecond);
-        foreach (var (rank, tunnel) in source.Tunnels.Index())
+        VirtualNode AddNode(VirtualClock clock)
         {
-            var (path, settings) = (network.Paths[tunnel], plan.Scenario.Tunnels[tunnel]);
-            (path.Dialler, path.Listener) = (_sender, receiver);
-            var weight = (int)Math.Ceiling(plan.Scenario.NominalRate(tunnel).BytesPerSecond / fastest * Limits.TunnelWeight);
-            var traits = new TunnelTraits(rank, weight, settings.IsMetered);
-            _toReceiver.SetRoute(_sender.Now, _toReceiver.Tunnels.Dial(settings.Name, traits), path.ToListener);
+            var settings = new RouterSettings(PrivateKey.Generate(network.Entropy))
+            {
+                Controller = controller,
+                Flows = [.. source.Flows.Select(flow => flow.Settings)],
+            };
+            return network.AddNode(settings, this, this, clock);
         }
-
-        for (var flow = 0; flow < Flows.Count; flow++)
-        {
-            Play(flow, plan.Packets(index, flow).GetEnumerator());
-        }
-
-        RouterSettings NewRouter() => new(PrivateKey.Generate(network.Entropy))
-        {
-            Controller = controller,
-            Flows = [.. source.Flows.Select(flow => new FlowSettings(flow.Name, FlowMatch.Everything, flow.DelayTarget))],
-        };
     }
 
     public IReadOnlyList<FlowRecord> Flows { get; }
 
-    /// <summary>Each time that the sending node said a flow's target was missed, or met again.</summary>
+    /// <summary>Each time that a node said a flow's target was missed, or met again.</summary>
     public List<(Instant At, string Flow, bool IsMet)> TargetChanges { get; } = [];
 
     /// <summary>What both nodes have sent besides the applications' bytes, without IP and UDP headers.</summary>
-    public long OverheadBytes => new[] { _toReceiver, _toSender }.Sum(peer => peer.Snapshot().Tunnels.Sum(tunnel => tunnel.OverheadBytes));
+    public long OverheadBytes =>
+        new[] { _sender, _receiver }.SelectMany(end => end.Peer.Snapshot().Tunnels).Sum(tunnel => tunnel.OverheadBytes);
+
+    public long Dropped(DropReason reason) => _sender.Node.Router.Drops[reason] + _receiver.Node.Router.Drops[reason];
 
     /// <summary>What the sending node would export now. Tunnels and flows are in the source's order.</summary>
-    public PeerSnapshot Snapshot() => _toReceiver.Snapshot();
+    public PeerSnapshot Snapshot() => _sender.Peer.Snapshot();
 
     void IDelivery.OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
-        Flows[(int)conversation.Service.Value].OnArrived(_network.Now, (int)conversation.Client);
+        _flows[conversation.Service.Value].OnArrived((int)conversation.Client);
 
-    void IDelivery.OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => throw new NotSupportedException();
+    void IDelivery.OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+        _flows[conversation.Service.Value].OnAcknowledged((int)conversation.Client);
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => throw new NotSupportedException();
 
@@ -77,30 +71,19 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
     void IRouterEvents.TargetChanged(string peer, string flow, Duration target, bool isMet) =>
         TargetChanges.Add((_network.Now, flow, isMet));
 
-    private void Play(int flow, IEnumerator<(Instant At, int Bytes)> packets)
-    {
-        Action? send = null;
-        send = () =>
-        {
-            Send(flow, packets.Current.Bytes);
-            ScheduleNext();
-        };
-        ScheduleNext();
+    private static SimulatedEnd Introduce(VirtualNode node, string name, VirtualNode other) =>
+        new(node, node.Router.AddPeer(new PeerSettings(name, other.Settings.Identity.PublicKey, PresharedKey.None)));
 
-        void ScheduleNext()
+    private void Dial(Scenario scenario, IReadOnlyList<int> tunnels)
+    {
+        var fastest = tunnels.Max(tunnel => scenario.NominalRate(tunnel).BytesPerSecond);
+        foreach (var (rank, tunnel) in tunnels.Index())
         {
-            if (packets.MoveNext())
-            {
-                _network.At(packets.Current.At, send!);
-            }
+            var (path, settings) = (_network.Paths[tunnel], scenario.Tunnels[tunnel]);
+            (path.Dialler, path.Listener) = (_sender.Node, _receiver.Node);
+            var weight = (int)Math.Ceiling(scenario.NominalRate(tunnel).BytesPerSecond / fastest * Limits.TunnelWeight);
+            var dialled = _sender.Peer.Tunnels.Dial(settings.Name, new TunnelTraits(rank, weight, settings.IsMetered));
+            _sender.Peer.SetRoute(_sender.Node.Now, dialled, path.ToListener);
         }
-    }
-
-    /// <summary>The frame is as long as one that carries an IP packet of that size. Its head names the flow and the packet.</summary>
-    private void Send(int flow, int bytes)
-    {
-        Span<byte> head = stackalloc byte[Conversation.Length];
-        new Conversation(new ServiceId((uint)flow), (uint)Flows[flow].OnSent(_network.Now, bytes)).Write(head);
-        _sender.Send(_toReceiver, new OutboundPacket(FrameType.Request, flow, head, Filler.AsSpan(0, bytes - head.Length)));
     }
 }

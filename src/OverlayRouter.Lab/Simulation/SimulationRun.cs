@@ -10,11 +10,19 @@ internal sealed class SimulationRun
     private readonly RunPlan _plan;
 
     public SimulationRun(RunPlan plan, PolicyKind policy)
+        : this(plan, _ => policy)
+    {
+    }
+
+    public SimulationRun(RunPlan plan, Func<int, PolicyKind> policyOfSource)
     {
         _plan = plan;
         Network = new VirtualNetwork(plan.Underlay);
-        var controller = new ControllerSettings { Policy = policy };
-        Sources = [.. plan.Scenario.Sources.Select((_, index) => new SimulatedSource(Network, plan, index, controller))];
+        Sources =
+        [
+            .. plan.Scenario.Sources.Select((_, index) =>
+                new SimulatedSource(Network, plan, index, new ControllerSettings { Policy = policyOfSource(index) })),
+        ];
     }
 
     public VirtualNetwork Network { get; }

@@ -10,4 +10,7 @@ internal enum TrafficPattern
 
     /// <summary>A constant rate for a spell, and then silence for a spell. The spells' lengths are exponential.</summary>
     OnOff,
+
+    /// <summary>As much as a <see cref="WindowSender"/> can. It has no schedule.</summary>
+    Tcp,
 }

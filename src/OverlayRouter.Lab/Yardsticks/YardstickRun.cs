@@ -8,7 +8,7 @@ namespace OverlayRouter.Lab.Yardsticks;
 /// <summary>A plan's traffic with no engine: packets are as long as the engine's, but nothing else is sent.</summary>
 internal sealed class YardstickRun : IRun
 {
-    private static readonly int Overhead = new OutboundPacket(FrameType.Request, flow: 0, head: [], tail: []).SealedLength;
+    private static readonly int Overhead = new OutboundPacket(FrameType.Request, label: default, head: [], tail: []).SealedLength;
 
     private readonly RunPlan _plan;
     private readonly ITunnelChooser _chooser;

@@ -15,6 +15,7 @@ internal sealed record ForwardingContext(SocketPump Pump, FlowTable Flows, DropC
     {
         Span<byte> head = stackalloc byte[Conversation.Length];
         conversation.Write(head);
-        peer.Send(Pump.Now, new OutboundPacket(type, Flows.Classify(key), head, payload, (byte)(key.Dscp << 2)));
+        var label = new TrafficLabel(Flows.Classify(key), HashCode.Combine(type, conversation));
+        peer.Send(Pump.Now, new OutboundPacket(type, label, head, payload, (byte)(key.Dscp << 2)));
     }
 }

@@ -81,6 +81,7 @@ internal sealed class Worker : IDelivery, IDisposable
         _router.Advance(now);
         _forwarder.Expire(now);
         _sockets.Outgoing.Flush();
+        _tun?.Flush();
         _poller.WaitUntil(Instant.Min(_router.NextDeadline, _forwarder.NextExpiry).Nanoseconds);
         _tun?.Flush();
     }

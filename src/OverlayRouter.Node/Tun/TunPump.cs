@@ -88,11 +88,11 @@ internal sealed partial class TunPump
             return DropReason.RoutingLoop;
         }
 
-        var flow = _router.Ip.Classify(header);
+        var label = _router.Ip.Classify(header);
         var segments = new Segmenter(offload, packet, header.TransportStart);
         while (segments.Next())
         {
-            peer.Send(now, new OutboundPacket(FrameType.Ip, flow, segments.Head, segments.Tail, header.TrafficClass));
+            peer.Send(now, new OutboundPacket(FrameType.Ip, label, segments.Head, segments.Tail, header.TrafficClass));
         }
 
         return segments.IsValid ? null : DropReason.MalformedIp;

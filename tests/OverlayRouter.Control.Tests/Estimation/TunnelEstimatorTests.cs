@@ -80,7 +80,7 @@ public sealed class TunnelEstimatorTests
             {
                 if (time < packets.Length)
                 {
-                    estimator.OnSent(At(time), 100, PacketRole.Data, 0);
+                    estimator.OnSent(new SentPacket { SentAt = At(time), Bytes = 100 });
                 }
 
                 for (; reported < arrivals.Length && arrivals[reported].Index + arrivals[reported].Item.Item1 <= time; reported++)
@@ -101,7 +101,7 @@ public sealed class TunnelEstimatorTests
     {
         for (var i = 0; i < count; i++)
         {
-            _estimator.OnSent(At(at), 1500, PacketRole.Data, 0);
+            _estimator.OnSent(new SentPacket { SentAt = At(at), Bytes = 1500 });
         }
     }
 

@@ -44,7 +44,7 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
         new Stamp(Sent++, network.Now).Write(payload);
         var head = new byte[Conversation.Length];
         new Conversation(new ServiceId(1), 2).Write(head);
-        Node.Send(Peer, new OutboundPacket(FrameType.Request, 0, head, payload));
+        Node.Send(Peer, new OutboundPacket(FrameType.Request, default, head, payload));
     }
 
     /// <summary>Schedules Poisson traffic of 1200-byte datagrams from now on.</summary>

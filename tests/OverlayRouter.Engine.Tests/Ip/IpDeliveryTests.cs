@@ -18,7 +18,7 @@ public sealed class IpDeliveryTests
 
         foreach (var packet in new[] { good, good[..^1], [], new TestPacket("192.0.2.200").ToBytes(), TestPacket.V6.ToBytes() })
         {
-            pair.Dialler.Node.Send(pair.Dialler.Peer, new OutboundPacket(FrameType.Ip, 0, packet, []));
+            pair.Dialler.Node.Send(pair.Dialler.Peer, new OutboundPacket(FrameType.Ip, default, packet, []));
         }
 
         pair.Run(Seconds(1));

@@ -32,9 +32,9 @@ public sealed class IpHeaderTests
             ? new TestPacket { Id = id, Fragment = (ushort)(0x2000 | offset) }
             : TestPacket.V6 with { Extensions = [(44, [0, 0, (byte)((offset << 3) | 1), 0, 0, 0, id])] });
 
-        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 0)));
-        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 3)));
-        Assert.Equal(1, layer.Classify(Fragment(id: 8, offset: 3)));
+        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 0)).Flow);
+        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 3)).Flow);
+        Assert.Equal(1, layer.Classify(Fragment(id: 8, offset: 3)).Flow);
     }
 
     [Fact]

@@ -1,0 +1,32 @@
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Buffers;
+
+/// <summary>A copy of a user's packet, lent by a <see cref="PacketStore"/>.</summary>
+internal sealed class StoredPacket(int capacity)
+{
+    private readonly byte[] _bytes = new byte[capacity];
+    private int _length;
+
+    public int Capacity => _bytes.Length;
+
+    public FrameType Type { get; private set; }
+
+    public TrafficLabel Label { get; private set; }
+
+    /// <summary>DSCP and ECN of the outer header.</summary>
+    public byte TrafficClass { get; set; }
+
+    public Span<byte> Body => _bytes.AsSpan(0, _length);
+
+    public OutboundPacket Packet => new(Type, Label, Body, [], TrafficClass);
+
+    public void Fill(in OutboundPacket packet)
+    {
+        (Type, Label, TrafficClass, _length) = (packet.Type, packet.Label, packet.TrafficClass, packet.BodyLength);
+        packet.Head.CopyTo(_bytes);
+        packet.Tail.CopyTo(_bytes.AsSpan(packet.Head.Length));
+    }
+}

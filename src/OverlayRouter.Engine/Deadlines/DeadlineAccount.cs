@@ -1,0 +1,45 @@
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.Engine.Deadlines;
+
+/// <summary>How a flow with a deadline has fared towards one peer, and what it may still spend on copies.</summary>
+internal sealed class DeadlineAccount(Duration deadline, double redundancy)
+{
+    // Savings fade, so that a quiet hour does not pay for a minute at twice the rate.
+    private static readonly Duration Memory = Duration.FromSeconds(10);
+
+    /// <summary>Its account with the packet store.</summary>
+    public long StoredBytes;
+
+    private double _savings;
+    private Instant _earnedAt;
+
+    public Duration Deadline => deadline;
+
+    public bool CanCopyAll => redundancy >= 1;
+
+    public DeadlineTotals Totals { get; set; }
+
+    public void Earn(Instant now, int bytes)
+    {
+        _savings = (_savings * Math.Max(0, 1 - ((now - _earnedAt) / Memory))) + (bytes * redundancy);
+        _earnedAt = now;
+    }
+
+    public bool TrySpend(int bytes)
+    {
+        if (_savings < bytes)
+        {
+            return false;
+        }
+
+        _savings -= bytes;
+        Totals = Totals with { ExtraBytes = Totals.ExtraBytes + bytes };
+        return true;
+    }
+
+    public void CountOnTime(bool wasRescued) =>
+        Totals = Totals with { OnTime = Totals.OnTime + 1, Rescued = Totals.Rescued + (wasRescued ? 1 : 0) };
+
+    public void CountLate() => Totals = Totals with { Late = Totals.Late + 1 };
+}

@@ -1,0 +1,185 @@
+using OverlayRouter.Control;
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Deadlines;
+
+/// <summary>Sends the packets of flows with deadlines, and sends them again by another way when they seem lost or stranded.</summary>
+internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
+{
+    private const int MaxSendings = 3;
+
+    // A copy of what may yet arrive does not join a queue of this part of the deadline, where it would make others late.
+    private const double MaxQueueForCopy = 0.25;
+
+    private static readonly Duration Retry = Duration.FromMilliseconds(5);
+
+    private readonly DeadlineAccount?[] _accounts =
+    [
+        .. context.Settings.Flows.Select(flow => flow.Deadline is { } deadline ? new DeadlineAccount(deadline, flow.Redundancy) : null),
+    ];
+
+    // A watch's tag is its index plus one. The tunnels' send logs bound their number.
+    private readonly List<Watch> _watches = [];
+    private readonly Stack<Watch> _unused = [];
+    private readonly PriorityQueue<Watch, long> _agenda = new();
+
+    public DeadlineTotals? Totals(int flow) => _accounts[flow]?.Totals;
+
+    /// <summary>Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.</summary>
+    public DropReason? Refuse(Tunnel tunnel, in Choice choice, Instant enteredAt)
+    {
+        if (_accounts[choice.Flow.Index] is not { } account || !tunnel.Estimator.IsUp)
+        {
+            return null;
+        }
+
+        // Without a margin a queue would stand right at the deadline, and every error would make a packet late.
+        var queueing = choice.Queueing(tunnel.Control);
+        var margin = choice.Held is null ? Duration.Zero : queueing / 4;
+        var delay = peer.Controller.Clock.TrueDelay(choice.Passage(tunnel.Control) + queueing + margin);
+        return choice.Now + delay > enteredAt + account.Deadline ? DropReason.Deadline : null;
+    }
+
+    public void OnDropped(int flow) => _accounts[flow]?.CountLate();
+
+    public void Send(Instant now, Session session, Tunnel tunnel, in OutboundPacket packet, Numbering numbering, Instant enteredAt)
+    {
+        var account = _accounts[packet.Label.Flow]!;
+        if (!_unused.TryPop(out var watch))
+        {
+            _watches.Add(watch = new Watch(_watches.Count + 1));
+        }
+
+        account.Earn(now, packet.BodyLength);
+        (watch.Flow, watch.EnteredAt, watch.Sent, watch.IsOnTime) = (packet.Label.Flow, enteredAt, 0, false);
+        watch.Numbering = numbering with { IsCopied = true, StepOnTunnel = 0 };
+        watch.Packet = context.Store.Borrow(packet, ref account.StoredBytes);
+        Transmit(now, session, tunnel, watch, packet);
+    }
+
+    public void Advance(Instant now)
+    {
+        while (_agenda.TryPeek(out var watch, out var at))
+        {
+            var isCurrent = watch.ActAt.Nanoseconds == at;
+            if (isCurrent && watch.ActAt > now)
+            {
+                context.Timers.WakeBy(peer, watch.ActAt);
+                return;
+            }
+
+            _agenda.Dequeue();
+            if (isCurrent)
+            {
+                Act(now, watch);
+            }
+        }
+    }
+
+    /// <summary>The peer has forgotten what it delivered, so a copy might be delivered again.</summary>
+    public void Restart() => _watches.FindAll(watch => watch.Packet is not null).ForEach(Retire);
+
+    void IPacketWatcher.Arrived(int tag, bool isCopy, Duration? delay)
+    {
+        var watch = _watches[tag - 1];
+        var account = _accounts[watch.Flow]!;
+        if (!watch.IsOnTime && !(delay > account.Deadline))
+        {
+            watch.IsOnTime = true;
+            account.CountOnTime(wasRescued: isCopy);
+        }
+
+        watch.InFlight--;
+        Retire(watch);
+    }
+
+    void IPacketWatcher.Lost(int tag)
+    {
+        var watch = _watches[tag - 1];
+        watch.InFlight--;
+        if (watch.Packet is null)
+        {
+            Retire(watch);
+        }
+        else if (watch.InFlight == 0)
+        {
+            Schedule(watch, watch.EnteredAt);
+        }
+    }
+
+    private void Transmit(Instant now, Session session, Tunnel tunnel, Watch watch, in OutboundPacket packet)
+    {
+        var account = _accounts[watch.Flow]!;
+        var timing = RescueTiming.Of(peer.Controller, tunnel.Control, Describe(now, packet), watch.EnteredAt + account.Deadline);
+        var numbering = watch.Numbering with { Patience = Duration.Max(watch.Numbering.Patience, timing.Slack) };
+        (watch.LastTunnel, watch.Sent, watch.InFlight) = (tunnel, watch.Sent + 1, watch.InFlight + 1);
+        peer.Transmitter.SendData(now, session, tunnel, packet, new Sending(watch.EnteredAt, numbering, watch.Tag, IsCopy: watch.Sent > 1));
+        if (watch.Packet is not null)
+        {
+            var copiesAhead = timing.IsResendTooLate && watch.Sent == 1 && (timing.IsRisky || account.CanCopyAll);
+            Schedule(watch, copiesAhead ? now : timing.ResendAt);
+        }
+    }
+
+    private void Act(Instant now, Watch watch)
+    {
+        var (account, stored) = (_accounts[watch.Flow]!, watch.Packet!);
+        var timeLeft = watch.EnteredAt + account.Deadline - now;
+        if (timeLeft <= Duration.Zero || watch.Sent == MaxSendings)
+        {
+            Retire(watch);
+            return;
+        }
+
+        // Behind a stranded copy another would be stranded too. After a loss the same tunnel is better than none.
+        var choice = Describe(now, stored.Packet);
+        var way = peer.Controller.InTime(choice, timeLeft, except: watch.LastTunnel?.Control)
+            ?? (watch.InFlight == 0 ? peer.Controller.InTime(choice, timeLeft) : null);
+        if (way is not null
+            && (watch.InFlight == 0 || choice.Queueing(way) < account.Deadline * MaxQueueForCopy)
+            && peer.Tunnels.Find(way.Id) is { Route: not null } tunnel
+            && peer.Sessions.Current(now) is { } session
+            && account.TrySpend(stored.Body.Length))
+        {
+            Transmit(now, session, tunnel, watch, stored.Packet);
+        }
+        else
+        {
+            Schedule(watch, now + Duration.Max(Retry, timeLeft / 8));
+        }
+    }
+
+    private Choice Describe(Instant now, in OutboundPacket packet) => peer.Controller.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+
+    private void Schedule(Watch watch, Instant at)
+    {
+        watch.ActAt = at;
+        _agenda.Enqueue(watch, at.Nanoseconds);
+        context.Timers.WakeBy(peer, at);
+    }
+
+    /// <summary>Sends no more copies, and closes the watch if none is still on its way.</summary>
+    private void Retire(Watch watch)
+    {
+        var account = _accounts[watch.Flow]!;
+        if (watch.Packet is { } stored)
+        {
+            context.Store.Return(stored, ref account.StoredBytes);
+        }
+
+        (watch.Packet, watch.ActAt, watch.LastTunnel) = (null, Instant.Never, null);
+        if (watch.InFlight == 0)
+        {
+            _unused.Push(watch);
+            if (!watch.IsOnTime)
+            {
+                account.CountLate();
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using OverlayRouter.Engine.Buffers;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Deadlines;
+
+/// <summary>A packet with a deadline, from its first sending until every copy's fate is known. The object is then used again.</summary>
+internal sealed class Watch(int tag)
+{
+    public int Tag => tag;
+
+    public int Flow { get; set; }
+
+    /// <summary>Null once there will be no further copy.</summary>
+    public StoredPacket? Packet { get; set; }
+
+    public Numbering Numbering { get; set; }
+
+    public Instant EnteredAt { get; set; }
+
+    public Tunnel? LastTunnel { get; set; }
+
+    /// <summary>When to send another copy, unless an arrival is reported first.</summary>
+    public Instant ActAt { get; set; } = Instant.Never;
+
+    public int Sent { get; set; }
+
+    public int InFlight { get; set; }
+
+    public bool IsOnTime { get; set; }
+}

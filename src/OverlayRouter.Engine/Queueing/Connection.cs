@@ -1,0 +1,74 @@
+using System.Runtime.InteropServices;
+using OverlayRouter.Control;
+using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Pacing;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine.Queueing;
+
+/// <summary>
+/// The sending side of a connection. When it falls idle the object passes to another, with its id and its count, so the receiver
+/// never has to be told of a connection's end.
+/// </summary>
+internal sealed class Connection(int id) : IHeldPackets
+{
+    /// <summary>Its account with the packet store, which is not zero while any of its packets waits for a tunnel.</summary>
+    public long StoredBytes;
+
+    public CoDel CoDel;
+
+    /// <summary>By how much the node's queue has lately kept its packets beyond what was expected.</summary>
+    public FadingPeak Surprise = new(Duration.FromSeconds(10));
+
+    private readonly List<Lane> _lanes = [];
+    private uint _nextNumber;
+
+    public int Id => id;
+
+    public TrafficLabel Label { get; private set; }
+
+    /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
+    public int Rank { get; private set; }
+
+    public Instant ActiveAt { get; set; }
+
+    /// <summary>Whether the <see cref="Backlog"/> has it on its list.</summary>
+    public bool IsListed { get; set; }
+
+    public ReadOnlySpan<Lane> Lanes => CollectionsMarshal.AsSpan(_lanes);
+
+    public void Begin(TrafficLabel label, int rank)
+    {
+        (Label, Rank, CoDel) = (label, rank, default);
+        _lanes.Clear();
+    }
+
+    public uint TakeNumber() => _nextNumber++;
+
+    public Lane LaneOn(Tunnel tunnel)
+    {
+        if (Find(tunnel.Control) is not { } lane)
+        {
+            _lanes.RemoveAll(static old => old.Tunnel.Route is null && old.IsEmpty);
+            _lanes.Add(lane = new Lane(this, tunnel));
+        }
+
+        return lane;
+    }
+
+    public long BytesAhead(ControlledTunnel tunnel) => Find(tunnel)?.BytesAhead ?? 0;
+
+    private Lane? Find(ControlledTunnel tunnel)
+    {
+        foreach (var lane in Lanes)
+        {
+            if (lane.Tunnel.Control == tunnel)
+            {
+                return lane;
+            }
+        }
+
+        return null;
+    }
+}

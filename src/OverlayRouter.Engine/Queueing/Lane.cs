@@ -1,0 +1,66 @@
+using OverlayRouter.Engine.Buffers;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine.Queueing;
+
+/// <summary>One connection's use of one tunnel: the packets that wait for it, oldest first, and what was last sent.</summary>
+internal sealed class Lane(Connection connection, Tunnel tunnel)
+{
+    private const double DilationGain = 1.0 / 16;
+
+    private readonly Queue<(StoredPacket Packet, Ticket Ticket)> _held = [];
+    private long _bytes;
+    private long _tunnelBytesSeen;
+
+    // The tunnel's bytes for each of this lane's, while the lane has a queue.
+    private double _dilation = 1;
+    private uint? _lastSent;
+
+    public Connection Connection => connection;
+
+    public Tunnel Tunnel => tunnel;
+
+    public bool IsEmpty => _held.Count == 0;
+
+    public int UsualBytes => (int)(_bytes / _held.Count);
+
+    public uint OldestNumber => _held.Peek().Ticket.Number;
+
+    /// <summary>How much the tunnel will send, for this lane and others, before the lane is empty.</summary>
+    public long BytesAhead => (long)(_bytes * _dilation);
+
+    /// <summary>By when its packets so far should have arrived, on the receiver's clock.</summary>
+    public Instant ArrivesBy { get; set; } = Instant.LongAgo;
+
+    /// <summary>Belongs to <see cref="FairQueue"/>: what the lane may send in its turn, or null while it is not waiting for one.</summary>
+    public int? Credit { get; set; }
+
+    public void Add(StoredPacket packet, in Ticket ticket)
+    {
+        _tunnelBytesSeen = IsEmpty ? tunnel.Queue.ServedBytes : _tunnelBytesSeen;
+        _bytes += packet.Packet.UnderlayLength;
+        _held.Enqueue((packet, ticket));
+    }
+
+    public (StoredPacket Packet, Ticket Ticket) Take()
+    {
+        var entry = _held.Dequeue();
+        _bytes -= entry.Packet.Packet.UnderlayLength;
+        return entry;
+    }
+
+    /// <summary>The tunnel has taken a packet of this size from the lane.</summary>
+    public void OnServed(int bytes)
+    {
+        _dilation += (((double)(tunnel.Queue.ServedBytes - _tunnelBytesSeen) / bytes) - _dilation) * DilationGain;
+        _tunnelBytesSeen = tunnel.Queue.ServedBytes;
+    }
+
+    /// <returns>How far back the previous packet on this tunnel is, or zero if that does not fit a byte.</returns>
+    public byte OnSent(uint number)
+    {
+        var step = number - _lastSent;
+        _lastSent = number;
+        return step <= byte.MaxValue ? (byte)step : default;
+    }
+}

@@ -1,0 +1,6 @@
+using OverlayRouter.Engine.Peers;
+
+namespace OverlayRouter.Lab.Simulation;
+
+/// <summary>A node, and its peer for the other end.</summary>
+internal sealed record SimulatedEnd(VirtualNode Node, Peer Peer);
