@@ -56,10 +56,11 @@ internal sealed class CapacityEstimator
             _usualBytesPerNanosecond += (bytesPerNanosecond - _usualBytesPerNanosecond) * Math.Min(1, _freshBytes / _usualBytes);
             (_freshBytes, _sampledAt) = (0, now);
         }
-        else if (now - _sampledAt > StaleAfter && bytesPerNanosecond < Math.Max(_usualBytesPerNanosecond, HopefulBytesPerNanosecond))
+        else if (now - _sampledAt > StaleAfter)
         {
             // A tunnel that was left for being slow gives no samples, so the estimate must grow back until it is tried again.
-            _nanoseconds /= 1 + Math.Min(1, (now - _updatedAt) / StaleAfter);
+            var room = Math.Max(_usualBytesPerNanosecond, HopefulBytesPerNanosecond) / bytesPerNanosecond;
+            _nanoseconds /= Math.Clamp(room, 1, 1 + Math.Min(1, (now - _updatedAt) / StaleAfter));
         }
 
         _updatedAt = now;

@@ -6,10 +6,13 @@ internal struct CapacitySampler(CapacityEstimator capacity)
     // A stretch lasts this many times the jitter, which blurs both its ends.
     private const int LengthInJitters = 4;
 
+    private const int LongBytes = 6000;
+
+    // Less than all, or too high an estimate could confirm itself by overflowing the queue.
+    private const double CreditForLost = 0.8;
+
     // Other people's packets get between ours in proportion to the gap, so only close ones show the link's own rate.
     private static readonly Duration MaxGap = Duration.FromMilliseconds(10);
-
-    private const int LongBytes = 6000;
 
     private Stretch _open;
 
@@ -38,7 +41,7 @@ internal struct CapacitySampler(CapacityEstimator capacity)
             // Where the queue that was foreseen did not come, the link may be faster still, and only hope will find that out.
             var wasUnhindered = !queued && _open.Growth < (capacity.TimeToSend(_open.ArrivedBytes) - _open.Gap) / 2;
             var hope = wasUnhindered ? Duration.Min(jitter / 2, _open.Spacing / 4) : Duration.Zero;
-            capacity.Add(_open.ArrivedBytes, _open.Spacing - hope);
+            capacity.Add(_open.ArrivedBytes + LostAfterBottleneck(), _open.Spacing - hope);
         }
         else if (isAboveLeast && capacity.IsStale && _open.ArrivedBytes > LongBytes)
         {
@@ -47,5 +50,12 @@ internal struct CapacitySampler(CapacityEstimator capacity)
         }
 
         _open = default;
+    }
+
+    /// <summary>Packets lost beyond the bottleneck have used its time, and leave a hole. Those that its queue refused leave none.</summary>
+    private readonly long LostAfterBottleneck()
+    {
+        var hole = (_open.Spacing.Seconds * capacity.Rate.BytesPerSecond) - _open.ArrivedBytes;
+        return (long)Math.Max(0, Math.Min(hole, _open.SkippedBytes * CreditForLost));
     }
 }

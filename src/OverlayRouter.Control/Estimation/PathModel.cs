@@ -4,11 +4,13 @@ namespace OverlayRouter.Control.Estimation;
 internal sealed class PathModel
 {
     private static readonly Duration MinRivalry = Duration.FromMilliseconds(8);
+    private static readonly Duration ProbeTransmission = Duration.FromMilliseconds(0.5);
 
     private readonly DelayFloor _floor = new();
     private readonly JitterEstimator _jitter = new();
     private CapacitySampler _sampler;
     private FadingPeak _stalls = new(Duration.FromSeconds(5));
+    private WindowedMinimum _leastDelay = new(Duration.FromSeconds(40));
     private WindowedMinimum _leastFloor = new(Duration.FromSeconds(40));
     private OwnBacklog _backlog;
     private (SentPacket Packet, Instant ArrivedAt)? _previous;
@@ -27,7 +29,10 @@ internal sealed class PathModel
     public Duration Stalls => _stalls.Value;
 
     /// <summary>The queue that other people seem to keep at the bottleneck, or zero if it is too small to be sure of.</summary>
-    public Duration Rivalry => Floor - _leastFloor.Value is var rise && rise > MinRivalry + (Jitter * 3) ? rise : Duration.Zero;
+    public Duration Rivalry => FloorRise > MinRivalry + (Jitter * 3) ? FloorRise : Duration.Zero;
+
+    /// <summary>How far the floor is above the least that it has lately been.</summary>
+    public Duration FloorRise => Floor - _leastFloor.Value;
 
     /// <summary>Some arrivals before the next one cannot be timed.</summary>
     public void Skip() => _previous = null;
@@ -36,14 +41,17 @@ internal sealed class PathModel
     public void Add(in SentPacket packet, Instant arrivedAt)
     {
         var transmission = Capacity.TimeToSend(packet.Bytes);
-        var delay = arrivedAt - packet.SentAt - transmission;
+        _leastDelay.Add(packet.SentAt, arrivedAt - packet.SentAt);
+
+        // Too low a capacity must not explain away more than any packet, however small, has done without.
+        var delay = Duration.Max(arrivedAt - packet.SentAt - transmission, _leastDelay.Value - ProbeTransmission);
         var (wasAlone, spacing) = (false, transmission);
         if (_previous is var (previous, previousAt))
         {
-            var pair = new Stretch(
-                packet.BytesBefore - previous.BytesBefore, packet.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
+            var sent = packet.BytesBefore - previous.BytesBefore;
+            var pair = new Stretch(sent, packet.Bytes, sent - previous.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
             var queued = previousAt > packet.SentAt + Floor + Jitter;
-            _sampler.Offer(pair, queued, Jitter, isAboveLeast: delay > _leastFloor.Value + (Jitter * 2));
+            _sampler.Offer(pair, queued, Jitter, isAboveLeast: delay > _leastFloor.Value + MinRivalry / 2 + (Jitter * 2));
             var jump = pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, queued);
             _stalls.Add(jump);
             if (!queued || pair.SentBytes < 0)
@@ -72,9 +80,16 @@ internal sealed class PathModel
     }
 
     /// <summary>A packet that was overtaken would have come first. Any other keeps its gap, or follows hard on the one before.</summary>
-    private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, bool queued) => pair.SentBytes < 0
-        ? queued ? Capacity.TimeToSend(pair.SentBytes) : pair.Gap
-        : Capacity.TimeToSend(pair.ArrivedBytes) + Duration.Max(Duration.Zero, pair.Gap - Capacity.TimeToSend(firstBytes));
+    private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, bool queued)
+    {
+        if (pair.SentBytes < 0)
+        {
+            return queued ? Capacity.TimeToSend(pair.SentBytes) : pair.Gap;
+        }
+
+        var between = Duration.Max(Capacity.TimeToSend(pair.SkippedBytes), pair.Gap - Capacity.TimeToSend(firstBytes));
+        return between + Capacity.TimeToSend(pair.ArrivedBytes);
+    }
 
     private bool WasAlone(in Stretch pair, Duration transmission, Duration excess)
     {

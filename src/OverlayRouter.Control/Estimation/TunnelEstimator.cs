@@ -52,6 +52,8 @@ internal sealed class TunnelEstimator
 
     public Duration Stalls => _path.Stalls;
 
+    public Duration FloorRise => _path.FloorRise;
+
     public Duration Rivalry => _path.Rivalry;
 
     /// <summary>How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.</summary>

@@ -20,7 +20,9 @@ internal sealed class FloorCheck
     // What looks like a rival lets our own queue grow, so it must be doubted more often.
     private static readonly Duration RivalryInterval = Duration.FromSeconds(2);
 
-    private Instant _startAt = Instant.LongAgo;
+    // A floor that has not risen can still hide what the clocks have drifted.
+    private static readonly Duration SteadyInterval = Duration.FromSeconds(15);
+
     private Instant _resumeAt = Instant.LongAgo;
     private Instant _judgeAt = Instant.Never;
     private Duration _length;
@@ -37,12 +39,10 @@ internal sealed class FloorCheck
         {
             var hasFallen = _floorBefore - _leastFloor > _length * OwnQueueFallsBy;
             _length = hasFallen ? Duration.Min(_length * 2, MaxPause) : Duration.Zero;
-            _startAt = hasFallen ? now : now + (Shortest(estimator) * IntervalInPauses);
             _judgeAt = Instant.Never;
         }
 
-        _startAt = estimator.Rivalry > Duration.Zero ? Instant.Min(_startAt, _resumeAt + RivalryInterval) : _startAt;
-        if (isPressed && now >= _startAt && _judgeAt == Instant.Never)
+        if (isPressed && _judgeAt == Instant.Never && (_length > Duration.Zero || now - _resumeAt >= Interval(estimator)))
         {
             _length = Duration.Max(_length, Shortest(estimator));
             _floorBefore = _leastFloor = estimator.Floor;
@@ -52,6 +52,13 @@ internal sealed class FloorCheck
 
         return Duration.Max(Duration.Zero, _resumeAt - now);
     }
+
+    private static Duration Interval(TunnelEstimator estimator) => estimator switch
+    {
+        { Rivalry.Nanoseconds: > 0 } => RivalryInterval,
+        _ when estimator.FloorRise < MinPause / 2 => SteadyInterval,
+        _ => Shortest(estimator) * IntervalInPauses,
+    };
 
     private static Duration Shortest(TunnelEstimator estimator) => MinPause + (estimator.Jitter * 2);
 }

@@ -37,7 +37,9 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
             capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
             if (!tunnel.Account(choice.Flow.Index).IsNotWorthFilling && !tunnel.Traits.IsMetered)
             {
-                wait = Duration.Min(wait, choice.Queueing(tunnel) + choice.Stall(tunnel) + PocT.Risk(tunnel, choice));
+                // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
+                var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - PocT.Risk(chosen, choice) : Duration.Zero;
+                wait = Duration.Min(wait, choice.Queueing(tunnel) + choice.Stall(tunnel) + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
             }
         }

@@ -34,7 +34,8 @@ internal sealed class Dispatcher
 
     public void Send(Instant now, in OutboundPacket packet)
     {
-        if (packet.SealedLength + Numbering.Length > OutboundPacket.MaxSealedLength)
+        var mayBeNumbered = packet.Label.IsTcp || _context.Settings.Flows[packet.Label.Flow] is { IsOrdered: true } or { Deadline: not null };
+        if (packet.SealedLength + (mayBeNumbered ? Numbering.Length : 0) > OutboundPacket.MaxSealedLength)
         {
             Drop(DropReason.TooLarge, packet.Label.Flow);
             return;

@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Policies;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 
@@ -42,7 +43,7 @@ public sealed class EstimateTests
     [InlineData(-100e-6)]
     public void A_queue_that_stands_for_minutes_is_neither_taken_for_offset_nor_hides_drift(double drift)
     {
-        var pair = Pair.Connected([Link(2, 10)], Clocks(0, 1, drift));
+        var pair = Pair.Connected([Link(2, 10)], Clocks(0, 1, drift) with { Policy = PolicyKind.Failover });
         pair.Dialler.Stream(3, Seconds(601));
         pair.Run(Seconds(600));
 

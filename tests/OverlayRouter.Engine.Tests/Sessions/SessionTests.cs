@@ -84,7 +84,7 @@ public sealed class SessionTests
         pair.Dialler.Send(largest + 1);
         pair.Run(Seconds(1));
 
-        Assert.Equal(65_459, largest);
+        Assert.Equal(65_468, largest);
         Assert.Equal((1, 1), (pair.Listener.Received.Totals.Received, pair.Dialler.Drops[DropReason.TooLarge]));
     }
 

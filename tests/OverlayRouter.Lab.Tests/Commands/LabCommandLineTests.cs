@@ -18,7 +18,7 @@ public sealed class LabCommandLineTests
     [InlineData("simulate spill --seeds 0", "from 1 to 100, not '0'")]
     [InlineData("simulate spill --seed -1", "not '-1'")]
     [InlineData("simulate spill --report --json", "--report")]
-    [InlineData("simulate heavy --seconds 3600", "heavy: a run would send 12,864,286 packets")]
+    [InlineData("simulate heavy --seconds 3600", "heavy: a run would send 12,344,071 packets")]
     public async Task Bad_usage_exits_2_and_prints_no_result(string arguments, string message)
     {
         var (status, output, error) = await LabProgram.RunAsync(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries));

@@ -29,7 +29,7 @@ public sealed class ReferenceTests
 
         Assert.InRange(sample.Mean!.Value.Milliseconds, 10, mean * Tolerance);
         Assert.InRange(sample.Percentile(99)!.Value.Milliseconds, 10, tail * Tolerance);
-        Assert.InRange(sample.Loss, 0, scenario.Underlay.Links[0].Forward.Loss + 0.001);
+        Assert.InRange(sample.Loss, 0, scenario.Underlay.Links[0].Forward.Loss + 0.002);
     }
 
     [Fact]

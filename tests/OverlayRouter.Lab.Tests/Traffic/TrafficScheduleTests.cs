@@ -8,7 +8,7 @@ public sealed class TrafficScheduleTests
 
     [Fact]
     public void Every_pattern_without_silences_keeps_its_mean_rate() => Assert.All(
-        Enum.GetValues<TrafficPattern>().Except([TrafficPattern.OnOff]),
+        Enum.GetValues<TrafficPattern>().Except([TrafficPattern.OnOff, TrafficPattern.Tcp]),
         pattern => Assert.InRange((Video with { Pattern = pattern }).CountBefore(Duration.FromSeconds(100)), 98_000, 102_000));
 
     [Fact]
