@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
@@ -82,6 +83,9 @@ internal static class ConfigurationView
         ["name"] = flow.Name,
         ["match"] = Of(flow.Match),
         ["delay_target"] = flow.DelayTarget.ToString(),
+        ["deadline"] = flow.Deadline?.ToString(),
+        ["redundancy"] = flow.Deadline is null ? null : flow.Redundancy.ToString("0.####%", CultureInfo.InvariantCulture),
+        ["ordered"] = flow.IsOrdered,
     };
 
     private static JsonObject Of(FlowMatch match)

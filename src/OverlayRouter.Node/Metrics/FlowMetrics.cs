@@ -26,6 +26,20 @@ internal sealed class FlowMetrics(IMetricFactory factory)
     private readonly Gauge _budget =
         factory.CreateGauge("overlay_tunnel_budget_packets", "The tunnel's part of the flow's budget in flight.", TunnelLabels);
 
+    private readonly (Counter Metric, Func<FlowSnapshot, long?> Read)[] _counters =
+    [
+        (factory.CreateCounter("overlay_flow_marked_packets_total", "Packets marked as congested in this node's queue.", Labels),
+            flow => flow.Marked),
+        (factory.CreateCounter("overlay_flow_on_time_packets_total", "Packets that arrived by the flow's deadline.", Labels),
+            flow => flow.Deadline?.OnTime),
+        (factory.CreateCounter("overlay_flow_late_packets_total", "Packets that missed the deadline or never arrived.", Labels),
+            flow => flow.Deadline?.Late),
+        (factory.CreateCounter("overlay_flow_rescued_packets_total", "Packets that were on time by a later copy.", Labels),
+            flow => flow.Deadline?.Rescued),
+        (factory.CreateCounter("overlay_flow_extra_bytes_total", "Bytes of users' packets in later copies.", Labels),
+            flow => flow.Deadline?.ExtraBytes),
+    ];
+
     public void Add(PeerSnapshot peer)
     {
         foreach (var flow in peer.Flows)
@@ -35,6 +49,13 @@ internal sealed class FlowMetrics(IMetricFactory factory)
             _targetMet.WithLabels(peer.Name, flow.Name).Set(flow.TargetMet ? 1 : 0);
             SetByTunnel(_price, peer, flow, flow.Prices);
             SetByTunnel(_budget, peer, flow, flow.Budgets);
+            foreach (var (counter, read) in _counters)
+            {
+                if (read(flow) is { } value)
+                {
+                    counter.WithLabels(peer.Name, flow.Name).IncTo(value);
+                }
+            }
         }
     }
 

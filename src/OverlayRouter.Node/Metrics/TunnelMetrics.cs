@@ -14,6 +14,8 @@ internal sealed class TunnelMetrics(IMetricFactory factory)
             tunnel => tunnel.IsUp ? 1 : 0),
         (factory.CreateGauge("overlay_tunnel_in_flight_packets", "Packets sent and not yet reported or lost.", Labels),
             tunnel => tunnel.InFlight),
+        (factory.CreateGauge("overlay_tunnel_queued_packets", "Packets that wait in this node for the tunnel.", Labels),
+            tunnel => tunnel.Queued),
         (factory.CreateGauge("overlay_tunnel_delay_seconds", "Estimated one-way delay to the peer.", Labels),
             tunnel => tunnel.Delay?.Seconds),
         (factory.CreateGauge("overlay_tunnel_rtt_seconds", "Estimated round-trip time.", Labels),

@@ -111,9 +111,6 @@ public sealed class ConfigurationFileTests
     [InlineData("relay", "http: off")]
     [InlineData("budget", "    tunnels:")]
     [InlineData("via", "weight: 3")]
-    [InlineData("deadline", "delay_target")]
-    [InlineData("redundancy", "delay_target")]
-    [InlineData("ordered", "delay_target")]
     public void A_reserved_key_is_refused_rather_than_ignored(string key, string before)
     {
         var startsLine = Full.Contains($"\n{before}");

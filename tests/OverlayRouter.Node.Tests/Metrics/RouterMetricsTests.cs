@@ -14,6 +14,7 @@ public sealed class RouterMetricsTests
     [InlineData("""overlay_tunnel_up{peer="hub",tunnel="fibre"}""", 1)]
     [InlineData("""overlay_tunnel_up{peer="hub",tunnel="lte"}""", 0)]
     [InlineData("""overlay_tunnel_in_flight_packets{peer="hub",tunnel="fibre"}""", 3)]
+    [InlineData("""overlay_tunnel_queued_packets{peer="hub",tunnel="fibre"}""", 12)]
     [InlineData("""overlay_tunnel_delay_seconds{peer="hub",tunnel="fibre"}""", 0.01)]
     [InlineData("""overlay_tunnel_rtt_seconds{peer="hub",tunnel="fibre"}""", 0.021)]
     [InlineData("""overlay_tunnel_capacity_bytes_per_second{peer="hub",tunnel="fibre"}""", 1e6)]
@@ -24,6 +25,7 @@ public sealed class RouterMetricsTests
     [InlineData("""overlay_tunnel_price{peer="hub",tunnel="lte",flow="voice"}""", 1.5)]
     [InlineData("""overlay_tunnel_budget_packets{peer="hub",tunnel="fibre",flow="voice"}""", 7)]
     [InlineData("""overlay_flow_delay_target_seconds{peer="hub",flow="voice"}""", 0.04)]
+    [InlineData("""overlay_flow_marked_packets_total{peer="hub",flow="voice"}""", 5)]
     [InlineData("""overlay_flow_target_met{peer="hub",flow="voice"}""", 1)]
     [InlineData("""overlay_flow_delay_seconds_count{peer="hub",flow="voice"}""", 0)]
     [InlineData("""overlay_flow_delay_seconds_bucket{peer="hub",flow="voice",le="0.015"}""", 0)]
@@ -36,6 +38,22 @@ public sealed class RouterMetricsTests
     [InlineData("overlay_tunnel_capacity_bytes_per_second")]
     public async Task An_estimate_that_was_never_measured_has_no_series(string metric) =>
         Assert.DoesNotContain($$"""{{metric}}{peer="hub",tunnel="lte"}""", (await ScrapeAsync(Router(Peer("hub")))).Series);
+
+    [Theory]
+    [InlineData("overlay_flow_on_time_packets_total", 90)]
+    [InlineData("overlay_flow_late_packets_total", 10)]
+    [InlineData("overlay_flow_rescued_packets_total", 4)]
+    [InlineData("overlay_flow_extra_bytes_total", 7200)]
+    public async Task Only_a_flow_with_a_deadline_counts_what_met_it(string metric, double expected)
+    {
+        var peer = Peer("hub");
+        var video = peer.Flows[0] with { Name = "video", Deadline = new(90, 10, 4, 7200) };
+
+        var scrape = await ScrapeAsync(Router(peer with { Flows = [video, peer.Flows[0]] }));
+
+        Assert.Equal(expected, scrape[$$"""{{metric}}{peer="hub",flow="video"}"""]);
+        Assert.Single(scrape.All(metric));
+    }
 
     [Fact]
     public async Task Every_reason_for_a_drop_is_present_from_zero()
@@ -73,7 +91,7 @@ public sealed class RouterMetricsTests
         var scrape = await ScrapeAsync(Router([.. Enumerable.Range(0, 1000).Select(index => Peer($"zürich-{index}"))]));
 
         const int Tunnels = 2, Flows = 1, Unmeasured = 3;
-        const int ForEachPeer = (9 * Tunnels) + (24 * Flows) + (2 * Tunnels * Flows) - Unmeasured;
+        const int ForEachPeer = (10 * Tunnels) + (25 * Flows) + (2 * Tunnels * Flows) - Unmeasured;
         Assert.Equal((1000 * ForEachPeer) + Enum.GetValues<DropReason>().Length, scrape.Series.Count);
         Assert.Equal(1, scrape["""overlay_tunnel_up{peer="zürich-999",tunnel="fibre"}"""]);
     }

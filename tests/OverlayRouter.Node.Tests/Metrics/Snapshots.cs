@@ -11,6 +11,7 @@ internal static class Snapshots
         Name = "fibre",
         IsUp = true,
         InFlight = 3,
+        Queued = 12,
         Delay = Duration.FromMilliseconds(10),
         RoundTrip = Duration.FromMilliseconds(21),
         Capacity = DataRate.FromMegabitsPerSecond(8),
@@ -26,6 +27,8 @@ internal static class Snapshots
     public static RouterSnapshot Router(params PeerSnapshot[] peers) => new(peers, new Dictionary<DropReason, long>());
 
     /// <summary>With one tunnel that works, one that never has, and one flow.</summary>
-    public static PeerSnapshot Peer(string name) =>
-        new(name, [Fibre, Lte], [new("voice", Duration.FromMilliseconds(40), true, new DelayHistogram(), [0.5, 1.5], [7, 2])]);
+    public static PeerSnapshot Peer(string name) => new(
+        name,
+        [Fibre, Lte],
+        [new("voice", Duration.FromMilliseconds(40), true, new DelayHistogram(), [0.5, 1.5], [7, 2]) { Marked = 5 }]);
 }

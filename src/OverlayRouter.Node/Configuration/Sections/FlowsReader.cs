@@ -7,10 +7,8 @@ namespace OverlayRouter.Node.Configuration.Sections;
 /// <summary>The flows in order of matching, which always end with the default flow.</summary>
 internal sealed class FlowsReader(Declarations declared)
 {
-    private static readonly string[] Keys = ["name", "match", "delay_target"];
-    private static readonly string[] Unsupported = ["deadline", "redundancy", "ordered", "budget"];
-    private static readonly Duration MinTarget = Duration.FromMicroseconds(100);
-    private static readonly Duration MaxTarget = Duration.FromSeconds(60);
+    private static readonly string[] Keys = ["name", "match", .. DeliveryReader.Keys];
+    private static readonly string[] Unsupported = ["budget"];
 
     private readonly NameTable _names = new("flow");
     private readonly List<(FlowMatch Match, int Line)> _earlier = [];
@@ -41,8 +39,8 @@ internal sealed class FlowsReader(Declarations declared)
 
         var name = _names.Declare(flow);
         var match = ReadMatch(flow, isDefault: name == FlowSettings.Default.Name);
-        var target = flow.Optional("delay_target")?.AsDuration(MinTarget, MaxTarget) ?? FlowSettings.Default.DelayTarget;
-        return name is null ? null : new FlowSettings(name, match, target);
+        var delivery = DeliveryReader.Read(flow);
+        return name is null ? null : delivery with { Name = name, Match = match };
     }
 
     private FlowMatch ReadMatch(YamlMapping flow, bool isDefault)

@@ -32,10 +32,10 @@ internal static class YamlScalars
     public static DataSize? AsDataSize(this YamlValue value) =>
         value.AsQuantity(Quantities.ParseDataSize, "a size", "1200B or 64KiB (units: B, kB, MB, GB, KiB, MiB, GiB)");
 
-    /// <summary>From 0% to 100%, as a fraction.</summary>
-    public static double? AsPercentage(this YamlValue value) => value.AsQuantity(
-        text => Quantities.ParsePercentage(text) is <= 1 and var fraction ? fraction : (double?)null,
-        "a percentage from 0% to 100%",
+    /// <summary>As a fraction.</summary>
+    public static double? AsPercentage(this YamlValue value, int maxPercent = 100) => value.AsQuantity(
+        text => Quantities.ParsePercentage(text) is { } fraction && fraction <= maxPercent / 100.0 ? fraction : (double?)null,
+        $"a percentage from 0% to {maxPercent}%",
         "0.5% or 10%");
 
     public static IPEndPoint? AsEndpoint(this YamlValue value) =>
