@@ -38,6 +38,9 @@ internal sealed class ControlledTunnel : IPacketFates
 
     public ref FlowAccount Account(int flow) => ref _accounts[flow];
 
+    /// <summary>Whether a connection that could use more should be let queue until it takes this tunnel too.</summary>
+    public bool IsWorthFilling(PricedFlow flow) => !Traits.IsMetered && !_accounts[flow.Index].IsNotWorthFilling;
+
     public void OnChosen(in Choice choice)
     {
         ref var account = ref _accounts[choice.Flow.Index];

@@ -49,6 +49,6 @@ internal sealed class Pacer
         var alone = isShared || estimator.Loss > 0 ? Duration.Zero : Duration.Min(estimator.Stalls * StallsForLoneConnection, MaxLoneQueue);
 
         // A queue serves everyone in proportion to what they have in it, so to keep ours short would be to give up our share.
-        return Duration.Max(alone, estimator.Rivalry);
+        return Duration.Max(alone, estimator.Rivalry * 2);
     }
 }

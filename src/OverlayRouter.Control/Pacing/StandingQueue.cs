@@ -35,7 +35,7 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         foreach (var tunnel in tunnels)
         {
             capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
-            if (!tunnel.Account(choice.Flow.Index).IsNotWorthFilling && !tunnel.Traits.IsMetered)
+            if (tunnel.IsWorthFilling(choice.Flow))
             {
                 // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
                 var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - PocT.Risk(chosen, choice) : Duration.Zero;
