@@ -79,7 +79,12 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
         _usualBytes += (choice.Bytes - _usualBytes) * UsualBytesGain;
         var chosen = _policy.Choose(Up, choice)!;
-        chosen = choice.Deadline + Clock.Offset is { } rawDeadline ? Timeliness.Correct(chosen, Up, choice, rawDeadline) : chosen;
+        if (Clock.Offset is { } offset)
+        {
+            chosen = Paces && choice.Keeper is { } keeper ? keeper.Correct(chosen, Up, choice, offset) : chosen;
+            chosen = choice.Deadline is { } deadline ? Timeliness.Correct(chosen, Up, choice, deadline + offset) : chosen;
+        }
+
         chosen.OnChosen(choice);
         return chosen;
     }

@@ -7,7 +7,7 @@ namespace OverlayRouter.Control.Pacing;
 /// quickest tunnel answers, the sender can never fill one that is much slower. So once a long upload has paused, a packet now
 /// and then takes the slowest tunnel, and the receiver keeps the others behind it.
 /// </summary>
-internal struct DelayKeeper
+internal sealed class DelayKeeper
 {
     private const double PartOfSlowest = 0.6;
     private const int PauseBytes = 6000;

@@ -16,7 +16,10 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     public double RelativeSize { get; init; }
 
     /// <summary>Whether its sender slows down for every loss.</summary>
-    public bool IsTcp { get; init; }
+    public bool IsTcp => Keeper is not null;
+
+    /// <summary>Its connection's, if that is one of TCP.</summary>
+    public Pacing.DelayKeeper? Keeper { get; init; }
 
     /// <summary>How long it has to arrive, if its flow says.</summary>
     public Duration? Deadline { get; init; }

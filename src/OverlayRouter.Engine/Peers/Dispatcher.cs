@@ -71,7 +71,7 @@ internal sealed class Dispatcher
 
     public Choice Describe(Instant now, Connection connection, int bytes) => _peer.Controller.Describe(now, connection.Label.Flow, bytes) with
     {
-        IsTcp = connection.Label.IsTcp,
+        Keeper = connection.Label.IsTcp ? connection.Keeper : null,
         Deadline = _context.Settings.Flows[connection.Label.Flow].Deadline,
         Held = connection.StoredBytes > 0 ? connection : null,
     };

@@ -31,6 +31,8 @@ internal sealed class Connection(int id) : IHeldPackets
     /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
     public int Rank { get; private set; }
 
+    public DelayKeeper Keeper { get; } = new();
+
     public Instant ActiveAt { get; set; }
 
     /// <summary>Whether the <see cref="Backlog"/> has it on its list.</summary>

@@ -37,7 +37,7 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
     ];
 
     /// <summary>Whether the nodes are told that a late packet is worthless.</summary>
-    public bool HasDeadline { get; private init; }
+    private bool HasDeadline { get; init; }
 
     public ILinks Links { get; private init; } = new EmulatedLinks();
 
@@ -50,17 +50,21 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
     public Loaded<Scenario> Load(string? traceFolder)
     {
         var loaded = NamedScenarios.Load(Reference, traceFolder);
-        return loaded.IsValid ? loaded with { Value = Adapt(OfferWholeLoad(loaded.Value)) } : loaded;
+        return loaded.IsValid ? loaded with { Value = Adapt(Offer(loaded.Value)) } : loaded;
     }
 
     public double? TargetFor(Gauge gauge) =>
         Targets.Where(target => target.Gauge == gauge).Min(target => (double?)target.AtMost);
 
     /// <summary>Other tools were measured with the load as the application's rate, so here too the headers come on top.</summary>
-    private static Scenario OfferWholeLoad(Scenario scenario)
+    private Scenario Offer(Scenario scenario)
     {
         var source = scenario.Sources.Single();
-        var flows = source.Flows.Select(flow => flow with { Rate = new DataRate(flow.Rate.BytesPerSecond * flow.Expansion) });
+        var flows = source.Flows.Select(flow => flow with
+        {
+            Rate = new DataRate(flow.Rate.BytesPerSecond * flow.Expansion),
+            Deadline = HasDeadline ? scenario.LateAfter : null,
+        });
         return scenario with { Sources = [source with { Flows = [.. flows] }] };
     }
 

@@ -24,12 +24,11 @@ internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite H
         source.Flows.SelectMany(flow => flow.PacketSizes).Append(IpSite.UsualMtu).Max();
 
     /// <summary>As in the simulator, the branch starts when the links do, and has until the traffic starts to connect.</summary>
-    public static async Task<Course> BuildAsync(Testbed bed, RunPlan plan, ILinks links, bool hasDeadline = false)
+    public static async Task<Course> BuildAsync(Testbed bed, RunPlan plan, ILinks links)
     {
         var source = plan.Scenario.Sources.Single();
         var (hub, branch) = (new IpSite("hub", 1, bed.AddNamespace("hub")), new IpSite("branch", 2, bed.AddNamespace("branch")));
-        var deadline = hasDeadline ? $", deadline: {plan.Scenario.LateAfter}" : "";
-        var flows = string.Join(", ", source.Flows.Select((flow, index) => Flow(flow, index, deadline)).OfType<string>());
+        var flows = string.Join(", ", source.Flows.Select(Flow).OfType<string>());
         hub.Configure($"listen: 0.0.0.0:{IpOverlay.Port}");
         hub.Node = await bed.StartAsync(FileOf(hub, branch, source, flows, tunnels: []), hub.Host);
 
@@ -71,7 +70,11 @@ internal sealed record Course(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite H
         $"{{name: {tunnel.Name}, remote: '{remote}'{(tunnel.IsMetered ? ", metered: true" : "")}}}";
 
     /// <summary>The default flow exists unwritten.</summary>
-    private static string? Flow(ScenarioFlow flow, int index, string deadline) => flow.Name == FlowSettings.Default.Name
-        ? null
-        : $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}{deadline}}}";
+    private static string? Flow(ScenarioFlow flow, int index)
+    {
+        var deadline = flow.Deadline.HasValue ? $", deadline: {flow.Deadline}" : "";
+        return flow.Name == FlowSettings.Default.Name
+            ? null
+            : $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}{deadline}}}";
+    }
 }
