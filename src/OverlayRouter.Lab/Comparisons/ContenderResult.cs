@@ -22,6 +22,7 @@ internal sealed record ContenderResult(
                 entry.Source.Name,
                 entry.Flow.Name,
                 Math.Round(entry.Flow.DelayTarget.Milliseconds, 3),
+                entry.Flow.Deadline is { } deadline ? Math.Round(deadline.Milliseconds, 3) : null,
                 Summary.Of([.. runs.Select(run => run.Flows[index])])));
         return new(contender.Name, contender.IsYardstick, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
         {
@@ -30,7 +31,7 @@ internal sealed record ContenderResult(
         };
     }
 
-    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, Summary Figures)
+    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, double? DeadlineMs, Summary Figures)
     {
         [JsonIgnore]
         public string Label => $"{Source}/{Flow}";

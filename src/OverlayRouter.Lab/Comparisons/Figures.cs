@@ -1,26 +1,36 @@
+using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 
 namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>
 /// How some flows fared. Delays are of the packets that arrived; loss, late and reordered are fractions of those sent; overhead
-/// is a fraction of their bytes. A figure is null where there was nothing to measure.
+/// is a fraction of their bytes; throughput is what arrived while they were sending. A figure is null where there was nothing to
+/// measure.
 /// </summary>
 internal sealed record Figures(
-    double? Sent, double? MeanMs, double? P99Ms, double? Loss, double? Late, double? Reordered, double? Overhead)
+    double? Sent,
+    double? ThroughputMbps,
+    double? MeanMs,
+    double? P99Ms,
+    double? Loss,
+    double? Late,
+    double? Reordered,
+    double? Overhead)
 {
-    public static Figures Of(IReadOnlyList<FlowRecord> flows, Duration lateAfter, long? overheadBytes = null)
+    public static Figures Of(RunPlan plan, IReadOnlyList<(ScenarioFlow Flow, FlowRecord Record)> flows, long? overhead = null)
     {
-        var sample = FlowRecord.Sample(flows);
-        var bytes = flows.SelectMany(flow => flow.Counted).Sum(packet => (long)packet.Bytes);
+        var sample = FlowRecord.Sample(flows.Select(each => each.Record));
+        var bytes = flows.SelectMany(each => each.Record.Counted).Sum(packet => (long)packet.Bytes);
         return new Figures(
             sample.Sent,
+            Round(Throughput(plan, flows)?.MegabitsPerSecond),
             Round(sample.Mean?.Milliseconds),
             Round(sample.Percentile(99)?.Milliseconds),
             Fraction(sample.Lost, sample.Sent),
-            Fraction(sample.LaterThan(lateAfter), sample.Sent),
-            Fraction(flows.Sum(flow => flow.Reordered), sample.Sent),
-            Fraction(overheadBytes, bytes));
+            Fraction(flows.Sum(each => CountLate(each.Record, each.Flow.Deadline ?? plan.Scenario.LateAfter)), sample.Sent),
+            Fraction(flows.Sum(each => each.Record.Reordered), sample.Sent),
+            Fraction(overhead, bytes));
     }
 
     /// <summary>Each figure by itself, such as its average over the runs.</summary>
@@ -28,6 +38,7 @@ internal sealed record Figures(
     {
         return new(
             Of(run => run.Sent),
+            Of(run => run.ThroughputMbps),
             Of(run => run.MeanMs),
             Of(run => run.P99Ms),
             Of(run => run.Loss),
@@ -37,6 +48,15 @@ internal sealed record Figures(
 
         double? Of(Func<Figures, double?> figure) => Round(combine(runs.Select(figure)));
     }
+
+    private static DataRate? Throughput(RunPlan plan, IReadOnlyList<(ScenarioFlow Flow, FlowRecord Record)> flows)
+    {
+        var from = Instant.Max(plan.CountFrom, RunPlan.TrafficStart + flows.Min(each => each.Flow.StartAfter));
+        var to = flows.Max(each => plan.TrafficEndOf(each.Flow));
+        return to > from ? new DataRate(flows.Sum(each => each.Record.BytesArrived(from, to)) / (to - from).Seconds) : null;
+    }
+
+    private static int CountLate(FlowRecord record, Duration after) => record.Counted.Count(packet => packet.Delay > after);
 
     private static double? Fraction(double? part, long whole) => whole == 0 ? null : Round(part / whole);
 

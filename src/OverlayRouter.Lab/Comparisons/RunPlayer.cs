@@ -26,11 +26,11 @@ internal sealed class RunPlayer(RunPlan plan, bool keepsHistory, Action<double> 
         }
 
         Play(run, now, plan.End);
-        var (flows, lateAfter) = (run.Flows, plan.Scenario.LateAfter);
+        var flows = plan.Scenario.Flows.Zip(run.Flows).ToList();
         return new RunOutcome(
-            Figures.Of(flows, lateAfter, readings[^1].OverheadBytes - readings[0].OverheadBytes),
-            [.. flows.Select(flow => Figures.Of([flow], lateAfter))],
-            keepsHistory ? RunHistory.Of(times, readings, flows) : null);
+            Figures.Of(plan, flows, readings[^1].OverheadBytes - readings[0].OverheadBytes),
+            [.. flows.Select(flow => Figures.Of(plan, [flow]))],
+            keepsHistory ? RunHistory.Of(times, readings, run.Flows) : null);
     }
 
     private void Play(IRun run, Instant from, Instant to)

@@ -1,5 +1,6 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Node.Configuration.Sections;
 using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Scenarios;
@@ -8,7 +9,7 @@ namespace OverlayRouter.Lab.Scenarios;
 internal static class FlowReader
 {
     private static readonly string[] Keys =
-        ["name", "traffic", "rate", "link_load", "packet_size", "delay_target", "on_for", "off_for"];
+        ["name", "traffic", "rate", "link_load", "packet_size", "on_for", "off_for", "start", "stop", .. DeliveryReader.Keys];
 
     private static readonly Dictionary<string, TrafficPattern> Patterns = new()
     {
@@ -16,6 +17,7 @@ internal static class FlowReader
         ["constant"] = TrafficPattern.Constant,
         ["video"] = TrafficPattern.Video,
         ["on-off"] = TrafficPattern.OnOff,
+        ["tcp"] = TrafficPattern.Tcp,
     };
 
     public static ScenarioFlow? Read(YamlValue value, int index, NameIndex names)
@@ -26,23 +28,48 @@ internal static class FlowReader
         }
 
         var pattern = map.Lacks("traffic") ? TrafficPattern.Poisson : map.Optional("traffic")?.AsChoice(Patterns);
-        var load = map.Optional("link_load");
-        if (load is not null)
+        var delivery = DeliveryReader.Read(map);
+        var flow = new ScenarioFlow(names.Define(map.Required("name"), index), pattern ?? default, ReadRate(map, pattern))
         {
-            map.Optional("rate")?.Error("a flow has either a rate or a link_load", "remove one of the two");
-        }
-
-        var rate = (load ?? map.Required("rate")) is { } rateValue ? ConditionsReader.ReadRate(rateValue) : null;
-        var sizes = map.Optional("packet_size")?.AsOneOrList(ScenarioLimits.PacketSizes).Select(ReadSize).OfType<int>().ToList();
-        var flow = new ScenarioFlow(names.Define(map.Required("name"), index), pattern ?? default, rate ?? default)
-        {
-            DelayTarget = map.Optional("delay_target")?.AsDuration(ScenarioLimits.MinTarget, ScenarioLimits.Delay)
-                ?? FlowSettings.Default.DelayTarget,
+            DelayTarget = delivery.DelayTarget,
+            Deadline = delivery.Deadline,
+            Redundancy = delivery.Redundancy,
+            IsOrdered = delivery.IsOrdered,
             OnFor = ReadSpell(map.Optional("on_for"), pattern),
             OffFor = ReadSpell(map.Optional("off_for"), pattern),
         };
-        flow = sizes is null ? flow : flow with { PacketSizes = sizes };
-        return load is null ? flow : flow.WithLinkLoad(flow.Rate);
+        flow = map.Optional("packet_size") is { } sizes ? flow with { PacketSizes = ReadSizes(sizes, pattern) } : flow;
+        return WithTimes(map.Optional("link_load") is null ? flow : flow.WithLinkLoad(flow.Rate), map);
+    }
+
+    private static DataRate ReadRate(YamlMapping map, TrafficPattern? pattern)
+    {
+        var (rate, load) = (map.Optional("rate"), map.Optional("link_load"));
+        if (pattern == TrafficPattern.Tcp)
+        {
+            (load ?? rate)?.Error("tcp traffic sends as fast as it can", "remove the key, or choose other traffic");
+            return default;
+        }
+
+        if (load is not null)
+        {
+            rate?.Error("a flow has either a rate or a link_load", "remove one of the two");
+        }
+
+        // Traffic that could not be read may have been meant as tcp.
+        var value = load ?? (pattern is null ? rate : map.Required("rate"));
+        return (value is null ? null : ConditionsReader.ReadRate(value)) ?? default;
+    }
+
+    private static List<int> ReadSizes(YamlValue value, TrafficPattern? pattern)
+    {
+        var sizes = value.AsOneOrList(ScenarioLimits.PacketSizes);
+        if (pattern == TrafficPattern.Tcp && sizes.Count > 1)
+        {
+            value.Error("tcp traffic has packets of one size", "give one size in place of the list");
+        }
+
+        return [.. sizes.Select(ReadSize).OfType<int>()];
     }
 
     private static int? ReadSize(YamlValue value)
@@ -64,5 +91,19 @@ internal static class FlowReader
         }
 
         return value?.AsDuration(ScenarioLimits.MinPeriod, ScenarioLimits.Length) ?? TrafficSchedule.DefaultSpell;
+    }
+
+    // The file's times are on the timeline's clock, which starts before any traffic can.
+    private static ScenarioFlow WithTimes(ScenarioFlow flow, YamlMapping map)
+    {
+        var earliest = RunPlan.TrafficStart - Instant.Zero;
+        var start = Duration.Max(earliest, map.Optional("start")?.AsDuration(Duration.Zero, ScenarioLimits.Timeline) ?? earliest);
+        var stop = map.Optional("stop")?.AsDuration(Duration.Zero, ScenarioLimits.Timeline);
+        if (stop <= start)
+        {
+            map.Optional("stop")!.Reject($"is not after the flow's start at {start}", "give a later time");
+        }
+
+        return flow with { StartAfter = start - earliest, StopAfter = stop - earliest };
     }
 }

@@ -1,10 +1,11 @@
+using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
 
 /// <summary>
 /// What a simulation of a scenario keeps in memory, reckoned without running it: a record of every packet, and the bytes of
-/// those that are inside the links. On/off traffic counts as always on.
+/// those that are inside the links. Every flow counts as always on, and TCP as filling its source's tunnels.
 /// </summary>
 internal readonly record struct RunSize(double Packets, double BytesUnderWay)
 {
@@ -25,13 +26,37 @@ internal readonly record struct RunSize(double Packets, double BytesUnderWay)
 
     public static RunSize Of(Scenario scenario)
     {
-        var (underlay, flows) = (scenario.Underlay, scenario.Sources.SelectMany(source => source.Flows).ToList());
+        var (underlay, loads) = (scenario.Underlay, Loads(scenario).ToList());
         var seconds = (scenario.Warmup + scenario.Length).Seconds;
-        var offered = flows.Sum(flow => flow.Rate.BytesPerSecond);
+        var offered = loads.Sum(load => load.BytesPerSecond);
         var buffers = underlay.Links.Sum(link => link.Buffer.At(link.NominalRate).Bytes);
         return new RunSize(
-            seconds * flows.Sum(flow => flow.Rate.BytesPerSecond / flow.PacketSizes.Average()),
+            seconds * loads.Sum(load => load.BytesPerSecond / load.PacketBytes),
             Math.Min(offered * seconds, buffers + (offered * LongestFlightSeconds(underlay))));
+    }
+
+    private static IEnumerable<(double BytesPerSecond, double PacketBytes)> Loads(Scenario scenario)
+    {
+        var highest = HighestBytesPerSecond(scenario.Underlay);
+        foreach (var source in scenario.Sources)
+        {
+            foreach (var flow in source.Flows.Where(flow => flow.Pattern != TrafficPattern.Tcp))
+            {
+                yield return (flow.Rate.BytesPerSecond, flow.PacketSizes.Average());
+            }
+
+            if (source.Flows.Where(flow => flow.Pattern == TrafficPattern.Tcp).MinBy(flow => flow.PacketSizes[0]) is { } tcp)
+            {
+                var capacity = source.Tunnels.Sum(tunnel => scenario.Underlay.Paths[tunnel].Min(link => highest[link]));
+                yield return (capacity / tcp.Expansion, tcp.PacketSizes[0]);
+            }
+        }
+    }
+
+    private static List<double> HighestBytesPerSecond(UnderlaySettings underlay)
+    {
+        var changes = underlay.Timeline.ToLookup(change => change.Link, change => change.Patch.Rate?.BytesPerSecond ?? 0);
+        return [.. underlay.Links.Select((link, index) => changes[index].Append(link.NominalRate.BytesPerSecond).Max())];
     }
 
     private static double LongestFlightSeconds(UnderlaySettings underlay)

@@ -13,8 +13,11 @@ internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<Scenari
     /// <summary>How long traffic is counted.</summary>
     public Duration Length { get; init; } = Duration.FromSeconds(120);
 
-    /// <summary>A packet that takes longer is late.</summary>
+    /// <summary>A packet that takes longer is late, unless its flow has a deadline.</summary>
     public Duration LateAfter { get; init; } = Duration.FromMilliseconds(150);
+
+    /// <summary>Of all sources, in order.</summary>
+    public IEnumerable<ScenarioFlow> Flows => Sources.SelectMany(source => source.Flows);
 
     /// <summary>The least forward rate along a tunnel's path at the start, where a trace counts with its mean.</summary>
     public DataRate NominalRate(int tunnel) => Underlay.Paths[tunnel]

@@ -40,8 +40,6 @@ internal static class ScenarioLimits
 
     public static Duration MinPeriod => Duration.FromMilliseconds(1);
 
-    public static Duration MinTarget => Duration.FromMicroseconds(100);
-
     public static Duration MinLength => Duration.FromSeconds(1);
 
     /// <summary>Of a simulation, of its warm-up, and of a spell of on/off traffic.</summary>

@@ -36,6 +36,11 @@ internal sealed class FlowRecord(Instant countFrom)
         _newestArrived = Math.Max(_newestArrived, number);
     }
 
+    /// <summary>Whenever they were sent.</summary>
+    public long BytesArrived(Instant from, Instant to) => _packets
+        .Where(packet => packet.SentAt + packet.Delay is { } at && at >= from && at < to)
+        .Sum(packet => (long)packet.Bytes);
+
     public DelaySample Sample() => Sample([this]);
 
     public static DelaySample Sample(IEnumerable<FlowRecord> records)

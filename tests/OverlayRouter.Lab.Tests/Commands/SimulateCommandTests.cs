@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
 using OverlayRouter.Tests;
@@ -35,6 +36,22 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.Contains("Flow west/data, with a target of 25 ms", output);
         Assert.All(["poc-t", "poc-t-paper", "obp", "min-rtt", "weighted", "failover", "oracle", "best-link"], policy =>
             Assert.Equal(3, output.Split('\n').Count(line => line.Contains($"│ {policy} "))));
+    }
+
+    [Fact]
+    public async Task Tcp_fills_a_link_and_has_no_yardsticks()
+    {
+        var file = _folder.Write("upload.yaml", Network + "sources: [{name: s, flows: [{name: f, traffic: tcp}]}]");
+
+        var (status, output, _) = await Simulate($"{file} --seconds 2 --seed 1 --policy poc-t --report {_folder.Root}");
+
+        Assert.Equal(0, status);
+        Assert.All([output, File.ReadAllText(_folder.PathOf("index.html"))], text => Assert.Contains("are left out", text));
+        Assert.All(Rows("summary.csv").Select(row => row.Split(',')), cells =>
+        {
+            Assert.Equal("poc-t", cells[0]);
+            Assert.InRange(double.Parse(cells[5], CultureInfo.InvariantCulture), 4, 5);
+        });
     }
 
     [Fact]

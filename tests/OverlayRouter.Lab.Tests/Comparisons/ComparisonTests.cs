@@ -44,6 +44,32 @@ public sealed class ComparisonTests
     }
 
     [Fact]
+    public void Throughput_is_what_arrives_while_a_flow_is_sending()
+    {
+        var text = TwoSources.Replace("200B}", "200B, start: 5s, stop: 7s}").Replace("1400B]}", "1400B], start: 1h}");
+
+        Assert.All(Run(_comparison with { Scenario = ScenarioText.Read(text) }).Policies, row =>
+        {
+            var figures = row.Flows.Select(flow => flow.Figures.Average).ToList();
+            Assert.Equal((100, 0.08), (figures[0].Sent, figures[0].ThroughputMbps));
+            Assert.Null(figures[1].ThroughputMbps);
+            Assert.Equal(1.8, figures[2].ThroughputMbps!.Value, tolerance: 0.06);
+            Assert.Equal(figures[2].ThroughputMbps!.Value + 0.04, row.Overall.Average.ThroughputMbps!.Value, tolerance: 1e-6);
+        });
+    }
+
+    [Fact]
+    public void A_flow_with_a_deadline_is_late_after_that()
+    {
+        var text = TwoSources.Replace("200B}", "200B, deadline: 5ms}").Replace("1000B}", "1000B, deadline: 80ms}");
+
+        var oracle = Run(_comparison with { Scenario = ScenarioText.Read(text), Contenders = [Contender.Oracle] }).Policies[0];
+
+        Assert.Equal([1, 0, 0], oracle.Flows.Select(flow => flow.Figures.Average.Late));
+        Assert.Equal(200, (oracle.Overall.Max.Late * oracle.Overall.Min.Sent)!.Value, tolerance: 0.01);
+    }
+
+    [Fact]
     public void All_contenders_meet_the_same_traffic_and_each_seed_brings_other_traffic()
     {
         var sent = Run(_comparison).Policies.Select(row => (row.Overall.BySeed[0].Sent, row.Overall.BySeed[1].Sent));

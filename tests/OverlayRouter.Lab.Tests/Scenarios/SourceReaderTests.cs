@@ -41,6 +41,36 @@ public sealed class SourceReaderTests
     }
 
     [Fact]
+    public void A_flow_takes_a_nodes_keys_and_times_on_the_timelines_clock()
+    {
+        var text = Upload("deadline: 100ms, redundancy: 150%, ordered: true, start: 5s, stop: 9s");
+
+        var flow = ScenarioText.Read(text).Flows.Single();
+
+        Assert.Equal((TrafficPattern.Tcp, Ms(3000), Ms(7000)), (flow.Pattern, flow.StartAfter, flow.StopAfter));
+        Assert.Equal((Ms(50), Ms(100), 1.5, true), (flow.DelayTarget, flow.Deadline, flow.Redundancy, flow.IsOrdered));
+        Assert.Equal(Duration.Zero, ScenarioText.Read(Upload("start: 0s")).Flows.Single().StartAfter);
+    }
+
+    [Theory]
+    [InlineData("rate: 1Mbit/s", "as fast as it can")]
+    [InlineData("link_load: 1Mbit/s", "as fast as it can")]
+    [InlineData("packet_size: [100B, 200B]", "of one size")]
+    [InlineData("start: 5s, stop: 5s", "is not after the flow's start at 5s")]
+    [InlineData("stop: 1s", "is not after the flow's start at 2s")]
+    [InlineData("redundancy: 5%", "add 'deadline'")]
+    public void Keys_that_contradict_each_other_get_one_error(string keys, string message) =>
+        Assert.Contains(message, Assert.Single(ScenarioText.Parse(Upload(keys)).Errors).ToString());
+
+    [Fact]
+    public void Tcp_counts_towards_the_size_limit_with_the_highest_rate_of_its_links()
+    {
+        var text = Upload("") + "\ntimeline: [{at: 1s, link: line, rate: 1Gbit/s}]";
+
+        Assert.Contains("the limit is 10,000,000", Assert.Single(ScenarioText.Parse(text).Errors).Message);
+    }
+
+    [Fact]
     public void The_only_source_takes_every_tunnel_and_sends_Poisson_traffic()
     {
         var source = ScenarioText.Read(Network + "sources: [{name: s, flows: [{name: f, rate: 1Mbit/s}]}]").Sources.Single();
@@ -78,6 +108,7 @@ public sealed class SourceReaderTests
     [InlineData("name: bulk", "name: voice", 11, "already names the flow")]
     [InlineData("on-off", "onoff", 11, "did you mean 'on-off'")]
     [InlineData("on-off, rate: 5Mbit/s, on_for: 2s", "video, rate: 5Mbit/s", 11, "only on-off traffic has spells")]
+    [InlineData("rate: 1Mbit/s", "traffic: tpc", 14, "did you mean 'tcp'")]
     [InlineData("200B", "19B", 10, "use 20B to 9000B")]
     [InlineData("200B", "200", 10, "has no unit")]
     [InlineData("[60B, 1kB]", "[]", 11, "the list is empty")]
@@ -102,4 +133,6 @@ public sealed class SourceReaderTests
 
         Assert.Contains("the limit is 1024MiB", Assert.Single(ScenarioText.Parse(text).Errors).Message);
     }
+
+    private static string Upload(string keys) => Network + $"sources: [{{name: s, flows: [{{name: f, traffic: tcp, {keys}}}]}}]";
 }

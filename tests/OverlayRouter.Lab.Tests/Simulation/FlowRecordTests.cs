@@ -1,5 +1,8 @@
 using OverlayRouter.Lab.Comparisons;
+using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Underlay;
 using static OverlayRouter.Lab.Tests.Underlay.UnderlayRig;
 
 namespace OverlayRouter.Lab.Tests.Simulation;
@@ -25,11 +28,21 @@ public sealed class FlowRecordTests
     [Fact]
     public void Figures_leave_out_the_warmup_and_second_copies()
     {
-        var figures = Figures.Of([_record], lateAfter: Ms(20), overheadBytes: 100);
+        var scenario = new Scenario(UnderlaySettings.Parallel([]), []) { Warmup = Ms(100), LateAfter = Ms(20) };
+        var flow = new ScenarioFlow("data", TrafficPattern.Poisson, Rate: default);
 
-        Assert.Equal(new(Sent: 4, MeanMs: 30, P99Ms: 60, Loss: 0.25, Late: 0.25, Reordered: 0.25, Overhead: 0.1), figures);
+        var figures = Figures.Of(new RunPlan(scenario, Seed: 1), [(flow, _record)], overhead: 100);
+
+        Assert.Equal((4, 30, 60), (figures.Sent, figures.MeanMs, figures.P99Ms));
+        Assert.Equal((0.25, 0.25, 0.25, 0.1), (figures.Loss, figures.Late, figures.Reordered, figures.Overhead));
         Assert.Equal(1, _record.Doubled);
     }
+
+    [Theory]
+    [InlineData(120, 160, 500)]
+    [InlineData(161, 1000, 250)]
+    public void Bytes_count_once_at_their_arrival(int from, int to, int bytes) =>
+        Assert.Equal(bytes, _record.BytesArrived(Time(from), Time(to)));
 
     [Fact]
     public void The_tail_counts_a_lost_packet_as_slower_than_any() =>
@@ -39,5 +52,5 @@ public sealed class FlowRecordTests
     public void A_packet_counts_in_the_step_in_which_it_was_sent() =>
         Assert.Equal([Ms(35), null, Ms(20)], DelayHistory.Of([_record], [Time(100), Time(120), Time(130), Time(140)]).MeanByStep);
 
-    private static Instant Time(double milliseconds) => Instant.Zero + Ms(milliseconds);
+    private static Instant Time(double milliseconds) => RunPlan.TrafficStart + Ms(milliseconds);
 }

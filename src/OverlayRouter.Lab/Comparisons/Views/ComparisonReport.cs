@@ -35,15 +35,16 @@ internal static class ComparisonReport
 
     private static IEnumerable<object?[]> Summary(ComparisonResult result)
     {
-        yield return ["policy", "source", "flow", "seed", "sent", "mean_ms", "p99_ms", "loss", "late", "reordered", "overhead"];
+        string[] figures = ["sent", "throughput_mbps", "mean_ms", "p99_ms", "loss", "late", "reordered", "overhead"];
+        yield return ["policy", "source", "flow", "seed", .. figures];
         foreach (var row in result.Policies)
         {
             var flows = row.Flows.Select(flow => (flow.Source, flow.Flow, flow.Figures));
             foreach (var (source, flow, summary) in flows.Prepend(("", "", row.Overall)))
             {
-                foreach (var (seed, (sent, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
+                foreach (var (seed, (sent, throughput, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
                 {
-                    yield return [row.Policy, source, flow, seed, sent, mean, p99, loss, late, reordered, overhead];
+                    yield return [row.Policy, source, flow, seed, sent, throughput, mean, p99, loss, late, reordered, overhead];
                 }
             }
         }

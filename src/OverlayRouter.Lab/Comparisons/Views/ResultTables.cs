@@ -5,7 +5,7 @@ namespace OverlayRouter.Lab.Comparisons.Views;
 /// <summary>A comparison's figures as people read them, the same on a terminal and in a report.</summary>
 internal static class ResultTables
 {
-    private static readonly string[] Headings = ["policy", "mean ms", "p99 ms", "loss", "late", "reordered"];
+    private static readonly string[] Headings = ["policy", "Mbit/s", "mean ms", "p99 ms", "loss", "late", "reordered"];
 
     public static string Title(ComparisonResult result) => result.Seeds is [var only]
         ? $"{result.Scenario}: {result.Seconds} s, seed {only}"
@@ -28,21 +28,31 @@ internal static class ResultTables
 
     public static IEnumerable<string> Notes(ComparisonResult result)
     {
-        yield return $"Delays are one way, of the packets that arrived. Late is after {result.LateAfterMs} ms.";
+        yield return $"Delays are one way, of the packets that arrived. Late is after {LateAfter(result)}.";
         if (result.Seeds.Count > 1)
         {
             yield return "Figures are averages over the seeds; ± is half the range between them.";
         }
 
-        yield return "oracle knows the future, and gives each packet its own earliest arrival.";
+        yield return result.Policies.Any(row => row.IsYardstick)
+            ? "oracle knows the future, and gives each packet its own earliest arrival."
+            : "oracle and best-link are left out, because they cannot send tcp traffic.";
         foreach (var row in result.Policies.Where(row => row.Tunnels is not null))
         {
             yield return $"{row.Policy} is the best single tunnel, with hindsight: {string.Join(", ", row.Tunnels!)}.";
         }
     }
 
+    private static string LateAfter(ComparisonResult result) => result.Policies[0].Flows switch
+    {
+        var flows when flows.All(flow => flow.DeadlineMs is null) => $"{result.LateAfterMs} ms",
+        var flows when flows.All(flow => flow.DeadlineMs is not null) => "the deadline",
+        _ => $"a flow's deadline, or else {result.LateAfterMs} ms",
+    };
+
     private static string Caption(ContenderResult.FlowResult flow) =>
-        $"Flow {flow.Label}, with a target of {flow.DelayTargetMs} ms";
+        $"Flow {flow.Label}, with a target of {flow.DelayTargetMs} ms"
+        + (flow.DeadlineMs is { } deadline ? $" and a deadline of {deadline} ms" : "");
 
     private static string[] CellsWithOverhead(string policy, Summary summary) =>
         [.. Cells(policy, summary), Percent(summary.Average.Overhead)];
@@ -50,12 +60,20 @@ internal static class ResultTables
     private static string[] Cells(string policy, Summary summary) =>
     [
         policy,
+        Throughput(summary.Average.ThroughputMbps),
         Delay(summary, figures => figures.MeanMs),
         Delay(summary, figures => figures.P99Ms),
         Percent(summary.Average.Loss),
         Percent(summary.Average.Late),
         Percent(summary.Average.Reordered),
     ];
+
+    private static string Throughput(double? megabits) => megabits switch
+    {
+        null => "-",
+        < 1 => $"{megabits:0.000}",
+        _ => $"{megabits:0.0}",
+    };
 
     private static string Delay(Summary summary, Func<Figures, double?> figure)
     {
