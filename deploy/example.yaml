@@ -57,6 +57,7 @@ peers:
       - name: lte
         remote: hub.example.net:7400
         interface: wwan0
+        metered: true             # used only while the others cannot meet a flow's target
       - name: cable
         remote: 203.0.113.1:7400
         local: 192.0.2.10         # send from this address, or address:port
@@ -70,12 +71,15 @@ flows:
   - name: voice
     match: {protocol: udp, port: [5004, 16384-16484], source: 192.0.2.0/24}
     delay_target: 40ms            # mean one-way delay
+    deadline: 150ms               # a packet is worthless after this; what seems lost is sent again while there is time
+    redundancy: 10%               # the default: the most extra bytes for that
   - name: marked
     match: {dscp: [ef, af41]}
     delay_target: 60ms
   - name: camera
     match: {forward: camera}
     delay_target: 80ms
+    ordered: true                 # deliver each client's datagrams in order; TCP always is
   - name: lookups
     match: {service: dns}         # the service's replies
     delay_target: 50ms
