@@ -1,16 +1,21 @@
 using System.Net;
 using System.Net.Sockets;
-using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Lab.RealTime;
+using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Loop;
+using static OverlayRouter.EndToEnd.Fixture.EmulatedLinks;
 
 namespace OverlayRouter.EndToEnd;
 
-/// <summary>Two workers in this process, each in a namespace and on a thread whose allocations can be read.</summary>
+/// <summary>What two workers allocate for traffic, once their tables have grown to working size.</summary>
 public sealed class AllocationTests : EndToEndTest
 {
+    private const int LeastObjectBytes = 24;
+
     private static readonly IPEndPoint Listen = IPEndPoint.Parse("192.0.2.2:7400");
     private static readonly IPEndPoint Forward = IPEndPoint.Parse("127.0.0.1:5000");
 
@@ -33,7 +38,7 @@ public sealed class AllocationTests : EndToEndTest
             Tun = new("ovr0", [Prefix("10.99.0.1", 24)]),
             Peers = [new("hub", farKey.PublicKey) { AllowedIps = [Prefix("10.99.0.2", 32)], Tunnels = [new("a", default), new("b", default)] }],
             Forwards = [new("echo", Forward, "hub", "echo")],
-        });
+        }, Listen, Listen);
         await Bed.Own(new ChildProcess(far.Command("iperf3", "--server", "--forceflush"))).WaitForLineAsync("listening");
         using var client = await near.EnterAsync(() => new UdpClient(0) { Client = { ReceiveTimeout = 30_000 } });
         using var server = await far.EnterAsync(() => new UdpClient(Forward) { Client = { ReceiveTimeout = 30_000 } });
@@ -61,48 +66,57 @@ public sealed class AllocationTests : EndToEndTest
         }
     }
 
-    private static IpPrefix Prefix(string address, int length) => new(IpAddress.From(IPAddress.Parse(address)), length);
-
-    private sealed class HostedWorker(Worker worker) : IDisposable
+    [Fact]
+    public async Task Nor_does_one_that_waits_in_the_node_is_sent_again_and_is_put_in_order()
     {
-        private Task _thread = Task.CompletedTask;
-        private volatile bool _stopping;
-
-        public static async Task<HostedWorker> StartAsync(NetworkNamespace inside, NodeConfiguration configuration)
+        var (listen, forward) = (Ports.Next(), Ports.Next());
+        var (nearKey, farKey) = (PrivateKey.Generate(SystemEntropy.Instance), PrivateKey.Generate(SystemEntropy.Instance));
+        var links = Bed.Own(Start(listen, Link(2, megabitsPerSecond: 10) with { Loss = 0.02 }, Link(20, megabitsPerSecond: 10)));
+        using var hub = await HostedWorker.StartAsync(inside: null, new NodeConfiguration("hub", farKey)
         {
-            var worker = new Worker(configuration, NullLogger.Instance);
-            var hosted = new HostedWorker(worker);
-            hosted._thread = inside.EnterAsync(hosted.Run);
-            await worker.Mailbox.AskAsync(() => worker.Tunnels.Select(tunnel => tunnel.Connect(Listen)).ToList(), Wait.Cancellation);
-            return hosted;
+            Listen = [listen],
+            Peers = [new("branch", nearKey.PublicKey)],
+            Services = [new("sink", Service.Endpoint, ["branch"])],
+        });
+        using var branch = await HostedWorker.StartAsync(inside: null, new NodeConfiguration("branch", nearKey)
+        {
+            Peers = [new("hub", farKey.PublicKey) { Tunnels = [new("a", default), new("b", default)] }],
+            Forwards = [new("sink", forward, "hub", "sink")],
+            Flows = [FlowSettings.Default with { Deadline = Duration.FromMilliseconds(400), IsOrdered = true }],
+        }, links.ListenEndpoints);
+        using var stop = new CancellationTokenSource();
+        var overload = new TrafficSchedule(TrafficPattern.Constant, DataRate.FromMegabitsPerSecond(20), PayloadBytes: 500);
+        var sending = TrafficSender.SendAsync(forward, overload, Clock.Now, Duration.FromSeconds(60), stop.Token);
+
+        // Pools grow whenever a queue reaches a new length, so the proof is one quiet spell with queues and rescues in it.
+        try
+        {
+            await Wait.UntilAsync(IsQuietSpellAsync, "a second of overload allocates nothing");
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await sending;
         }
 
-        public Task<long> AllocatedAsync() => worker.Mailbox.AskAsync(GC.GetAllocatedBytesForCurrentThread, Wait.Cancellation);
-
-        public void Dispose()
+        async Task<bool> IsQuietSpellAsync()
         {
-            _stopping = true;
-            worker.Wake();
-            _thread.Wait();
+            var first = (await branch.SnapshotAsync()).Peers[0];
+            var before = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
+            await Task.Delay(TimeSpan.FromSeconds(1), TestContext.Current.CancellationToken);
+            var after = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
+            var last = (await branch.SnapshotAsync()).Peers[0];
+
+            var (queued, rescued) = (last.Tunnels.Sum(tunnel => tunnel.Queued), Rescued(last) - Rescued(first));
+            var sent = last.Tunnels.Zip(first.Tunnels, (now, then) => now.SentPackets - then.SentPackets).Min();
+            long[] bytes = [.. after.Zip(before, (now, then) => now - then)];
+            TestContext.Current.TestOutputHelper?.WriteLine(
+                $"{queued} queued, {rescued} rescued, {sent} on each tunnel; hub and branch took {string.Join(" and ", bytes)} B");
+            return queued > 0 && rescued >= 10 && sent >= 500 && bytes.Max() < rescued * LeastObjectBytes;
         }
 
-        private bool Run()
-        {
-            try
-            {
-                worker.Open();
-                while (!_stopping)
-                {
-                    worker.Turn();
-                }
-
-                return true;
-            }
-            finally
-            {
-                worker.Mailbox.Close();
-                worker.Dispose();
-            }
-        }
+        static long Rescued(PeerSnapshot peer) => peer.Flows[0].Deadline!.Value.Rescued;
     }
+
+    private static IpPrefix Prefix(string address, int length) => new(IpAddress.From(IPAddress.Parse(address)), length);
 }
