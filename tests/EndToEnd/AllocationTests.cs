@@ -18,6 +18,7 @@ public sealed class AllocationTests : EndToEndTest
 
     private static readonly IPEndPoint Listen = IPEndPoint.Parse("192.0.2.2:7400");
     private static readonly IPEndPoint Forward = IPEndPoint.Parse("127.0.0.1:5000");
+    private static readonly TunnelConfiguration[] TwoTunnels = [new("a", default), new("b", default)];
 
     [Fact]
     public async Task A_packet_allocates_nothing_through_the_device_or_a_forward()
@@ -36,7 +37,7 @@ public sealed class AllocationTests : EndToEndTest
         using var branch = await HostedWorker.StartAsync(near, new NodeConfiguration("branch", nearKey)
         {
             Tun = new("ovr0", [Prefix("10.99.0.1", 24)]),
-            Peers = [new("hub", farKey.PublicKey) { AllowedIps = [Prefix("10.99.0.2", 32)], Tunnels = [new("a", default), new("b", default)] }],
+            Peers = [new("hub", farKey.PublicKey) { AllowedIps = [Prefix("10.99.0.2", 32)], Tunnels = TwoTunnels }],
             Forwards = [new("echo", Forward, "hub", "echo")],
         }, Listen, Listen);
         await Bed.Own(new ChildProcess(far.Command("iperf3", "--server", "--forceflush"))).WaitForLineAsync("listening");
@@ -80,7 +81,7 @@ public sealed class AllocationTests : EndToEndTest
         });
         using var branch = await HostedWorker.StartAsync(inside: null, new NodeConfiguration("branch", nearKey)
         {
-            Peers = [new("hub", farKey.PublicKey) { Tunnels = [new("a", default), new("b", default)] }],
+            Peers = [new("hub", farKey.PublicKey) { Tunnels = TwoTunnels }],
             Forwards = [new("sink", forward, "hub", "sink")],
             Flows = [FlowSettings.Default with { Deadline = Duration.FromMilliseconds(400), IsOrdered = true }],
         }, links.ListenEndpoints);
@@ -111,7 +112,7 @@ public sealed class AllocationTests : EndToEndTest
             var sent = last.Tunnels.Zip(first.Tunnels, (now, then) => now.SentPackets - then.SentPackets).Min();
             long[] bytes = [.. after.Zip(before, (now, then) => now - then)];
             TestContext.Current.TestOutputHelper?.WriteLine(
-                $"{queued} queued, {rescued} rescued, {sent} on each tunnel; hub and branch took {string.Join(" and ", bytes)} B");
+                $"{queued} queued, {rescued} rescued, {sent} on each tunnel; allocated {string.Join(" and ", bytes)} B");
             return queued > 0 && rescued >= 10 && sent >= 500 && bytes.Max() < rescued * LeastObjectBytes;
         }
 

@@ -11,7 +11,7 @@ internal static class EmulatedLinks
     public static LinkConditions Link(double milliseconds, double megabitsPerSecond = 100) =>
         new(DataRate.FromMegabitsPerSecond(megabitsPerSecond), Duration.FromMilliseconds(milliseconds));
 
-    public static UnderlayEmulator Start(IPEndPoint listener, params LinkConditions[] links) => UnderlayEmulator.Start(new Scenario(
+    public static UnderlayEmulator Start(IPEndPoint listener, params LinkConditions[] links) => UnderlayEmulator.Start(new(
         UnderlaySettings.Parallel([.. links.Select((link, index) => new LinkSettings($"link{index}", link))]),
         [.. links.Select((_, index) => new ScenarioTunnel($"t{index}", new IPEndPoint(IPAddress.Loopback, 0), listener))]));
 }

@@ -85,7 +85,8 @@ public sealed class SourceReaderTests
         const string Flow = Network + "sources: [{name: s, flows: [{name: f, link_load: 8Mbit/s, packet_size: 59B}]}]";
 
         Assert.Equal(4, ScenarioText.Read(Flow).Sources[0].Flows[0].Rate.MegabitsPerSecond, precision: 6);
-        Assert.Contains("either", Assert.Single(ScenarioText.Parse(Flow.Replace("name: f", "name: f, rate: 1Mbit/s")).Errors).Message);
+        var withBoth = ScenarioText.Parse(Flow.Replace("name: f", "name: f, rate: 1Mbit/s"));
+        Assert.Contains("either", Assert.Single(withBoth.Errors).Message);
     }
 
     [Fact]

@@ -42,9 +42,9 @@ internal static class ComparisonReport
             var flows = row.Flows.Select(flow => (flow.Source, flow.Flow, flow.Figures));
             foreach (var (source, flow, summary) in flows.Prepend(("", "", row.Overall)))
             {
-                foreach (var (seed, (sent, throughput, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
+                foreach (var (seed, (sent, mbps, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
                 {
-                    yield return [row.Policy, source, flow, seed, sent, throughput, mean, p99, loss, late, reordered, overhead];
+                    yield return [row.Policy, source, flow, seed, sent, mbps, mean, p99, loss, late, reordered, overhead];
                 }
             }
         }
