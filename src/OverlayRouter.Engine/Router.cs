@@ -30,6 +30,9 @@ internal sealed class Router
 
     public IpLayer Ip => _context.Ip;
 
+    /// <summary>The memory taken by packets that wait for a tunnel, for their turn or for a report.</summary>
+    public long StoredBytes => _context.Store.LentBytes;
+
     public Instant NextDeadline => _context.Timers.Next;
 
     public Peer AddPeer(PeerSettings settings)

@@ -4,45 +4,36 @@ namespace OverlayRouter.Engine.Buffers;
 
 /// <summary>
 /// The memory for all packets that wait in a node. A borrower may hold no more than is still free, so the greediest is refused
-/// first and a newcomer always finds room.
+/// first.
 /// </summary>
 internal sealed class PacketStore
 {
     public const int MaxBytes = 24 << 20;
 
-    private const int SmallBytes = 256;
-    private const int UsualBytes = 1536;
-
     // What a stored packet takes besides its bytes, with its places in queues.
     private const int BookkeepingBytes = 128;
 
-    private readonly Stack<StoredPacket> _small = [];
-    private readonly Stack<StoredPacket> _usual = [];
-    private long _lent;
-    private long _spare;
+    private static readonly int[] Capacities = [256, 1536, 4096, 9216, 24_576, 65_536];
+
+    private readonly Stack<StoredPacket>[] _spares = [.. Capacities.Select(_ => new Stack<StoredPacket>())];
+    private long _madeBytes;
+
+    public long LentBytes { get; private set; }
 
     /// <param name="packet">What to copy.</param>
     /// <param name="held">The borrower's account, which only this class changes.</param>
     /// <returns>Null if the borrower has had its share.</returns>
     public StoredPacket? Borrow(in OutboundPacket packet, ref long held)
     {
-        var capacity = packet.BodyLength <= SmallBytes ? SmallBytes : Math.Max(UsualBytes, packet.BodyLength);
-        var cost = capacity + BookkeepingBytes;
-        if (held + cost > MaxBytes - _lent)
+        var size = SizeFor(packet.BodyLength);
+        var cost = Cost(size);
+        if (held + cost > MaxBytes - LentBytes)
         {
             return null;
         }
 
-        if (SparesOf(capacity) is { } spares && spares.TryPop(out var stored))
-        {
-            _spare -= cost;
-        }
-        else
-        {
-            stored = new StoredPacket(capacity);
-        }
-
-        _lent += cost;
+        var stored = _spares[size].TryPop(out var spare) ? spare : Make(size);
+        LentBytes += cost;
         held += cost;
         stored.Fill(packet);
         return stored;
@@ -50,20 +41,37 @@ internal sealed class PacketStore
 
     public void Return(StoredPacket stored, ref long held)
     {
-        var cost = stored.Capacity + BookkeepingBytes;
-        _lent -= cost;
-        held -= cost;
-        if (_lent + _spare + cost <= MaxBytes && SparesOf(stored.Capacity) is { } spares)
-        {
-            spares.Push(stored);
-            _spare += cost;
-        }
+        var size = SizeFor(stored.Capacity);
+        LentBytes -= Cost(size);
+        held -= Cost(size);
+        _spares[size].Push(stored);
     }
 
-    private Stack<StoredPacket>? SparesOf(int capacity) => capacity switch
+    private static int Cost(int size) => Capacities[size] + BookkeepingBytes;
+
+    private static int SizeFor(int bytes)
     {
-        SmallBytes => _small,
-        UsualBytes => _usual,
-        _ => null,
-    };
+        var size = 0;
+        while (Capacities[size] < bytes)
+        {
+            size++;
+        }
+
+        return size;
+    }
+
+    /// <summary>Spares of other sizes make way, so that the limit holds for them too.</summary>
+    private StoredPacket Make(int size)
+    {
+        _madeBytes += Cost(size);
+        for (var other = 0; other < _spares.Length; other++)
+        {
+            while (_madeBytes > MaxBytes && _spares[other].TryPop(out _))
+            {
+                _madeBytes -= Cost(other);
+            }
+        }
+
+        return new StoredPacket(Capacities[size]);
+    }
 }

@@ -16,6 +16,8 @@ internal sealed class DeadlineAccount(Duration deadline, double redundancy)
 
     public Duration Deadline => deadline;
 
+    public bool CanCopy => redundancy > 0;
+
     public bool CanCopyAll => redundancy >= 1;
 
     public DeadlineTotals Totals { get; set; }

@@ -1,6 +1,7 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Queueing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Tunnels;
@@ -33,7 +34,7 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
     /// <summary>Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.</summary>
     public DropReason? Refuse(Tunnel tunnel, in Choice choice, Instant enteredAt)
     {
-        if (_accounts[choice.Flow.Index] is not { } account || !tunnel.Estimator.IsUp)
+        if (_accounts[choice.Flow.Index] is not { } account)
         {
             return null;
         }
@@ -42,12 +43,13 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
         var queueing = choice.Queueing(tunnel.Control);
         var margin = choice.Held is null ? Duration.Zero : queueing / 4;
         var delay = peer.Controller.Clock.TrueDelay(choice.Passage(tunnel.Control) + queueing + margin);
-        return choice.Now + delay > enteredAt + account.Deadline ? DropReason.Deadline : null;
+        var arrival = choice.Now + (tunnel.Estimator.IsUp ? delay ?? Duration.Zero : Duration.Zero);
+        return arrival > enteredAt + account.Deadline ? DropReason.Deadline : null;
     }
 
     public void OnDropped(int flow) => _accounts[flow]?.CountLate();
 
-    public void Send(Instant now, Session session, Tunnel tunnel, in OutboundPacket packet, Numbering numbering, Instant enteredAt)
+    public void Send(Instant now, Session session, Tunnel tunnel, in OutboundPacket packet, Numbering numbering, in Ticket ticket)
     {
         var account = _accounts[packet.Label.Flow]!;
         if (!_unused.TryPop(out var watch))
@@ -56,9 +58,12 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
         }
 
         account.Earn(now, packet.BodyLength);
-        (watch.Flow, watch.EnteredAt, watch.Sent, watch.IsOnTime) = (packet.Label.Flow, enteredAt, 0, false);
-        watch.Numbering = numbering with { IsCopied = true, StepOnTunnel = 0 };
-        watch.Packet = context.Store.Borrow(packet, ref account.StoredBytes);
+        (watch.Flow, watch.Sent, watch.IsOnTime) = (packet.Label.Flow, 0, false);
+        (watch.EnteredAt, watch.Gap) = (ticket.EnteredAt, ticket.Gap);
+
+        // Where a copy may follow, a packet that is missing on its tunnel is not yet lost.
+        watch.Numbering = account.CanCopy ? numbering with { IsCopied = true, StepOnTunnel = 0 } : numbering;
+        watch.Packet = account.CanCopy ? context.Store.Borrow(packet, ref account.StoredBytes) : null;
         Transmit(now, session, tunnel, watch, packet);
     }
 
@@ -116,9 +121,11 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
     {
         var account = _accounts[watch.Flow]!;
         var timing = RescueTiming.Of(peer.Controller, tunnel.Control, Describe(now, packet), watch.EnteredAt + account.Deadline);
-        var numbering = watch.Numbering with { Patience = Duration.Max(watch.Numbering.Patience, timing.Slack) };
+        var patience = timing.Patience(watch.Gap, tunnel.Estimator.Jitter);
+        patience = account.CanCopy ? patience : Duration.Min(patience, watch.Numbering.Patience);
         (watch.LastTunnel, watch.Sent, watch.InFlight) = (tunnel, watch.Sent + 1, watch.InFlight + 1);
-        peer.Transmitter.SendData(now, session, tunnel, packet, new Sending(watch.EnteredAt, numbering, watch.Tag, IsCopy: watch.Sent > 1));
+        var sending = new Sending(watch.EnteredAt, watch.Numbering with { Patience = patience }, watch.Tag, watch.Sent > 1);
+        peer.Transmitter.SendData(now, session, tunnel, packet, sending);
         if (watch.Packet is not null)
         {
             var copiesAhead = timing.IsResendTooLate && watch.Sent == 1 && (timing.IsRisky || account.CanCopyAll);

@@ -18,6 +18,9 @@ internal sealed class Watch(int tag)
 
     public Instant EnteredAt { get; set; }
 
+    /// <inheritdoc cref="Queueing.Ticket.Gap"/>
+    public Duration Gap { get; set; }
+
     public Tunnel? LastTunnel { get; set; }
 
     /// <summary>When to send another copy, unless an arrival is reported first.</summary>

@@ -1,65 +1,77 @@
 using OverlayRouter.Engine.Buffers;
+using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Engine.Ordering;
 
 /// <summary>The receiving side of a connection: which number comes next, and what has come too early.</summary>
-internal sealed class InboundConnection
+internal sealed class InboundConnection(uint firstSeen)
 {
     // A receiver that has restarted joins in the middle, and packets up to this far before the first may still come.
     private const long MaxHeadStart = 1 << 16;
 
-    // An entry with no packet stands for one that is known to be lost.
-    private readonly PriorityQueue<(StoredPacket? Packet, Instant Until), long> _early = new();
-    private ReplayWindow? _seen;
-    private long _highest;
+    // Counting from here leaves room for numbers from before a wrap.
+    private const long Origin = 1L << 32;
 
     /// <summary>Its account with the packet store.</summary>
     public long StoredBytes;
 
-    public InboundConnection(uint firstSeen)
-    {
-        _highest = firstSeen;
-        Next = Math.Max(0, _highest - MaxHeadStart);
-    }
+    // An entry with no packet stands for one that is known to be lost.
+    private readonly PriorityQueue<StoredPacket?, long> _early = new();
+    private ReplayWindow? _seen;
+    private long _highest = Origin + firstSeen;
+    private Instant _heardAt;
 
     /// <summary>Everything before this has been delivered or given up.</summary>
-    public long Next { get; private set; }
+    public long Next { get; private set; } = Origin + Math.Max(0, firstSeen - MaxHeadStart);
 
-    /// <summary>When the packet that is first in line stops waiting.</summary>
-    public Instant WaitsUntil => _early.TryPeek(out var first, out _) ? first.Until : Instant.Never;
+    /// <summary>How many entries it has memory for.</summary>
+    public int Places => _early.Capacity;
 
-    /// <summary>Whether the <see cref="Resequencer"/> has it on its list.</summary>
-    public bool IsListed { get; set; }
+    /// <summary>
+    /// Packets that need no number are counted too, so the count may come back from anywhere. No straggler outlives its session.
+    /// </summary>
+    public bool HasLostCount(Instant now, uint number) => now - _heardAt > Session.Lifetime && (int)(number - (uint)Next) < 0;
 
     /// <summary>Undoes the wrapping of a number.</summary>
-    public long Extend(uint number)
+    public long Extend(Instant now, uint number)
     {
         var extended = _highest + (int)(number - (uint)_highest);
-        _highest = Math.Max(_highest, extended);
+        (_highest, _heardAt) = (Math.Max(_highest, extended), now);
         return extended;
     }
 
     /// <summary>A packet too old to tell counts as a copy.</summary>
     public bool IsFirstCopy(long number) => (_seen ??= new ReplayWindow()).TryAccept(number);
 
-    public void Hold(long number, StoredPacket? packet, Instant until) => _early.Enqueue((packet, until), number);
+    public void Hold(long number, StoredPacket packet, byte stepOnTunnel)
+    {
+        _early.Enqueue(packet, number);
+
+        // Its forerunner on the tunnel is here already, or never will be. If it is here, this entry is passed over with it.
+        if (stepOnTunnel > 0 && number - stepOnTunnel >= Next)
+        {
+            _early.Enqueue(null, number - stepOnTunnel);
+        }
+    }
 
     public void Pass(long number) => Next = Math.Max(Next, number + 1);
 
-    /// <summary>The next packet that need wait no longer: it is in turn, comes before <paramref name="before"/>, or has waited enough.</summary>
-    public StoredPacket? TakeReady(Instant now, long before)
+    /// <summary>The next packet that is in turn, or that comes before <paramref name="before"/>.</summary>
+    public StoredPacket? TakeReady(long before)
     {
-        while (_early.TryPeek(out var first, out var number) && (number <= Next || number < before || now >= first.Until))
+        while (_early.TryPeek(out var packet, out var number) && (number <= Next || number < before))
         {
             _early.Dequeue();
             Pass(number);
-            if (first.Packet is not null)
+            if (packet is not null)
             {
-                return first.Packet;
+                return packet;
             }
         }
 
         return null;
     }
+
+    public void Trim() => _early.TrimExcess();
 }

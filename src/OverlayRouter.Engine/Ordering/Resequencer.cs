@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Buffers;
 using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Wire;
 
@@ -9,60 +10,58 @@ namespace OverlayRouter.Engine.Ordering;
 /// </summary>
 internal sealed class Resequencer(RouterContext context, Peer peer)
 {
+    /// <summary>Twice what the packets of a full store can need. Beyond it, connections give back what their past bursts took.</summary>
+    public const int MaxPlaces = 1 << 18;
+
     private readonly Dictionary<int, InboundConnection> _connections = [];
-    private readonly List<InboundConnection> _waiting = [];
+
+    // When each held packet stops waiting. One that has left is skipped when it comes up, about a second later at most.
+    private readonly PriorityQueue<(InboundConnection Connection, long Number), long> _timeouts = new();
+
+    /// <summary>How many early packets the connections have memory for.</summary>
+    public int Places { get; private set; }
 
     public void Receive(Instant now, in Numbering numbering, FrameType type, Span<byte> body, byte outerClass)
     {
-        if (!_connections.TryGetValue(numbering.Connection, out var connection))
-        {
-            _connections[numbering.Connection] = connection = new InboundConnection(numbering.Number);
-        }
-
-        var number = connection.Extend(numbering.Number);
+        var connection = Find(now, numbering);
+        var number = connection.Extend(now, numbering.Number);
         if (numbering.IsCopied && !connection.IsFirstCopy(number))
         {
             context.Drops.Add(DropReason.Duplicate);
             return;
         }
 
-        var until = now + numbering.Patience;
-        if (numbering.IsOrdered && number > connection.Next && until > now
-            && context.Store.Borrow(new OutboundPacket(type, default, body, [], outerClass), ref connection.StoredBytes) is { } stored)
+        var packet = new OutboundPacket(type, default, body, [], outerClass);
+        var waits = numbering.IsOrdered && number > connection.Next && numbering.Patience > Duration.Zero;
+        if (waits && context.Store.Borrow(packet, ref connection.StoredBytes) is { } stored)
         {
-            connection.Hold(number, stored, until);
-
-            // Its forerunner on the tunnel is here already, or never will be. If it is here, this entry is passed over with it.
-            if (numbering.StepOnTunnel > 0 && number - numbering.StepOnTunnel >= connection.Next)
-            {
-                connection.Hold(number - numbering.StepOnTunnel, packet: null, until);
-            }
+            Hold(connection, number, stored, numbering.StepOnTunnel);
+            _timeouts.Enqueue((connection, number), (now + numbering.Patience).Nanoseconds);
         }
         else
         {
-            Release(now, connection, before: number);
+            Release(connection, before: number);
             connection.Pass(number);
             context.Deliver(peer, type, body, outerClass);
         }
 
-        Release(now, connection, before: 0);
-        Watch(connection);
+        Release(connection, before: connection.Next);
+        Advance(now);
     }
 
-    /// <summary>Delivers what has waited long enough.</summary>
+    /// <summary>Delivers what has waited long enough, with all that is ahead of it.</summary>
     public void Advance(Instant now)
     {
-        for (var i = _waiting.Count - 1; i >= 0; i--)
+        while (_timeouts.TryPeek(out var held, out var until))
         {
-            var connection = _waiting[i];
-            Release(now, connection, before: 0);
-            context.Timers.WakeBy(peer, connection.WaitsUntil);
-            if (connection.WaitsUntil == Instant.Never)
+            if (held.Number >= held.Connection.Next && until > now.Nanoseconds)
             {
-                connection.IsListed = false;
-                _waiting[i] = _waiting[^1];
-                _waiting.RemoveAt(_waiting.Count - 1);
+                context.Timers.WakeBy(peer, new Instant(until));
+                return;
             }
+
+            _timeouts.Dequeue();
+            Release(held.Connection, before: held.Number + 1);
         }
     }
 
@@ -71,25 +70,42 @@ internal sealed class Resequencer(RouterContext context, Peer peer)
     {
         Advance(Instant.Never);
         _connections.Clear();
+        Places = 0;
     }
 
-    private void Release(Instant now, InboundConnection connection, long before)
+    private InboundConnection Find(Instant now, in Numbering numbering)
     {
-        while (connection.TakeReady(now, before) is { } stored)
+        if (!_connections.TryGetValue(numbering.Connection, out var connection) || connection.HasLostCount(now, numbering.Number))
+        {
+            Places -= connection?.Places ?? 0;
+            _connections[numbering.Connection] = connection = new InboundConnection(numbering.Number);
+        }
+
+        return connection;
+    }
+
+    private void Hold(InboundConnection connection, long number, StoredPacket packet, byte stepOnTunnel)
+    {
+        Places -= connection.Places;
+        connection.Hold(number, packet, stepOnTunnel);
+        Places += connection.Places;
+        if (Places > MaxPlaces)
+        {
+            Places = 0;
+            foreach (var each in _connections.Values)
+            {
+                each.Trim();
+                Places += each.Places;
+            }
+        }
+    }
+
+    private void Release(InboundConnection connection, long before)
+    {
+        while (connection.TakeReady(before) is { } stored)
         {
             context.Deliver(peer, stored.Type, stored.Body, stored.TrafficClass);
             context.Store.Return(stored, ref connection.StoredBytes);
         }
-    }
-
-    private void Watch(InboundConnection connection)
-    {
-        if (connection.WaitsUntil != Instant.Never && !connection.IsListed)
-        {
-            connection.IsListed = true;
-            _waiting.Add(connection);
-        }
-
-        context.Timers.WakeBy(peer, connection.WaitsUntil);
     }
 }

@@ -4,7 +4,7 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Peers;
 
 /// <summary>Users' packets that wait for a first tunnel, so that a connection's opening packet is not lost to a handshake.</summary>
-internal sealed class HoldQueue(DropCounters drops)
+internal sealed class HoldQueue(FlowCounters counters)
 {
     public const int MaxPackets = 256;
 
@@ -17,19 +17,20 @@ internal sealed class HoldQueue(DropCounters drops)
 
     public bool IsEmpty => _held.Count == 0;
 
-    public Instant NextExpiry => _held.TryPeek(out var oldest) ? oldest.ExpiresAt : Instant.Never;
+    public Instant NextExpiry => _held.TryPeek(out var oldest) ? oldest.EnteredAt + MaxWait : Instant.Never;
 
     /// <summary>When the queue is full the oldest packet goes: it is the least likely to be wanted still.</summary>
     public void Add(Instant now, in OutboundPacket packet)
     {
-        _held.Enqueue(new Held(packet.Type, packet.Label, packet.TrafficClass, [.. packet.Head, .. packet.Tail], now + MaxWait));
+        _held.Enqueue(new Held(packet.Type, packet.Label, packet.TrafficClass, [.. packet.Head, .. packet.Tail], now));
         _bytes += packet.BodyLength;
         Expire(now);
     }
 
-    public OutboundPacket Take()
+    public OutboundPacket Take(out Instant enteredAt)
     {
         var held = _held.Dequeue();
+        enteredAt = held.EnteredAt;
         _bytes -= held.Body.Length;
         return new OutboundPacket(held.Type, held.Label, held.Body, [], held.TrafficClass);
     }
@@ -38,10 +39,9 @@ internal sealed class HoldQueue(DropCounters drops)
     {
         while (_held.Count > MaxPackets || _bytes > MaxBytes || now >= NextExpiry)
         {
-            _ = Take();
-            drops.Add(DropReason.NoTunnel);
+            counters.OnDropped(Take(out _).Label.Flow, DropReason.NoTunnel);
         }
     }
 
-    private sealed record Held(FrameType Type, TrafficLabel Label, byte TrafficClass, byte[] Body, Instant ExpiresAt);
+    private sealed record Held(FrameType Type, TrafficLabel Label, byte TrafficClass, byte[] Body, Instant EnteredAt);
 }

@@ -37,6 +37,7 @@ internal sealed class Peer
         Reporter = new Reporter(context, this);
         Prober = new Prober(context, this);
         Resequencer = new Resequencer(context, this);
+        Counters = new FlowCounters(context, this);
         _dispatcher = new Dispatcher(context, this);
         _frames = new FrameHandler(context, this);
         _changes = new ChangeAnnouncer(context, this);
@@ -67,6 +68,8 @@ internal sealed class Peer
     public Rescuer Rescuer { get; }
 
     public Resequencer Resequencer { get; }
+
+    public FlowCounters Counters { get; }
 
     public Activity Activity { get; } = new();
 
@@ -234,7 +237,7 @@ internal sealed class Peer
                 [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Price)],
                 [.. tunnels.Select(tunnel => tunnel.Control.Account(index).Share * flow.Budget)])
             {
-                Marked = _dispatcher.Marked(index),
+                Marked = Counters.Marked(index),
                 Deadline = Rescuer.Totals(index),
             };
         }

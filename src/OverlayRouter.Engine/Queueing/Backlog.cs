@@ -8,14 +8,17 @@ namespace OverlayRouter.Engine.Queueing;
 /// The packets that wait in the node for a peer's tunnels. Each is bound to a tunnel when it enters, which keeps arrivals in
 /// order, and is bound anew if that turns out to have been a bad choice.
 /// </summary>
-internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispatcher)
+internal sealed class Backlog(RouterContext context, Peer peer, TunnelChooser chooser, Outlet outlet)
 {
+    // With more connections waiting, a review goes on where the last one stopped.
+    private const int MaxReviewed = 256;
+
     private static readonly Duration ReviewInterval = Duration.FromMilliseconds(10);
 
     // Timers any closer would cost more than the precision is worth.
     private static readonly Duration MinPause = Duration.FromMilliseconds(0.25);
 
-    private readonly List<Connection> _waiting = [];
+    private readonly Queue<Connection> _waiting = [];
     private readonly Queue<(StoredPacket Packet, Ticket Ticket)> _withdrawn = [];
     private Instant _reviewedAt;
 
@@ -24,14 +27,14 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
         if (!lane.Connection.IsListed)
         {
             lane.Connection.IsListed = true;
-            _waiting.Add(lane.Connection);
+            _waiting.Enqueue(lane.Connection);
         }
 
         var wasEmpty = lane.Tunnel.Queue.IsEmpty;
         lane.Tunnel.Queue.Add(lane, packet, ticket);
         if (wasEmpty)
         {
-            context.Timers.WakeBy(peer, now + dispatcher.Pause(now, lane.Tunnel));
+            context.Timers.WakeBy(peer, now + outlet.Pause(now, lane.Tunnel));
         }
     }
 
@@ -60,14 +63,18 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
     {
         while (!tunnel.Queue.IsEmpty && tunnel.Route.HasValue)
         {
-            if (dispatcher.Pause(now, tunnel) is { Nanoseconds: > 0 } pause)
+            if (outlet.Pause(now, tunnel) is { Nanoseconds: > 0 } pause)
             {
                 context.Timers.WakeBy(peer, now + Duration.Max(pause, MinPause));
                 return;
             }
 
             var (lane, packet, ticket) = tunnel.Queue.Serve();
-            dispatcher.SendHeld(now, lane, packet.Packet, ticket);
+            if (outlet.SendHeld(now, lane, packet.Packet, ticket) is { } reason)
+            {
+                peer.Counters.OnDropped(packet.Label.Flow, reason);
+            }
+
             context.Store.Return(packet, ref lane.Connection.StoredBytes);
         }
     }
@@ -75,18 +82,18 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
     private void Review(Instant now)
     {
         _reviewedAt = now;
-        for (var i = _waiting.Count - 1; i >= 0; i--)
+        for (var left = Math.Min(_waiting.Count, MaxReviewed); left > 0; left--)
         {
-            var connection = _waiting[i];
-            if (connection.StoredBytes == 0)
-            {
-                connection.IsListed = false;
-                _waiting[i] = _waiting[^1];
-                _waiting.RemoveAt(_waiting.Count - 1);
-            }
-            else if (HasRegret(now, connection))
+            var connection = _waiting.Dequeue();
+            if (HasRegret(now, connection))
             {
                 Rebind(now, connection);
+            }
+
+            connection.IsListed = connection.StoredBytes > 0;
+            if (connection.IsListed)
+            {
+                _waiting.Enqueue(connection);
             }
         }
     }
@@ -95,9 +102,7 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
     {
         foreach (var lane in connection.Lanes)
         {
-            if (!lane.IsEmpty
-                && (lane.Tunnel.Route is null
-                    || peer.Controller.IsClearlyWorse(lane.Tunnel.Control, dispatcher.Describe(now, connection, lane.UsualBytes))))
+            if (!lane.IsEmpty && (lane.Tunnel.Route is null || IsClearlyWorse(now, lane)))
             {
                 return true;
             }
@@ -105,6 +110,9 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
 
         return false;
     }
+
+    private bool IsClearlyWorse(Instant now, Lane lane) =>
+        peer.Controller.IsClearlyWorse(lane.Tunnel.Control, chooser.Describe(now, lane.Connection, lane.UsualBytes));
 
     private void Rebind(Instant now, Connection connection)
     {
@@ -115,8 +123,8 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
 
         while (_withdrawn.TryDequeue(out var entry))
         {
-            var choice = dispatcher.Describe(now, connection, entry.Packet.Packet.UnderlayLength);
-            if (dispatcher.Choose(choice) is { } tunnel)
+            var choice = chooser.Describe(now, connection, entry.Packet.Packet.UnderlayLength);
+            if (chooser.Choose(choice) is { } tunnel)
             {
                 var lane = connection.LaneOn(tunnel);
                 var ticket = entry.Ticket.ExpectedAt.HasValue ? Patience.Grant(entry.Ticket, lane, choice) : entry.Ticket;
@@ -124,7 +132,7 @@ internal sealed class Backlog(RouterContext context, Peer peer, Dispatcher dispa
             }
             else
             {
-                dispatcher.Drop(DropReason.NoTunnel, connection.Label.Flow);
+                peer.Counters.OnDropped(connection.Label.Flow, DropReason.NoTunnel);
                 context.Store.Return(entry.Packet, ref connection.StoredBytes);
             }
         }

@@ -11,7 +11,7 @@ namespace OverlayRouter.Engine.Queueing;
 /// The sending side of a connection. When it falls idle the object passes to another, with its id and its count, so the receiver
 /// never has to be told of a connection's end.
 /// </summary>
-internal sealed class Connection(int id) : IHeldPackets
+internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
 {
     /// <summary>Its account with the packet store, which is not zero while any of its packets waits for a tunnel.</summary>
     public long StoredBytes;
@@ -23,10 +23,15 @@ internal sealed class Connection(int id) : IHeldPackets
 
     private readonly List<Lane> _lanes = [];
     private uint _nextNumber;
+    private Instant _lastEnteredAt;
 
     public int Id => id;
 
     public TrafficLabel Label { get; private set; }
+
+    public FlowSettings Flow { get; private set; } = FlowSettings.Default;
+
+    public bool WantsOrder => Label.IsTcp || Flow.IsOrdered;
 
     /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
     public int Rank { get; private set; }
@@ -40,13 +45,18 @@ internal sealed class Connection(int id) : IHeldPackets
 
     public ReadOnlySpan<Lane> Lanes => CollectionsMarshal.AsSpan(_lanes);
 
-    public void Begin(TrafficLabel label, int rank)
+    public void Begin(TrafficLabel label, FlowSettings flow, int rank)
     {
-        (Label, Rank, CoDel) = (label, rank, default);
+        (Label, Flow, Rank, CoDel, _lastEnteredAt) = (label, flow, rank, default, Instant.LongAgo);
         _lanes.Clear();
     }
 
-    public uint TakeNumber() => _nextNumber++;
+    public Ticket Issue(Instant enteredAt)
+    {
+        var ticket = new Ticket(enteredAt, _nextNumber++) { Gap = enteredAt - _lastEnteredAt };
+        _lastEnteredAt = enteredAt;
+        return ticket;
+    }
 
     public Lane LaneOn(Tunnel tunnel)
     {
@@ -59,7 +69,14 @@ internal sealed class Connection(int id) : IHeldPackets
         return lane;
     }
 
-    public long BytesAhead(ControlledTunnel tunnel) => Find(tunnel)?.BytesAhead ?? 0;
+    /// <summary>A lane learns its share only by being served, which in a crowd of connections is too seldom.</summary>
+    public long BytesAhead(Tunnel tunnel)
+    {
+        var lane = Find(tunnel.Control);
+        return Math.Max(lane?.BytesAhead ?? 0, tunnel.Queue.BytesBeforeTurn(Rank, lane));
+    }
+
+    long IHeldPackets.BytesAhead(ControlledTunnel tunnel) => tunnels.Find(tunnel.Id) is { } found ? BytesAhead(found) : 0;
 
     private Lane? Find(ControlledTunnel tunnel)
     {

@@ -1,10 +1,11 @@
 using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Queueing;
 
 /// <summary>The connections that send to one peer. Past the limit, the rest of each flow's connections count as one.</summary>
-internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows)
+internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelSet tunnels)
 {
     /// <summary>The remaining ids are for each flow's overflow, of TCP and of the rest.</summary>
     public const int MaxSeparate = Numbering.Connections - (2 * Limits.Flows);
@@ -34,6 +35,18 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows)
         return _latest;
     }
 
+    /// <summary>Times on the receiver's clock mean nothing once it has restarted.</summary>
+    public void ForgetArrivals()
+    {
+        foreach (var connection in _active.Values)
+        {
+            foreach (var lane in connection.Lanes)
+            {
+                lane.ArrivesBy = Instant.LongAgo;
+            }
+        }
+    }
+
     private Connection Open(Instant now, TrafficLabel label)
     {
         if (now - _sweptAt >= IdleAfter / 3)
@@ -44,8 +57,8 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows)
         label = _active.Count < MaxSeparate ? label : label with { Connection = 0 };
         if (!_active.TryGetValue(label, out var connection))
         {
-            _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count);
-            connection.Begin(label, RankOf(label.Flow));
+            _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count, tunnels);
+            connection.Begin(label, flows[label.Flow], RankOf(label.Flow));
         }
 
         return connection;

@@ -2,13 +2,9 @@ using OverlayRouter.Engine.Buffers;
 
 namespace OverlayRouter.Engine.Queueing;
 
-/// <summary>
-/// Decides whose packet a tunnel takes next. Flows with tighter targets go first, and leave an eighth to the rest. Among equals,
-/// connections take turns, and one that had no queue goes before those that have (RFC 8290).
-/// </summary>
+/// <summary>Decides whose packet a tunnel takes next. Tighter targets go first, and leave an eighth to the rest.</summary>
 internal sealed class FairQueue
 {
-    private const int Quantum = 1500;
     private const int BytesForEachYielded = 7;
 
     private readonly List<Band> _bands = [];
@@ -22,6 +18,9 @@ internal sealed class FairQueue
     /// <summary>All that has ever left through this queue.</summary>
     public long ServedBytes { get; private set; }
 
+    /// <inheritdoc cref="Band.BytesBeforeTurn"/>
+    public long BytesBeforeTurn(int rank, Lane? lane) => rank < _bands.Count ? _bands[rank].BytesBeforeTurn(lane) : 0;
+
     public void Add(Lane lane, StoredPacket packet, in Ticket ticket)
     {
         while (_bands.Count <= lane.Connection.Rank)
@@ -29,24 +28,18 @@ internal sealed class FairQueue
             _bands.Add(new Band());
         }
 
-        var band = _bands[lane.Connection.Rank];
-        if (lane.Credit is null)
-        {
-            lane.Credit = Quantum;
-            band.Fresh.Enqueue(lane);
-        }
-
+        _bands[lane.Connection.Rank].OnAdding(lane, packet.Packet.UnderlayLength);
         lane.Add(packet, ticket);
-        band.Packets++;
         Packets++;
     }
 
     /// <summary>Takes a lane's oldest packet out of turn, because it is to go elsewhere.</summary>
     public (StoredPacket Packet, Ticket Ticket) Withdraw(Lane lane)
     {
-        _bands[lane.Connection.Rank].Packets--;
+        var entry = lane.Take();
+        _bands[lane.Connection.Rank].OnTaken(lane, entry.Packet.Packet.UnderlayLength);
         Packets--;
-        return lane.Take();
+        return entry;
     }
 
     /// <summary>The queue must not be empty.</summary>
@@ -54,13 +47,12 @@ internal sealed class FairQueue
     {
         var first = NextWaiting(after: -1);
         var othersWait = _bands[first].Packets < Packets;
-        var yields = othersWait && _owedToTheRest > Quantum * BytesForEachYielded;
-        var lane = _bands[yields ? NextToYieldTo(first) : first].Next();
+        var yields = othersWait && _owedToTheRest > Band.Quantum * BytesForEachYielded;
+        var lane = _bands[yields ? NextToYieldTo(first) : first].TakeTurn();
         var (packet, ticket) = Withdraw(lane);
         var bytes = packet.Packet.UnderlayLength;
         _owedToTheRest = !othersWait ? 0 : _owedToTheRest + (yields ? -bytes * BytesForEachYielded : bytes);
         ServedBytes += bytes;
-        lane.Credit -= bytes;
         lane.OnServed(bytes);
         return (lane, packet, ticket);
     }
@@ -80,38 +72,5 @@ internal sealed class FairQueue
     {
         var next = NextWaiting(Math.Max(first, _lastYieldedTo));
         return _lastYieldedTo = next < _bands.Count ? next : NextWaiting(first);
-    }
-
-    private sealed class Band
-    {
-        private readonly Queue<Lane> _backlogged = [];
-
-        public Queue<Lane> Fresh { get; } = [];
-
-        public int Packets { get; set; }
-
-        public Lane Next()
-        {
-            while (true)
-            {
-                var turns = Fresh.Count > 0 ? Fresh : _backlogged;
-                var lane = turns.Peek();
-                if (lane is { Credit: > 0, IsEmpty: false })
-                {
-                    return lane;
-                }
-
-                // A fresh lane passes through the other list even if it is empty, or it could be fresh with every packet.
-                turns.Dequeue();
-                if (lane.IsEmpty && turns == _backlogged)
-                {
-                    lane.Credit = null;
-                    continue;
-                }
-
-                lane.Credit += lane.Credit <= 0 ? Quantum : 0;
-                _backlogged.Enqueue(lane);
-            }
-        }
     }
 }

@@ -24,6 +24,8 @@ internal sealed class Lane(Connection connection, Tunnel tunnel)
 
     public int UsualBytes => (int)(_bytes / _held.Count);
 
+    public int OldestBytes => _held.Peek().Packet.Packet.UnderlayLength;
+
     public uint OldestNumber => _held.Peek().Ticket.Number;
 
     /// <summary>How much the tunnel will send, for this lane and others, before the lane is empty.</summary>
@@ -32,7 +34,7 @@ internal sealed class Lane(Connection connection, Tunnel tunnel)
     /// <summary>By when its packets so far should have arrived, on the receiver's clock.</summary>
     public Instant ArrivesBy { get; set; } = Instant.LongAgo;
 
-    /// <summary>Belongs to <see cref="FairQueue"/>: what the lane may send in its turn, or null while it is not waiting for one.</summary>
+    /// <summary>Belongs to <see cref="Band"/>: what the lane may send in its turn, or null while it waits for none.</summary>
     public int? Credit { get; set; }
 
     public void Add(StoredPacket packet, in Ticket ticket)

@@ -16,6 +16,12 @@ internal static class Patience
     public static Ticket Grant(in Ticket ticket, Lane lane, in Choice choice)
     {
         var (tunnel, estimator) = (lane.Tunnel.Control, lane.Tunnel.Estimator);
+        if (!estimator.IsUp)
+        {
+            // Nothing can be predicted, and the tunnel may not even know the receiver's clock.
+            return ticket;
+        }
+
         var arrival = choice.Now + choice.Passage(tunnel) + choice.Queueing(tunnel);
         var patience = estimator.Reordering;
         foreach (var other in lane.Connection.Lanes)
@@ -31,7 +37,7 @@ internal static class Patience
     /// <summary>Learns from a packet that leaves the node's queue.</summary>
     public static void Review(in Ticket ticket, Lane lane, in Choice choice)
     {
-        if (ticket.ExpectedAt is { } expectedAt)
+        if (ticket.ExpectedAt is { } expectedAt && lane.Tunnel.Estimator.IsUp)
         {
             var tunnel = lane.Tunnel.Control;
             lane.Connection.Surprise.Fade(choice.Now);

@@ -14,6 +14,9 @@ internal readonly record struct Numbering(int Connection, uint Number)
     private const int CopiedFlag = 0x4000;
     private const long PatienceUnit = 4_000_000;
 
+    /// <summary>By how much the wire may lengthen <see cref="Patience"/>.</summary>
+    public static Duration MaxRounding => new(PatienceUnit);
+
     public bool IsOrdered { get; init; }
 
     /// <summary>Whether the packet may be sent more than once.</summary>

@@ -1,0 +1,17 @@
+namespace OverlayRouter.Engine.Peers;
+
+/// <summary>Counts the packets for one peer that this node drops or marks. Under a deadline, one that is dropped is also late.</summary>
+internal sealed class FlowCounters(RouterContext context, Peer peer)
+{
+    private readonly long[] _marked = new long[context.Settings.Flows.Count];
+
+    public long Marked(int flow) => _marked[flow];
+
+    public void OnMarked(int flow) => _marked[flow]++;
+
+    public void OnDropped(int flow, DropReason reason)
+    {
+        context.Drops.Add(reason);
+        peer.Rescuer.OnDropped(flow);
+    }
+}
