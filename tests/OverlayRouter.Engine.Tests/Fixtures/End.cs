@@ -18,6 +18,14 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
 
     public ArrivalLog Received { get; } = new();
 
+    /// <summary>The sequence numbers of what was received, in order of delivery.</summary>
+    public List<int> Order { get; } = [];
+
+    public VirtualClock Clock { get; set; } = clock;
+
+    /// <summary>Runs inside each delivery.</summary>
+    public Action? OnDelivered { get; set; }
+
     public int Sent { get; private set; }
 
     public List<byte[]> IpPackets { get; } = [];
@@ -32,33 +40,42 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
 
     public DropCounters Drops => Node.Router.Drops;
 
+    public long Dropped => Drops.Snapshot().Values.Sum();
+
+    public long StoredBytes => Node.Router.StoredBytes;
+
     public void Start(PeerSettings other)
     {
-        Node = network.AddNode(settings, this, this, clock);
+        Node = network.AddNode(settings, this, this, Clock);
         Peer = Node.Router.AddPeer(other);
     }
 
-    public void Send(int bytes = 100)
+    public void Send(int bytes = 100, TrafficLabel label = default)
     {
         var payload = new byte[bytes];
         new Stamp(Sent++, network.Now).Write(payload);
         var head = new byte[Conversation.Length];
         new Conversation(new ServiceId(1), 2).Write(head);
-        Node.Send(Peer, new OutboundPacket(FrameType.Request, default, head, payload));
+        Node.Send(Peer, new OutboundPacket(FrameType.Request, label, head, payload));
     }
 
     /// <summary>Schedules Poisson traffic of 1200-byte datagrams from now on.</summary>
-    public void Stream(double megabits, Duration length)
+    public void Stream(double megabits, Duration length, TrafficLabel label = default)
     {
         var schedule = new TrafficSchedule(TrafficPattern.Poisson, DataRate.FromMegabitsPerSecond(megabits), 1200);
         foreach (var time in schedule.SendTimes().TakeWhile(time => time < length))
         {
-            network.At(network.Now + time, () => Send(1200));
+            network.At(network.Now + time, () => Send(1200, label));
         }
     }
 
-    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
-        Received.Record(network.Now, Stamp.Read(payload));
+    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    {
+        var stamp = Stamp.Read(payload);
+        Received.Record(network.Now, stamp);
+        Order.Add(stamp?.Sequence ?? -1);
+        OnDelivered?.Invoke();
+    }
 
     public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
 

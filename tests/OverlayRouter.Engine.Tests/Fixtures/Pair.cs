@@ -75,7 +75,7 @@ internal sealed class Pair
     private RouterSettings NewRouter() => new(PrivateKey.Generate(Network.Entropy))
     {
         Controller = new ControllerSettings { Policy = _settings.Policy },
-        Flows = [FlowSettings.Default with { DelayTarget = _settings.Target }],
+        Flows = _settings.Flows ?? [FlowSettings.Default with { DelayTarget = _settings.Target }],
     };
 
     private void StartListener()

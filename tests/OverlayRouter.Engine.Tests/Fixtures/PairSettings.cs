@@ -1,5 +1,6 @@
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Lab.Simulation;
 
 namespace OverlayRouter.Engine.Tests.Fixtures;
@@ -9,6 +10,9 @@ internal sealed record PairSettings
     public PolicyKind Policy { get; init; }
 
     public Duration Target { get; init; } = Ms(150);
+
+    /// <summary>In place of the default flow alone.</summary>
+    public FlowSettings[]? Flows { get; init; }
 
     public int Seed { get; init; } = 1;
 

@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Flows;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Engine.Tests.Fixtures;
@@ -7,6 +8,13 @@ internal static class Shorthand
     public static LinkSettings[] Uneven => [Link(10, 10), Link(20, 30), Link(50, 60)];
 
     public static LinkSettings[] FastAndSlow => [Link(20, 10), Link(20, 35)];
+
+    public static FlowSettings Ordered => FlowSettings.Default with { IsOrdered = true };
+
+    public static FlowSettings Within(double milliseconds, double redundancy = FlowSettings.DefaultRedundancy) =>
+        FlowSettings.Default with { Deadline = Ms(milliseconds), Redundancy = redundancy };
+
+    public static PairSettings With(params FlowSettings[] flows) => new() { Flows = flows };
 
     public static Duration Ms(double milliseconds) => Duration.FromMilliseconds(milliseconds);
 
