@@ -45,7 +45,8 @@ public sealed class BadDatagramTests
 
     [Fact]
     public void Noise_is_counted_and_unanswered() =>
-        Gen.Select(Gen.Byte[0, 5], Gen.Byte.Array[0, 300]).Sample((type, rest) => AssertIgnored([type, .. rest]), iter: 2000, threads: 1);
+        Gen.Select(Gen.Byte[0, 5], Gen.Byte.Array[0, 300])
+            .Sample((type, rest) => AssertIgnored([type, .. rest]), iter: 2000, threads: 1);
 
     [Fact]
     public void A_packet_reflected_to_its_sender_is_refused()
@@ -87,6 +88,8 @@ public sealed class BadDatagramTests
         var listener = _pair.Listener;
         var before = (Drops: listener.Drops.Snapshot().Values.Sum(), listener.Wire.Count, listener.Received.Totals);
         _pair.Inject(datagram, port: 666);
-        Assert.Equal(before with { Drops = before.Drops + 1 }, (listener.Drops.Snapshot().Values.Sum(), listener.Wire.Count, listener.Received.Totals));
+        Assert.Equal(
+            before with { Drops = before.Drops + 1 },
+            (listener.Drops.Snapshot().Values.Sum(), listener.Wire.Count, listener.Received.Totals));
     }
 }

@@ -56,7 +56,7 @@ public sealed class ConservationTests
         Assert.Equal(sender.Sent + copies, wire.Count + refusals.Sum(reason => sender.Drops[reason]));
 
         // A datagram is opened in place, so its stamp can be read if and only if it reached the receiver.
-        var arrived = wire.Count(datagram => Stamp.Read(datagram.AsSpan(^(PayloadBytes + AeadKey.TagLength)..^AeadKey.TagLength)) != null);
+        var arrived = wire.Count(datagram => Stamp.Read(datagram.AsSpan(..^AeadKey.TagLength)[^PayloadBytes..]).HasValue);
         Assert.InRange(arrived - receiver.Order.Count - copiesDropped - diedWithReceiver, 0, strays);
         Assert.Equal(receiver.Order.Count, receiver.Received.Totals.Received);
         Assert.NotEmpty(receiver.Order);

@@ -31,7 +31,9 @@ internal static unsafe partial class Sodium
     public static bool TryMultiply(Span<byte> secret, ReadOnlySpan<byte> privateKey, ReadOnlySpan<byte> publicKey) =>
         crypto_scalarmult(secret[..KeyText.KeyLength], privateKey[..KeyText.KeyLength], publicKey[..KeyText.KeyLength]) == 0;
 
-    /// <summary>HMAC-SHA256 with a 32-byte key. NSec would map guarded pages for each key, and Noise uses most keys once.</summary>
+    /// <summary>
+    /// HMAC-SHA256 with a 32-byte key. NSec would map guarded pages for each key, and Noise uses most keys once.
+    /// </summary>
     public static void Hmac(Span<byte> mac, ReadOnlySpan<byte> key, ReadOnlySpan<byte> message) =>
         _ = crypto_auth_hmacsha256(mac[..KeyText.KeyLength], message, (ulong)message.Length, key[..KeyText.KeyLength]);
 
@@ -65,7 +67,8 @@ internal static unsafe partial class Sodium
     private static partial int sodium_init();
 
     [LibraryImport(Library)]
-    private static partial int crypto_auth_hmacsha256(Span<byte> mac, ReadOnlySpan<byte> message, ulong length, ReadOnlySpan<byte> key);
+    private static partial int crypto_auth_hmacsha256(
+        Span<byte> mac, ReadOnlySpan<byte> message, ulong length, ReadOnlySpan<byte> key);
 
     [LibraryImport(Library)]
     private static partial int crypto_aead_aes256gcm_is_available();

@@ -18,7 +18,9 @@ internal readonly record struct RescueTiming(Instant ReportDueAt, Instant LastCh
     /// <summary>Sooner would copy packets that are only a little slow, and later would leave the copy no room to be.</summary>
     public Instant ResendAt => ReportDueAt + (Duration.Max(Duration.Zero, LastChanceAt - ReportDueAt) / 2);
 
-    /// <summary>The packet before it is worth waiting for until that one's deadline, but not so long as to miss its own.</summary>
+    /// <summary>
+    /// The packet before it is worth waiting for until that one's deadline, but not so long as to miss its own.
+    /// </summary>
     public Duration Patience(Duration gap, Duration jitter) => Slack - Duration.Max(gap, (Numbering.MaxRounding + jitter) * 2);
 
     public static RescueTiming Of(Controller controller, ControlledTunnel tunnel, in Choice choice, Instant deadline)

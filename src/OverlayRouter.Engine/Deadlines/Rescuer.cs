@@ -9,7 +9,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Deadlines;
 
-/// <summary>Sends the packets of flows with deadlines, and sends them again by another way when they seem lost or stranded.</summary>
+/// <summary>
+/// Sends the packets of flows with deadlines, and sends them again by another way when they seem lost or stranded.
+/// </summary>
 internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
 {
     private const int MaxSendings = 3;
@@ -21,7 +23,8 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
 
     private readonly DeadlineAccount?[] _accounts =
     [
-        .. context.Settings.Flows.Select(flow => flow.Deadline is { } deadline ? new DeadlineAccount(deadline, flow.Redundancy) : null),
+        .. context.Settings.Flows.Select(flow =>
+            flow.Deadline is { } deadline ? new DeadlineAccount(deadline, flow.Redundancy) : null),
     ];
 
     // A watch's tag is its index plus one. The tunnels' send logs bound their number.
@@ -31,7 +34,9 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
 
     public DeadlineTotals? Totals(int flow) => _accounts[flow]?.Totals;
 
-    /// <summary>Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.</summary>
+    /// <summary>
+    /// Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.
+    /// </summary>
     public DropReason? Refuse(Tunnel tunnel, in Choice choice, Instant enteredAt)
     {
         if (_accounts[choice.Flow.Index] is not { } account)
@@ -161,7 +166,8 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
         }
     }
 
-    private Choice Describe(Instant now, in OutboundPacket packet) => peer.Controller.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+    private Choice Describe(Instant now, in OutboundPacket packet) =>
+        peer.Controller.Describe(now, packet.Label.Flow, packet.UnderlayLength);
 
     private void Schedule(Watch watch, Instant at)
     {

@@ -4,7 +4,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Deadlines;
 
-/// <summary>A packet with a deadline, from its first sending until every copy's fate is known. The object is then used again.</summary>
+/// <summary>
+/// A packet with a deadline, from its first sending until every copy's fate is known. The object is then used again.
+/// </summary>
 internal sealed class Watch(int tag)
 {
     public int Tag => tag;

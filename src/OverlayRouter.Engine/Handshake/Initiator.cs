@@ -110,7 +110,8 @@ internal sealed class Initiator(RouterContext context, Peer peer)
             context.Settings.Identity,
             PrivateKey.Generate(context.Entropy),
             peer.Settings.PublicKey);
-        if (tunnel.Route is not { } route || noise.WriteInitiation(new Hello(index, peer.Incarnation, ++_count).ToFrame()) is not { } body)
+        if (tunnel.Route is not { } route
+            || noise.WriteInitiation(new Hello(index, peer.Incarnation, ++_count).ToFrame()) is not { } body)
         {
             return;
         }

@@ -53,7 +53,8 @@ internal sealed class Responder(RouterContext context, IReadOnlyDictionary<Publi
     private DropReason? Answer(Instant now, HandshakeMessage message, in Route from)
     {
         var prologue = HandshakeMessage.Prologue(message.Suite, message.InitiatorIndex);
-        var noise = NoiseResponder.ReadInitiation(new NoiseProtocol(message.Suite), prologue, context.Settings.Identity, message.Body);
+        var noise = NoiseResponder.ReadInitiation(
+            new NoiseProtocol(message.Suite), prologue, context.Settings.Identity, message.Body);
         if (noise is null)
         {
             return DropReason.Unauthenticated;
@@ -76,15 +77,19 @@ internal sealed class Responder(RouterContext context, IReadOnlyDictionary<Publi
 
         var ours = new Hello(context.Sessions.NewIndex(), peer.Incarnation, Attempt: 0);
         var (keys, body) = noise.WriteResponse(PrivateKey.Generate(context.Entropy), peer.Settings.PresharedKey, ours.ToFrame());
-        var response = HandshakeMessage.Write(PacketType.Response, message.Suite, message.InitiatorIndex, cookie: 0, body, peer.Mac);
+        var response = HandshakeMessage.Write(
+            PacketType.Response, message.Suite, message.InitiatorIndex, cookie: 0, body, peer.Mac);
         peer.OnAnswered(now, new Session(peer, ours.SessionIndex, theirs, keys, now, isInitiator: false), response, from);
         return null;
     }
 
-    /// <summary>The sender is not known yet, so the MAC is under our own key. Quoting the initiation's MAC ties the two together.</summary>
+    /// <summary>
+    /// The sender is not known yet, so the MAC is under our own key. Quoting the initiation's MAC ties the two together.
+    /// </summary>
     private void AskToRetry(Instant now, HandshakeMessage message, CipherSuite suite, in Route from)
     {
         var quoted = message.Bytes[^HandshakeMac.Length..];
-        context.Send(from, HandshakeMessage.Write(PacketType.Retry, suite, message.InitiatorIndex, _cookies.Issue(now, from), quoted, context.Mac));
+        var cookie = _cookies.Issue(now, from);
+        context.Send(from, HandshakeMessage.Write(PacketType.Retry, suite, message.InitiatorIndex, cookie, quoted, context.Mac));
     }
 }

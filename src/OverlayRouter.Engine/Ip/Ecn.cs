@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace OverlayRouter.Engine.Ip;
 
-/// <summary>Explicit congestion notification across a tunnel, in the normal mode of RFC 6040. Going in, the field is copied.</summary>
+/// <summary>
+/// Explicit congestion notification across a tunnel, in the normal mode of RFC 6040. Going in, the field is copied.
+/// </summary>
 internal static class Ecn
 {
     public const byte Mask = 3;
@@ -13,7 +15,9 @@ internal static class Ecn
     public const byte Congested = 3;
 
     /// <summary>Carries what happened to the outer header over to the packet.</summary>
-    /// <returns>False if the packet must be dropped: it met congestion, and loss is the only signal that its sender knows.</returns>
+    /// <returns>
+    /// False if the packet must be dropped: it met congestion, and loss is the only signal that its sender knows.
+    /// </returns>
     public static bool TryDecapsulate(Span<byte> packet, byte innerClass, byte outerClass)
     {
         var (inner, outer) = (innerClass & Mask, outerClass & Mask);

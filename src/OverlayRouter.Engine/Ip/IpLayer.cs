@@ -18,7 +18,8 @@ internal sealed class IpLayer(FlowTable flows)
         }
 
         // The hash has a random seed, so nobody can make connections collide.
-        var connection = HashCode.Combine(header.Source, header.Destination, header.Protocol, header.SourcePort, header.DestinationPort);
+        var connection = HashCode.Combine(
+            header.Source, header.Destination, header.Protocol, header.SourcePort, header.DestinationPort);
         var label = new TrafficLabel(flows.Classify(header.Key), connection, header.Protocol == TrafficKey.Tcp);
         if (header.Fragment == FragmentKind.First)
         {

@@ -2,7 +2,9 @@ using OverlayRouter.Engine.Addressing;
 
 namespace OverlayRouter.Engine.Ip;
 
-/// <summary>Longest-prefix match, by one hash lookup for each length in use: the cost does not grow with the number of prefixes.</summary>
+/// <summary>
+/// Longest-prefix match, by one hash lookup for each length in use: the cost does not grow with the number of prefixes.
+/// </summary>
 internal sealed class PrefixTable<T>
     where T : class
 {

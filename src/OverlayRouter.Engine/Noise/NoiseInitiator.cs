@@ -40,6 +40,8 @@ internal sealed class NoiseInitiator(
         }
 
         state.MixPresharedKey(presharedKey);
-        return state.DecryptAndHash(message[PublicKey.Length..]) is { } payload ? (state.Split(isInitiator: true), payload) : null;
+        return state.DecryptAndHash(message[PublicKey.Length..]) is { } payload
+            ? (state.Split(isInitiator: true), payload)
+            : null;
     }
 }

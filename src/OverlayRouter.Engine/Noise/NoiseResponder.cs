@@ -45,7 +45,8 @@ internal sealed class NoiseResponder
                 : null;
     }
 
-    public (TransportKeys Keys, byte[] Message) WriteResponse(PrivateKey ephemeral, PresharedKey presharedKey, ReadOnlySpan<byte> payload)
+    public (TransportKeys Keys, byte[] Message) WriteResponse(
+        PrivateKey ephemeral, PresharedKey presharedKey, ReadOnlySpan<byte> payload)
     {
         _state.MixEphemeral(ephemeral.PublicKey);
 

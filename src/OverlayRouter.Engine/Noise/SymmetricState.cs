@@ -21,7 +21,8 @@ internal sealed class SymmetricState
     {
         _protocol = protocol;
         var name = Encoding.ASCII.GetBytes(protocol.Name);
-        _chainingKey = _hash = name.Length > HashLength ? Sha.Sha256.Hash(name) : [.. name, .. new byte[HashLength - name.Length]];
+        _hash = name.Length > HashLength ? Sha.Sha256.Hash(name) : [.. name, .. new byte[HashLength - name.Length]];
+        _chainingKey = _hash;
         MixHash(prologue);
         MixHash(responder.Bytes);
     }

@@ -10,7 +10,9 @@ namespace OverlayRouter.Engine.Ordering;
 /// </summary>
 internal sealed class Resequencer(RouterContext context, Peer peer)
 {
-    /// <summary>Twice what the packets of a full store can need. Beyond it, connections give back what their past bursts took.</summary>
+    /// <summary>
+    /// Twice what the packets of a full store can need. Beyond it, connections give back what their past bursts took.
+    /// </summary>
     public const int MaxPlaces = 1 << 18;
 
     private readonly Dictionary<int, InboundConnection> _connections = [];

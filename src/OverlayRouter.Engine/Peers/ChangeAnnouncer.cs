@@ -22,7 +22,8 @@ internal sealed class ChangeAnnouncer(RouterContext context, Peer peer)
             if (_wasMissed[i] == flow.TargetMet)
             {
                 _wasMissed[i] = !flow.TargetMet;
-                context.Events.TargetChanged(peer.Settings.Name, context.Settings.Flows[i].Name, flow.DelayTarget, flow.TargetMet);
+                context.Events.TargetChanged(
+                    peer.Settings.Name, context.Settings.Flows[i].Name, flow.DelayTarget, flow.TargetMet);
             }
         }
     }

@@ -1,6 +1,8 @@
 namespace OverlayRouter.Engine.Peers;
 
-/// <summary>Counts the packets for one peer that this node drops or marks. Under a deadline, one that is dropped is also late.</summary>
+/// <summary>
+/// Counts the packets for one peer that this node drops or marks. Under a deadline, one that is dropped is also late.
+/// </summary>
 internal sealed class FlowCounters(RouterContext context, Peer peer)
 {
     private readonly long[] _marked = new long[context.Settings.Flows.Count];

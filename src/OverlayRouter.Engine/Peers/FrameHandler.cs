@@ -81,7 +81,8 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
 
             // A tunnel with no route must not come up, whatever reached the peer on it.
             isCredible = !reader.Failed
-                && (peer.Tunnels.Find(id) is not { Route: not null } tunnel || tunnel.Estimator.TryReport(now, writtenAt, total, runs));
+                && (peer.Tunnels.Find(id) is not { Route: not null } tunnel
+                    || tunnel.Estimator.TryReport(now, writtenAt, total, runs));
         }
 
         if (isCredible)

@@ -3,7 +3,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Peers;
 
-/// <summary>Users' packets that wait for a first tunnel, so that a connection's opening packet is not lost to a handshake.</summary>
+/// <summary>
+/// Users' packets that wait for a first tunnel, so that a connection's opening packet is not lost to a handshake.
+/// </summary>
 internal sealed class HoldQueue(FlowCounters counters)
 {
     public const int MaxPackets = 256;

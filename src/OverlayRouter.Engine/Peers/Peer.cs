@@ -9,7 +9,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Peers;
 
-/// <summary>Everything about one other node. Its parts each do one job; this class passes events between them and keeps their time.</summary>
+/// <summary>
+/// Everything about one other node. Its parts each do one job; this class passes events between them and keeps their time.
+/// </summary>
 internal sealed class Peer
 {
     // Silence for this long beyond a round trip suggests that the peer has restarted and lost the session.
@@ -28,7 +30,8 @@ internal sealed class Peer
         Incarnation = context.Entropy.NextUInt64();
         Mac = new HandshakeMac(settings.PublicKey);
         Rescuer = new Rescuer(context, this);
-        Controller = new Controller(context.Settings.Controller, context.Settings.Flows.Select(flow => flow.DelayTarget), Rescuer);
+        Controller = new Controller(
+            context.Settings.Controller, context.Settings.Flows.Select(flow => flow.DelayTarget), Rescuer);
         var hasGreaterKey = context.Settings.Identity.PublicKey.Bytes.SequenceCompareTo(settings.PublicKey.Bytes) > 0;
         Tunnels = new TunnelSet(Controller, context.Entropy, hasGreaterKey);
         Sessions = new PeerSessions(context.Sessions);
@@ -106,14 +109,16 @@ internal sealed class Peer
         Controller.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
 
     /// <summary>Takes the frames of a packet that opened under one of this peer's sessions.</summary>
-    public DropReason? Receive(Instant now, Session session, in DataHeader header, Span<byte> frames, in Route from, byte outerClass)
+    public DropReason? Receive(
+        Instant now, Session session, in DataHeader header, Span<byte> frames, in Route from, byte outerClass)
     {
         if (!session.IsConfirmed)
         {
             Adopt(now, session);
         }
 
-        var tunnel = Tunnels.Find(header.Tunnel) ?? (TunnelFrame.Find(frames) is { } announced ? Tunnels.Learn(header, announced) : null);
+        var tunnel = Tunnels.Find(header.Tunnel)
+            ?? (TunnelFrame.Find(frames) is { } announced ? Tunnels.Learn(header, announced) : null);
         if (tunnel is null)
         {
             return DropReason.UnknownTunnel;
@@ -224,7 +229,8 @@ internal sealed class Peer
     public PeerSnapshot Snapshot()
     {
         var tunnels = Tunnels.All.ToArray();
-        return new PeerSnapshot(Settings.Name, [.. tunnels.Select(tunnel => tunnel.Snapshot())], [.. _context.Settings.Flows.Select(Describe)]);
+        return new PeerSnapshot(
+            Settings.Name, [.. tunnels.Select(tunnel => tunnel.Snapshot())], [.. _context.Settings.Flows.Select(Describe)]);
 
         FlowSnapshot Describe(Flows.FlowSettings settings, int index)
         {

@@ -5,7 +5,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Peers;
 
-/// <summary>The small packets that set a tunnel up and keep it measured: probes, and the challenge and echo of an address.</summary>
+/// <summary>
+/// The small packets that set a tunnel up and keep it measured: probes, and the challenge and echo of an address.
+/// </summary>
 internal sealed class Prober(RouterContext context, Peer peer)
 {
     // An announcement is padded to this, which pays for the challenge and the report that answer it.

@@ -24,7 +24,8 @@ internal sealed class Reporter(RouterContext context, Peer peer)
     public void OnAsked(Instant now, Tunnel tunnel)
     {
         _askedBy = tunnel.Route.HasValue ? tunnel : _askedBy;
-        DueAt = Instant.Min(DueAt, tunnel.Arrivals.UnreportedRuns >= EarlyRuns ? now : _reportedAt + FeedbackHorizon.ReportInterval);
+        var isUrgent = tunnel.Arrivals.UnreportedRuns >= EarlyRuns;
+        DueAt = Instant.Min(DueAt, isUrgent ? now : _reportedAt + FeedbackHorizon.ReportInterval);
     }
 
     /// <summary>Only news of users' packets is worth sending by a second way.</summary>

@@ -41,7 +41,8 @@ internal sealed class Transmitter(IUnderlay underlay)
         tunnel.OverheadBytes += length - usersBytes;
     }
 
-    public void SendFrames(Instant now, Session session, Tunnel tunnel, in Route route, PacketRole role, ReadOnlySpan<byte> frames)
+    public void SendFrames(
+        Instant now, Session session, Tunnel tunnel, in Route route, PacketRole role, ReadOnlySpan<byte> frames)
     {
         var datagram = underlay.Reserve(route, DataHeader.Overhead + frames.Length, trafficClass: 0, maxBurstBytes: 0);
         frames.CopyTo(datagram[DataHeader.Length..]);

@@ -21,7 +21,9 @@ internal sealed class Band
 
     public int Packets { get; private set; }
 
-    /// <summary>What a crowd of other lanes will send before a lane's next turn. Null is a lane that has yet to be made.</summary>
+    /// <summary>
+    /// What a crowd of other lanes will send before a lane's next turn. Null is a lane that has yet to be made.
+    /// </summary>
     public long BytesBeforeTurn(Lane? lane)
     {
         var lanes = lane?.Credit is null ? Math.Min(_fresh.Count, _waitingLanes) : _waitingLanes;

@@ -4,7 +4,9 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Queueing;
 
-/// <summary>Where admitted packets leave the node: it says when a tunnel has room, and numbers the packets that need it.</summary>
+/// <summary>
+/// Where admitted packets leave the node: it says when a tunnel has room, and numbers the packets that need it.
+/// </summary>
 internal sealed class Outlet(Peer peer, ConnectionTable connections)
 {
     public Duration Pause(Instant now, Tunnel tunnel) => peer.Controller.Pause(now, tunnel.Control, connections.IsShared(now));

@@ -5,7 +5,8 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Sessions;
 
 /// <summary>The keys of one handshake, which serve all of a peer's tunnels.</summary>
-internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys keys, Instant createdAt, bool isInitiator) : IDisposable
+internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys keys, Instant createdAt, bool isInitiator)
+    : IDisposable
 {
     /// <summary>What RFC 9001 allows one AES-GCM key to seal.</summary>
     public const long MaxPackets = 1 << 23;
@@ -18,7 +19,9 @@ internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys
 
     public Hello Remote => remote;
 
-    /// <summary>A responder trusts a session only once data has come under it, since the initiation may have been a replay.</summary>
+    /// <summary>
+    /// A responder trusts a session only once data has come under it, since the initiation may have been a replay.
+    /// </summary>
     public bool IsConfirmed { get; set; }
 
     public long SealedPackets { get; private set; }
@@ -26,7 +29,8 @@ internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys
     public Instant ExpiresAt { get; } = createdAt + Lifetime;
 
     /// <summary>The responder waits longer, so that usually one end rekeys alone.</summary>
-    public Instant RekeyAt => SealedPackets >= peer.RekeyAfterPackets ? createdAt : createdAt + Duration.FromSeconds(isInitiator ? 120 : 150);
+    public Instant RekeyAt =>
+        SealedPackets >= peer.RekeyAfterPackets ? createdAt : createdAt + Duration.FromSeconds(isInitiator ? 120 : 150);
 
     /// <summary>Writes the header and seals the frames that follow it. The packet ends in room for the tag.</summary>
     public void Seal(byte tunnel, long sequence, Span<byte> packet)

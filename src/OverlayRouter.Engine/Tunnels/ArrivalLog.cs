@@ -2,7 +2,9 @@ using OverlayRouter.Control.Estimation;
 
 namespace OverlayRouter.Engine.Tunnels;
 
-/// <summary>The latest arrivals on a tunnel. Each is told in three reports running, so that a lost report costs nothing.</summary>
+/// <summary>
+/// The latest arrivals on a tunnel. Each is told in three reports running, so that a lost report costs nothing.
+/// </summary>
 internal sealed class ArrivalLog
 {
     public const int Capacity = 128;

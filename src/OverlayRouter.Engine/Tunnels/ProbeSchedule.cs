@@ -17,7 +17,9 @@ internal sealed class ProbeSchedule
     private Instant _probedAt = Instant.LongAgo;
     private int _probesWhileDown;
 
-    /// <summary>Keeps the briefest NAT mappings open, and bounds how long a restarted listener waits to hear from an idle peer.</summary>
+    /// <summary>
+    /// Keeps the briefest NAT mappings open, and bounds how long a restarted listener waits to hear from an idle peer.
+    /// </summary>
     public static Duration Keepalive { get; } = Duration.FromSeconds(12);
 
     /// <param name="tunnel">The tunnel.</param>

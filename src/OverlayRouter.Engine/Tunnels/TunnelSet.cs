@@ -49,7 +49,8 @@ internal sealed class TunnelSet(Controller controller, IEntropy entropy, bool ha
         return count;
     }
 
-    public Tunnel Dial(string name, TunnelTraits traits) => Add(_ourSide | _dialled++, name, traits, new ReplayWindow(), proof: null);
+    public Tunnel Dial(string name, TunnelTraits traits) =>
+        Add(_ourSide | _dialled++, name, traits, new ReplayWindow(), proof: null);
 
     /// <returns>Null if the id is not the peer's to give, the packet is a replay, or the peer has too many tunnels.</returns>
     public Tunnel? Learn(in DataHeader header, TunnelFrame frame)

@@ -3,7 +3,9 @@ using OverlayRouter.Engine.Crypto;
 
 namespace OverlayRouter.Engine.Wire;
 
-/// <summary>The clear, authenticated start of a data packet: type, tunnel, the receiver's session index, 48-bit sequence number.</summary>
+/// <summary>
+/// The clear, authenticated start of a data packet: type, tunnel, the receiver's session index, 48-bit sequence number.
+/// </summary>
 internal readonly record struct DataHeader(byte Tunnel, uint SessionIndex, long Sequence)
 {
     public const int Length = 12;

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace OverlayRouter.Engine.Wire;
 
-/// <summary>The start of a Numbered frame: a packet's place in its connection, for putting it in order and for dropping copies.</summary>
+/// <summary>
+/// The start of a Numbered frame: a packet's place in its connection, for putting it in order and for dropping copies.
+/// </summary>
 /// <param name="Connection">Below <see cref="Connections"/>.</param>
 /// <param name="Number">Counts the connection's packets, and wraps.</param>
 internal readonly record struct Numbering(int Connection, uint Number)
@@ -22,10 +24,14 @@ internal readonly record struct Numbering(int Connection, uint Number)
     /// <summary>Whether the packet may be sent more than once.</summary>
     public bool IsCopied { get; init; }
 
-    /// <summary>How far back the connection's previous packet on this tunnel is, which must have arrived or be lost. Zero says nothing.</summary>
+    /// <summary>
+    /// How far back the connection's previous packet on this tunnel is, which must have arrived or be lost. Zero says nothing.
+    /// </summary>
     public byte StepOnTunnel { get; init; }
 
-    /// <summary>How long after this packet earlier ones may still arrive. The wire rounds it up to 4 ms, and stops at 1020.</summary>
+    /// <summary>
+    /// How long after this packet earlier ones may still arrive. The wire rounds it up to 4 ms, and stops at 1020.
+    /// </summary>
     public Duration Patience { get; init; }
 
     public static Numbering Read(ReadOnlySpan<byte> body, out FrameType carried)

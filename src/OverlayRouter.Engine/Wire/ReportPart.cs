@@ -15,7 +15,8 @@ internal static class ReportPart
 
     /// <summary>Writes as many runs as fit, and nothing if none does.</summary>
     /// <returns>How many runs were written.</returns>
-    public static int Write(ref WireWriter writer, Instant writtenAt, byte tunnel, long total, scoped ReadOnlySpan<ArrivalRun> runs)
+    public static int Write(
+        ref WireWriter writer, Instant writtenAt, byte tunnel, long total, scoped ReadOnlySpan<ArrivalRun> runs)
     {
         if (runs.IsEmpty || writer.Room < MaxHeadLength + MaxRunLength)
         {
@@ -38,7 +39,9 @@ internal static class ReportPart
         return count[0];
     }
 
-    /// <returns>The runs in order of arrival, in <paramref name="space"/>. The reader says whether they were well-formed.</returns>
+    /// <returns>
+    /// The runs in order of arrival, in <paramref name="space"/>. The reader says whether they were well-formed.
+    /// </returns>
     public static Span<ArrivalRun> Read(
         scoped ref WireReader reader, Instant writtenAt, Span<ArrivalRun> space, out byte tunnel, out long total)
     {

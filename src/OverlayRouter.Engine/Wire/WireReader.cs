@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace OverlayRouter.Engine.Wire;
 
-/// <summary>Reads big-endian fields. Reading past the end gives zeros and sets <see cref="Failed"/>, so one check serves many reads.</summary>
+/// <summary>
+/// Reads big-endian fields. Reading past the end gives zeros and sets <see cref="Failed"/>, so one check serves many reads.
+/// </summary>
 internal ref struct WireReader(ReadOnlySpan<byte> bytes)
 {
     // About 35 years. Differences of such times cannot overflow in nanoseconds.

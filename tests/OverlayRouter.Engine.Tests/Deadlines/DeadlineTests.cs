@@ -113,5 +113,6 @@ public sealed class DeadlineTests
 
     private static DeadlineTotals Totals(Pair pair) => pair.Dialler.Flow.Deadline!.Value;
 
-    private static double ExtraPart(Pair pair) => (double)Totals(pair).ExtraBytes / pair.Dialler.Tunnels.Sum(tunnel => tunnel.SentBytes);
+    private static double ExtraPart(Pair pair) =>
+        (double)Totals(pair).ExtraBytes / pair.Dialler.Tunnels.Sum(tunnel => tunnel.SentBytes);
 }

@@ -37,7 +37,8 @@ internal sealed class Pair
 
     public End Listener { get; }
 
-    public static Pair Connected(LinkSettings[] links, PairSettings? settings = null) => new Pair(links, settings).Run(Seconds(3));
+    public static Pair Connected(LinkSettings[] links, PairSettings? settings = null) =>
+        new Pair(links, settings).Run(Seconds(3));
 
     public Pair Run(Duration length)
     {

@@ -21,5 +21,6 @@ internal static class Shorthand
     public static Duration Seconds(double seconds) => Duration.FromSeconds(seconds);
 
     public static LinkSettings Link(double megabits, double milliseconds, double loss = 0) =>
-        new($"{megabits}-{milliseconds}", new LinkConditions(DataRate.FromMegabitsPerSecond(megabits), Ms(milliseconds)) { Loss = loss });
+        new($"{megabits}-{milliseconds}",
+            new LinkConditions(DataRate.FromMegabitsPerSecond(megabits), Ms(milliseconds)) { Loss = loss });
 }

@@ -59,7 +59,8 @@ public sealed class HandshakeTests
     {
         static Func<RouterSettings, RouterSettings> Cipher(bool lacks) =>
             settings => lacks ? settings with { Suite = CipherSuite.ChaChaPoly } : settings;
-        var pair = new Pair(Uneven, Recorded with { Dialler = Cipher(diallerLacks), Listener = Cipher(listenerLacks) }).Run(Ms(200));
+        var pair = new Pair(Uneven, Recorded with { Dialler = Cipher(diallerLacks), Listener = Cipher(listenerLacks) })
+            .Run(Ms(200));
 
         Assert.Equal(0, pair.Measure(1, Seconds(1)).Lost);
         var response = Assert.Single(pair.Listener.Wire, sent => sent.Bytes[0] == (byte)PacketType.Response);
@@ -122,7 +123,10 @@ public sealed class HandshakeTests
 
         Assert.True(pair.Dialler.Tunnels[0].IsUp);
         Assert.InRange(pair.Listener.Drops[DropReason.HandshakeLoad], 1800, 2000);
-        Assert.Contains(pair.Dialler.Wire, sent => sent.Bytes[0] == (byte)PacketType.Initiation && new HandshakeMessage(sent.Bytes).Cookie != 0);
-        Assert.All(pair.Listener.Wire.Where(sent => sent.Route.Port == 666), sent => Assert.True(sent.Bytes.Length < initiation.Length));
+        Assert.Contains(
+            pair.Dialler.Wire,
+            sent => sent.Bytes[0] == (byte)PacketType.Initiation && new HandshakeMessage(sent.Bytes).Cookie != 0);
+        Assert.All(
+            pair.Listener.Wire.Where(sent => sent.Route.Port == 666), sent => Assert.True(sent.Bytes.Length < initiation.Length));
     }
 }

@@ -14,7 +14,8 @@ public sealed class IpHeaderTests
     [Fact]
     public void Ports_are_found_behind_extension_headers()
     {
-        var packet = TestPacket.V6 with { TrafficClass = 0xB9, Extensions = [(0, new byte[7]), (51, [1, .. new byte[10]]), Options] };
+        var packet =
+            TestPacket.V6 with { TrafficClass = 0xB9, Extensions = [(0, new byte[7]), (51, [1, .. new byte[10]]), Options] };
 
         var key = Parse(packet).Key;
 
@@ -66,14 +67,17 @@ public sealed class IpHeaderTests
     [Fact]
     public void The_longest_prefix_wins_within_its_own_family()
     {
-        var address = Gen.Select(Gen.Bool, Gen.OneOfConst<byte>(0, 1, 255).Array[16], (isV4, bytes) => IpAddress.Read(isV4 ? bytes[..4] : bytes));
-        var prefix = Gen.Select(address, Gen.Int[0, 128], (start, length) => new IpPrefix(start, start.IsV4 ? length / 4 : length));
+        var address = Gen.Select(
+            Gen.Bool, Gen.OneOfConst<byte>(0, 1, 255).Array[16], (isV4, bytes) => IpAddress.Read(isV4 ? bytes[..4] : bytes));
+        var prefix = Gen.Select(
+            address, Gen.Int[0, 128], (start, length) => new IpPrefix(start, start.IsV4 ? length / 4 : length));
         Gen.Select(prefix.Array[0, 60], address.Array[50]).Sample((prefixes, addresses) =>
         {
             var table = new PrefixTable<object>();
             Array.ForEach(prefixes, each => table.Add(each, each.Length));
             Assert.All(addresses.Concat(prefixes.Select(each => each.Address)), each => Assert.Equal(
-                prefixes.Where(candidate => candidate.Contains(each)).Max(candidate => (int?)candidate.Length), table.Find(each)));
+                prefixes.Where(candidate => candidate.Contains(each)).Max(candidate => (int?)candidate.Length),
+                table.Find(each)));
         });
     }
 

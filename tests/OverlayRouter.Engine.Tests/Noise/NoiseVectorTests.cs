@@ -26,9 +26,14 @@ public sealed class NoiseVectorTests
             : PresharedKey.None;
 
         var initiator = new NoiseInitiator(
-            protocol, Hex(vector, "init_prologue"), Key("init_static"), Key("init_ephemeral"), new(Hex(vector, "init_remote_static")));
+            protocol,
+            Hex(vector, "init_prologue"),
+            Key("init_static"),
+            Key("init_ephemeral"),
+            new(Hex(vector, "init_remote_static")));
         Assert.Equal(messages[0].Sealed, initiator.WriteInitiation(messages[0].Plain));
-        var responder = NoiseResponder.ReadInitiation(protocol, Hex(vector, "resp_prologue"), Key("resp_static"), messages[0].Sealed)!;
+        var responder = NoiseResponder.ReadInitiation(
+            protocol, Hex(vector, "resp_prologue"), Key("resp_static"), messages[0].Sealed)!;
         Assert.Equal(messages[0].Plain, responder.Payload);
         Assert.Equal(Key("init_static").PublicKey, responder.Initiator);
         var (responderKeys, response) = responder.WriteResponse(Key("resp_ephemeral"), secret, messages[1].Plain);

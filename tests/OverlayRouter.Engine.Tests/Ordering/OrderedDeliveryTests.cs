@@ -24,7 +24,8 @@ public sealed class OrderedDeliveryTests
     [Fact]
     public void A_delivery_may_send()
     {
-        var pair = Pair.Connected([Link(10, 10, loss: 0.02), Link(10, 30, loss: 0.02)], With(Within(300, 0.5) with { IsOrdered = true }));
+        var pair = Pair.Connected(
+            [Link(10, 10, loss: 0.02), Link(10, 30, loss: 0.02)], With(Within(300, 0.5) with { IsOrdered = true }));
         pair.Listener.OnDelivered = () => pair.Listener.Send(1200);
         var there = pair.Measure(12, Seconds(3));
 
@@ -58,13 +59,16 @@ public sealed class OrderedDeliveryTests
         Assert.InRange(LongestPatience(pair, megabits: 1), 0, 4);
     }
 
-    /// <summary>In milliseconds, over a second of traffic. The receiver opens datagrams in place, which makes them readable.</summary>
+    /// <summary>
+    /// In milliseconds, over a second of traffic. The receiver opens datagrams in place, which makes them readable.
+    /// </summary>
     private static double LongestPatience(Pair pair, double megabits)
     {
         List<byte[]> wire = [];
         pair.Network.Transmitted += (_, _, datagram) => wire.Add(datagram);
         pair.Measure(megabits, Seconds(1));
         return wire.Where(datagram => datagram.Length > 1240)
-            .Max(datagram => Numbering.Read(datagram.AsSpan(DataHeader.Length + FrameReader.HeaderLength), out _).Patience.Milliseconds);
+            .Select(datagram => Numbering.Read(datagram.AsSpan(DataHeader.Length + FrameReader.HeaderLength), out _))
+            .Max(numbering => numbering.Patience.Milliseconds);
     }
 }

@@ -17,7 +17,8 @@ public sealed class ResequencerTests
     {
         var connection = 0;
         int[] numbers = [.. Enumerable.Range(1, 30)];
-        Gen.Select(Gen.Shuffle<int>(numbers.Concat(numbers[..10]).ToArray()), Gen.OneOf(Gen.UInt, Gen.UInt[uint.MaxValue - 30, uint.MaxValue])).Sample(
+        int[] withCopies = [.. numbers, .. numbers[..10]];
+        Gen.Select(Gen.Shuffle(withCopies), Gen.OneOf(Gen.UInt, Gen.UInt[uint.MaxValue - 30, uint.MaxValue])).Sample(
             (arrivals, first) =>
             {
                 Delivered.Clear();

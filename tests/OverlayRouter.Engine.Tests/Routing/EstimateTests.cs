@@ -28,7 +28,8 @@ public sealed class EstimateTests
     [Theory]
     [InlineData(5, 0, 100e-6)]
     [InlineData(0, 5, -100e-6)]
-    public void Clocks_hours_apart_and_drifting_change_nothing_for_the_traffic(double diallerHours, double listenerHours, double drift)
+    public void Clocks_hours_apart_and_drifting_change_nothing_for_the_traffic(
+        double diallerHours, double listenerHours, double drift)
     {
         var perfect = Pair.Connected(Uneven, Clocks(0, 0, 0)).Measure(15, Seconds(60));
         var skewed = Pair.Connected(Uneven, Clocks(diallerHours, listenerHours, drift)).Measure(15, Seconds(60));

@@ -64,7 +64,9 @@ public sealed class PolicyTests
         Assert.All([pair.Dialler, pair.Listener], from =>
         {
             var sent = pair.Measure(4, Seconds(5), from).Sent;
-            Assert.All(from.Tunnels.Zip(shares), each => Assert.Equal(each.Second, (double)each.First.SentPackets / sent, tolerance: 0.005));
+            Assert.All(
+                from.Tunnels.Zip(shares),
+                each => Assert.Equal(each.Second, (double)each.First.SentPackets / sent, tolerance: 0.005));
         });
     }
 
@@ -82,7 +84,8 @@ public sealed class PolicyTests
     public void The_rule_as_printed_comes_to_obp_where_the_target_binds()
     {
         static double Mean(PolicyKind policy) =>
-            Pair.Connected(Uneven, new PairSettings { Policy = policy, Target = Ms(20) }).Measure(15, Seconds(40)).Mean!.Value.Milliseconds;
+            Pair.Connected(Uneven, new PairSettings { Policy = policy, Target = Ms(20) })
+                .Measure(15, Seconds(40)).Mean!.Value.Milliseconds;
 
         Assert.InRange(Mean(PolicyKind.Obp), 25, 30);
         Assert.Equal(Mean(PolicyKind.Obp), Mean(PolicyKind.PocTPaper), tolerance: 1.5);

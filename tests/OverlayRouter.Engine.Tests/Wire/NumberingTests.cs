@@ -10,7 +10,8 @@ public sealed class NumberingTests
         Gen.Select(Gen.Int[0, Numbering.Connections - 1], Gen.UInt, Gen.Bool, Gen.Bool, Gen.Byte, Gen.Int[-100, 2000])
             .Sample((connection, number, isOrdered, isCopied, step, patience) =>
             {
-                var numbering = new Numbering(connection, number) { IsOrdered = isOrdered, IsCopied = isCopied, StepOnTunnel = step };
+                var numbering =
+                    new Numbering(connection, number) { IsOrdered = isOrdered, IsCopied = isCopied, StepOnTunnel = step };
                 var writer = new WireWriter(new byte[Numbering.Length]);
                 (numbering with { Patience = Ms(patience) }).Write(ref writer, FrameType.Reply);
 

@@ -24,7 +24,9 @@ public sealed class WireTests
             .Sample((entries, room) =>
             {
                 var time = Instant.Zero;
-                var runs = entries.Select(entry => new ArrivalRun(entry.Item1, entry.Item2, time += Duration.FromMicroseconds(entry.Item3))).ToArray();
+                var runs = entries
+                    .Select(entry => new ArrivalRun(entry.Item1, entry.Item2, time += Duration.FromMicroseconds(entry.Item3)))
+                    .ToArray();
                 var writer = new WireWriter(new byte[room]);
                 var written = ReportPart.Write(ref writer, time, tunnel: 7, total: 1L << 40, runs);
 

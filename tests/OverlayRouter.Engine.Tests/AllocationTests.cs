@@ -1,0 +1,102 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Engine.Tests;
+
+/// <summary>The lab's network allocates each datagram, so these engines talk over lossy links of their own that do not.</summary>
+public sealed class AllocationTests
+{
+    [Fact]
+    public void Packets_that_are_queued_ordered_and_rescued_take_no_new_memory()
+    {
+        var (sender, receiver) = (new Host(seed: 1), new Host(seed: 2));
+        var peer = sender.Router.AddPeer(new PeerSettings("receiver", receiver.Key.PublicKey, PresharedKey.None));
+        receiver.Router.AddPeer(new PeerSettings("sender", sender.Key.PublicKey, PresharedKey.None));
+        for (var link = 0; link < 2; link++)
+        {
+            peer.SetRoute(Instant.Zero, peer.Tunnels.Dial($"t{link}", new TunnelTraits(link, 1)), new Route(link, default, 1));
+        }
+
+        var (now, body) = (Instant.Zero, new byte[1200]);
+        Run(packets: 50_000);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        Run(packets: 50_000);
+
+        // A queue that reaches a new length still grows, but the least object for each packet would be 24 bytes.
+        Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / 50_000.0, 0, 4);
+        Assert.NotEqual(0, peer.Rescuer.Totals(flow: 0)!.Value.Rescued);
+        Assert.NotEqual(0, sender.Router.Drops[DropReason.Congestion]);
+
+        void Run(int packets)
+        {
+            for (var i = 0; i < packets; i++)
+            {
+                sender.Now = receiver.Now = now += Ms(0.2);
+                peer.Send(now, new OutboundPacket(FrameType.Request, new TrafficLabel(i % 4 == 0 ? 0 : 1, i % 8), body, []));
+                sender.Advance(receiver);
+                receiver.Advance(sender);
+            }
+        }
+    }
+
+    private sealed class Host : IUnderlay, IDelivery, IRouterEvents
+    {
+        private const int Slots = 4096;
+
+        private readonly byte[][] _slots = [.. Enumerable.Range(0, Slots).Select(_ => new byte[1500])];
+        private readonly PriorityQueue<(int Slot, int Length, Route Route), long> _travelling = new(Slots);
+        private readonly Instant[] _busyUntil = new Instant[2];
+        private int _sent;
+
+        public Host(int seed)
+        {
+            var entropy = new SeededEntropy(seed);
+            Key = PrivateKey.Generate(entropy);
+            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered] };
+            Router = new Router(new RouterContext(settings, this, this, this, entropy, new DropCounters()));
+        }
+
+        public PrivateKey Key { get; }
+
+        public Router Router { get; }
+
+        public Instant Now { get; set; }
+
+        public void Advance(Host other)
+        {
+            Router.Advance(Now);
+            while (_travelling.TryPeek(out var datagram, out var at) && at <= Now.Nanoseconds)
+            {
+                _travelling.Dequeue();
+                other.Router.Receive(Now, _slots[datagram.Slot].AsSpan(0, datagram.Length), datagram.Route);
+            }
+        }
+
+        public Span<byte> Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+        {
+            ref var busyUntil = ref _busyUntil[route.Socket];
+            busyUntil = Instant.Max(busyUntil, Now) + DataRate.FromMegabitsPerSecond(20).TimeToSend(length + route.HeaderBytes);
+            var slot = ++_sent % Slots;
+            if (_sent % 101 != 0)
+            {
+                _travelling.Enqueue((slot, length, route), (busyUntil + Ms(10 + (25 * route.Socket))).Nanoseconds);
+            }
+
+            return _slots[slot].AsSpan(0, length);
+        }
+
+        public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
+
+        public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
+
+        public void OnIpPacket(ReadOnlySpan<byte> packet) { }
+
+        public void TunnelChanged(string peer, string tunnel, bool isUp) { }
+
+        public void TargetChanged(string peer, string flow, Duration target, bool isMet) { }
+    }
+}
