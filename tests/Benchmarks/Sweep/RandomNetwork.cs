@@ -5,7 +5,7 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Benchmarks.Sweep;
 
-/// <summary>Draws a scenario of parallel links and one flow. docs/performance.md lists the distributions.</summary>
+/// <summary>Draws a scenario of parallel links and one flow. docs/benchmarks.md lists the distributions.</summary>
 internal static class RandomNetwork
 {
     private const double CountedPackets = 40_000;
