@@ -14,6 +14,9 @@ internal sealed class JitterEstimator
 
     private Duration? _largest;
 
+    /// <summary>The two hosts may cause this much themselves, so it says nothing of a tunnel.</summary>
+    public static Duration OfBusyHost { get; } = Duration.FromMilliseconds(2);
+
     public Duration Value { get; private set; }
 
     public void Add(Duration jump) => _largest = Duration.Max(_largest ?? Duration.Zero, jump);

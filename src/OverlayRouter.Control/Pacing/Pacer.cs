@@ -13,12 +13,12 @@ internal sealed class Pacer
     // Fewer packets in flight cannot make a queue worth checking for.
     private const int BulkInFlight = 30;
 
-    // A radio makes up for a stall in a rush, and can only do so with packets that it already has.
-    private const int StallsForLoneConnection = 6;
+    private const int RadioStalls = 6;
+    private const int RadioJitters = 50;
 
     // What a packet may find ahead of it, and what keeps the link busy while this thread is late.
     private static readonly Duration UsualQueue = Duration.FromMilliseconds(6);
-    private static readonly Duration MaxLoneQueue = Duration.FromMilliseconds(200);
+    private static readonly Duration MaxRadioQueue = Duration.FromMilliseconds(200);
 
     private readonly FloorCheck _check = new();
     private bool _isFull;
@@ -46,9 +46,16 @@ internal sealed class Pacer
     private static Duration Room(TunnelEstimator estimator, bool isShared)
     {
         // A connection that is alone delays nobody else, but a link that loses packets may have little buffer.
-        var alone = isShared || estimator.Loss > 0 ? Duration.Zero : Duration.Min(estimator.Stalls * StallsForLoneConnection, MaxLoneQueue);
+        var alone = isShared || estimator.Loss > 0 ? Duration.Zero : Duration.Min(RadioQueue(estimator), MaxRadioQueue);
 
         // A queue serves everyone in proportion to what they have in it, so to keep ours short would be to give up our share.
         return Duration.Max(alone, estimator.Rivalry * 2);
     }
+
+    /// <summary>
+    /// A radio makes up for a stall in a rush, and can only do so with packets that it already has. A busy host stalls too, but
+    /// has little jitter in between.
+    /// </summary>
+    private static Duration RadioQueue(TunnelEstimator estimator) =>
+        Duration.Min(estimator.Stalls * RadioStalls, (estimator.Jitter - JitterEstimator.OfBusyHost) * RadioJitters);
 }

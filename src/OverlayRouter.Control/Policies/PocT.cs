@@ -1,10 +1,15 @@
+using OverlayRouter.Control.Estimation;
+
 namespace OverlayRouter.Control.Policies;
 
 /// <summary>The predicted delay, a priced toll for the delay that the packet would inflict on others, and a charge for risk.</summary>
 internal sealed class PocT : IPolicy
 {
-    // A lost packet weighs as much as one that is this late.
-    private static readonly Duration LossCost = Duration.FromSeconds(1);
+    // To a flow at ease, a lost packet weighs as much as one that takes this many times its target.
+    private const int LossInTargets = 10;
+
+    // Heavy loss weighs on any flow: this is the charge for a tunnel that loses everything.
+    private static readonly Duration TotalLossCost = Duration.FromSeconds(2);
 
     // TCP pays for a loss with part of its rate for many round trips, and under a deadline only arrival counts.
     private static readonly Duration DearLossCost = Duration.FromSeconds(20);
@@ -12,20 +17,17 @@ internal sealed class PocT : IPolicy
     // One packet on a slow tunnel holds up all that follow it in order.
     private static readonly Duration DragCost = Duration.FromMilliseconds(500);
 
-    // Busy hosts cause this much, and minding it would only put packets out of order.
-    private static readonly Duration HarmlessJitter = Duration.FromMilliseconds(2);
-
     /// <summary>A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.</summary>
     public static Duration Risk(ControlledTunnel tunnel, in Choice choice)
     {
         var (loss, ease) = (tunnel.Estimator.Loss, choice.Flow.Ease);
-        var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - HarmlessJitter);
-        var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : LossCost;
+        var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - JitterEstimator.OfBusyHost);
+        var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsNotWorthFilling ? DragCost : Duration.Zero;
 
         // The time in a queue is the part of a prediction that goes wrong when a link slows down.
         var doubt = choice.Deadline.HasValue ? choice.Queueing(tunnel) / 2 : Duration.Zero;
-        return drag + doubt + (jitter * ease) + (lossCost * (loss * (ease + loss)));
+        return drag + doubt + (jitter * ease) + (lossCost * (loss * ease)) + (TotalLossCost * (loss * loss));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
