@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control;
 
-/// <summary>Hears exactly once of each packet that was sent with a tag. It is called from inside the controller, and must not send.</summary>
+/// <summary>
+/// Hears exactly once of each packet that was sent with a tag. It is called from inside the controller, and must not send.
+/// </summary>
 internal interface IPacketWatcher
 {
     /// <param name="tag">The sender's number for the packet.</param>

@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control.Estimation;
 
-/// <summary>Picks the stretches of arrivals that show the bottleneck's rate. Without jitter, a stretch is one pair of packets.</summary>
+/// <summary>
+/// Picks the stretches of arrivals that show the bottleneck's rate. Without jitter, a stretch is one pair of packets.
+/// </summary>
 internal struct CapacitySampler(CapacityEstimator capacity)
 {
     // A stretch lasts this many times the jitter, which blurs both its ends.
@@ -52,7 +54,9 @@ internal struct CapacitySampler(CapacityEstimator capacity)
         _open = default;
     }
 
-    /// <summary>Packets lost beyond the bottleneck have used its time, and leave a hole. Those that its queue refused leave none.</summary>
+    /// <summary>
+    /// Packets lost beyond the bottleneck have used its time, and leave a hole. Those that its queue refused leave none.
+    /// </summary>
     private readonly long LostAfterBottleneck()
     {
         var hole = (_open.Spacing.Seconds * capacity.Rate.BytesPerSecond) - _open.ArrivedBytes;

@@ -62,7 +62,9 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
         }
     }
 
-    /// <summary>Gives up each packet that a later one overtook by more than reordering explains, as RACK does (RFC 8985).</summary>
+    /// <summary>
+    /// Gives up each packet that a later one overtook by more than reordering explains, as RACK does (RFC 8985).
+    /// </summary>
     /// <param name="horizon">The time on the receiver's clock up to which its arrivals are known.</param>
     public void DetectLosses(Instant horizon)
     {

@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control.Estimation;
 
-/// <summary>Explains each arrival on a tunnel as a floor, our own queue at a bottleneck, and jitter, and so learns all three.</summary>
+/// <summary>
+/// Explains each arrival on a tunnel as a floor, our own queue at a bottleneck, and jitter, and so learns all three.
+/// </summary>
 internal sealed class PathModel
 {
     private static readonly Duration MinRivalry = Duration.FromMilliseconds(8);
@@ -79,7 +81,9 @@ internal sealed class PathModel
         }
     }
 
-    /// <summary>A packet that was overtaken would have come first. Any other keeps its gap, or follows hard on the one before.</summary>
+    /// <summary>
+    /// A packet that was overtaken would have come first. Any other keeps its gap, or follows hard on the one before.
+    /// </summary>
     private Duration SpacingWithoutJitter(in Stretch pair, int firstBytes, bool queued)
     {
         if (pair.SentBytes < 0)

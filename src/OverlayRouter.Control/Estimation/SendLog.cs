@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control.Estimation;
 
-/// <summary>A tunnel's recent packets by sequence number: a ring that grows to hold all from the oldest unsettled one on.</summary>
+/// <summary>
+/// A tunnel's recent packets by sequence number: a ring that grows to hold all from the oldest unsettled one on.
+/// </summary>
 internal sealed class SendLog(long firstSequence)
 {
     /// <summary>Enough for 10 Gbit/s over a 300 ms round trip.</summary>

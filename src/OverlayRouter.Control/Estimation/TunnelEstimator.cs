@@ -56,7 +56,9 @@ internal sealed class TunnelEstimator
 
     public Duration Rivalry => _path.Rivalry;
 
-    /// <summary>How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.</summary>
+    /// <summary>
+    /// How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.
+    /// </summary>
     public Duration Reordering => _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
         ? Duration.Max(_flight.Reordering, Jitter * 3)
         : Duration.Zero;

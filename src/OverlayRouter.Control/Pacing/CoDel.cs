@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control.Pacing;
 
-/// <summary>The control law of RFC 8289: once a queue has stood above its target for an interval, signal ever more often.</summary>
+/// <summary>
+/// The control law of RFC 8289: once a queue has stood above its target for an interval, signal ever more often.
+/// </summary>
 internal struct CoDel
 {
     private const int MemoryInIntervals = 16;

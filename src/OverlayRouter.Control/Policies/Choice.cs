@@ -21,6 +21,9 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>Its connection's, if that is one of TCP.</summary>
     public Pacing.DelayKeeper? Keeper { get; init; }
 
+    /// <summary>Whether the receiver will keep it until earlier packets have come.</summary>
+    public bool IsOrdered { get; init; }
+
     /// <summary>How long it has to arrive, if its flow says.</summary>
     public Duration? Deadline { get; init; }
 

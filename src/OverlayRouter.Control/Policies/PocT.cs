@@ -2,7 +2,9 @@ using OverlayRouter.Control.Estimation;
 
 namespace OverlayRouter.Control.Policies;
 
-/// <summary>The predicted delay, a priced toll for the delay that the packet would inflict on others, and a charge for risk.</summary>
+/// <summary>
+/// The predicted delay, a priced toll for the delay that the packet would inflict on others, and a charge for risk.
+/// </summary>
 internal sealed class PocT : IPolicy
 {
     // To a flow at ease, a lost packet weighs as much as one that takes this many times its target.
@@ -20,7 +22,7 @@ internal sealed class PocT : IPolicy
     /// <summary>A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.</summary>
     public static Duration Risk(ControlledTunnel tunnel, in Choice choice)
     {
-        var (loss, ease) = (tunnel.Estimator.Loss, choice.Flow.Ease);
+        var (loss, ease) = (tunnel.Estimator.Loss, choice.IsTcp ? 1 : choice.Flow.Ease);
         var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - JitterEstimator.OfBusyHost);
         var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsNotWorthFilling ? DragCost : Duration.Zero;
@@ -45,7 +47,10 @@ internal sealed class PocT : IPolicy
         {
             var tunnel = tunnels[i];
             var surcharge = tunnel.Traits.IsMetered ? Metering.Surcharge(tunnel, tunnels, choice) : Duration.Zero;
-            var charges = Toll(tunnel, choice, waits[i] - leastWait) + Risk(tunnel, choice) + surcharge;
+
+            // A toll buys a lower mean with disorder, which is no gain to packets that are put back in order.
+            var toll = choice.IsOrdered ? Duration.Zero : Toll(tunnel, choice, waits[i] - leastWait);
+            var charges = toll + Risk(tunnel, choice) + surcharge;
             best.Offer(tunnel, (choice.Passage(tunnel) + waits[i] + charges).Nanoseconds);
         }
 

@@ -22,7 +22,9 @@ internal struct FlowAccount
     /// <summary>Since when the flow has always had a packet in that queue.</summary>
     public Instant BusySince;
 
-    /// <summary>The summed delays of the packets reported since the last step: by Little's law, packets in flight times time.</summary>
+    /// <summary>
+    /// The summed delays of the packets reported since the last step: by Little's law, packets in flight times time.
+    /// </summary>
     public double PacketSeconds;
 
     /// <summary>The bytes sent, fading with age.</summary>

@@ -29,14 +29,18 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     /// <summary>The mean price as a part of the highest that there can be.</summary>
     public double Strain { get; private set; }
 
-    /// <summary>From one, while the target is met with ease, to zero: how far the flow can afford to mind anything else.</summary>
+    /// <summary>
+    /// From one, while the target is met with ease, to zero: how far the flow can afford to mind anything else.
+    /// </summary>
     public double Ease { get; private set; } = 1;
 
     public bool TargetMet => _watch.IsMet;
 
     public DelayHistogram Delays { get; } = new();
 
-    /// <summary>The packets that may be on their way at once, over all tunnels, if the mean delay is to meet the target.</summary>
+    /// <summary>
+    /// The packets that may be on their way at once, over all tunnels, if the mean delay is to meet the target.
+    /// </summary>
     public double Budget => _packetsPerSecond * delayTarget.Seconds;
 
     public void OnArrival(ref FlowAccount account, Duration delay)

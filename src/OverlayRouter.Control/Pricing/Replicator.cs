@@ -1,6 +1,8 @@
 namespace OverlayRouter.Control.Pricing;
 
-/// <summary>The paper's budget layer: shares of one budget flow from where the price is below the mean to where it is above.</summary>
+/// <summary>
+/// The paper's budget layer: shares of one budget flow from where the price is below the mean to where it is above.
+/// </summary>
 internal static class Replicator
 {
     /// <param name="shares">Positive, and adding up to one afterwards.</param>

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace OverlayRouter.Control.Units;
 
-/// <summary>A signed span of time. <see cref="TimeSpan"/> is too coarse: a fast link sends a small packet in under one tick.</summary>
+/// <summary>
+/// A signed span of time. <see cref="TimeSpan"/> is too coarse: a fast link sends a small packet in under one tick.
+/// </summary>
 internal readonly record struct Duration(long Nanoseconds) : IComparable<Duration>
 {
     public static Duration Zero => default;

@@ -26,7 +26,7 @@ internal readonly record struct RescueTiming(Instant ReportDueAt, Instant LastCh
     public static RescueTiming Of(Controller controller, ControlledTunnel tunnel, in Choice choice, Instant deadline)
     {
         var delay = controller.Clock.TrueDelay(choice.Passage(tunnel) + choice.Queueing(tunnel)) ?? Duration.Zero;
-        var other = controller.InTime(choice, deadline - choice.Now, except: tunnel) ?? tunnel;
+        var other = controller.Selector.InTime(choice, deadline - choice.Now, except: tunnel) ?? tunnel;
         var otherDelay = controller.Clock.TrueDelay(choice.RawDelay(other)) ?? Duration.Zero;
         var slack = deadline - choice.Now - delay;
         var doubt = tunnel.Estimator.Jitter * Jitters;

@@ -150,8 +150,8 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
 
         // Behind a stranded copy another would be stranded too. After a loss the same tunnel is better than none.
         var choice = Describe(now, stored.Packet);
-        var way = peer.Controller.InTime(choice, timeLeft, except: watch.LastTunnel?.Control)
-            ?? (watch.InFlight == 0 ? peer.Controller.InTime(choice, timeLeft) : null);
+        var way = peer.Controller.Selector.InTime(choice, timeLeft, except: watch.LastTunnel?.Control)
+            ?? (watch.InFlight == 0 ? peer.Controller.Selector.InTime(choice, timeLeft) : null);
         if (way is not null
             && (watch.InFlight == 0 || choice.Queueing(way) < account.Deadline * MaxQueueForCopy)
             && peer.Tunnels.Find(way.Id) is { Route: not null } tunnel
@@ -167,7 +167,7 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
     }
 
     private Choice Describe(Instant now, in OutboundPacket packet) =>
-        peer.Controller.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+        peer.Controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
 
     private void Schedule(Watch watch, Instant at)
     {

@@ -106,7 +106,7 @@ internal sealed class Peer
     }
 
     public Tunnel? Quickest(Instant now, Tunnel? except = null) =>
-        Controller.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
+        Controller.Selector.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
 
     /// <summary>Takes the frames of a packet that opened under one of this peer's sessions.</summary>
     public DropReason? Receive(

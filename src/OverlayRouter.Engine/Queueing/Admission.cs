@@ -21,7 +21,7 @@ internal sealed class Admission(Peer peer)
             return null;
         }
 
-        var queue = peer.Controller.StandingQueue(choice, lane.Tunnel.Control);
+        var queue = peer.Controller.Selector.StandingQueue(choice, lane.Tunnel.Control);
         if (queue.Wait <= queue.Target)
         {
             coDel.OnBelowTarget();

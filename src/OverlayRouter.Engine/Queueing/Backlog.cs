@@ -112,7 +112,7 @@ internal sealed class Backlog(RouterContext context, Peer peer, TunnelChooser ch
     }
 
     private bool IsClearlyWorse(Instant now, Lane lane) =>
-        peer.Controller.IsClearlyWorse(lane.Tunnel.Control, chooser.Describe(now, lane.Connection, lane.UsualBytes));
+        peer.Controller.Selector.IsClearlyWorse(lane.Tunnel.Control, chooser.Describe(now, lane.Connection, lane.UsualBytes));
 
     private void Rebind(Instant now, Connection connection)
     {

@@ -9,7 +9,7 @@ namespace OverlayRouter.Engine.Queueing;
 /// </summary>
 internal sealed class Outlet(Peer peer, ConnectionTable connections)
 {
-    public Duration Pause(Instant now, Tunnel tunnel) => peer.Controller.Pause(now, tunnel.Control, connections.IsShared(now));
+    public Duration Pause(Instant now, Tunnel tunnel) => peer.Controller.Selector.Pause(now, tunnel.Control, connections.IsShared(now));
 
     /// <summary>One tunnel that keeps packets in order needs no help with it.</summary>
     public bool IsOrdered(Lane lane) =>
@@ -20,7 +20,7 @@ internal sealed class Outlet(Peer peer, ConnectionTable connections)
 
     public DropReason? SendHeld(Instant now, Lane lane, in OutboundPacket packet, in Ticket ticket)
     {
-        var choice = peer.Controller.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+        var choice = peer.Controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
         Patience.Review(ticket, lane, choice);
         return peer.Rescuer.Refuse(lane.Tunnel, choice, ticket.EnteredAt) ?? Send(now, lane, packet, ticket);
     }

@@ -10,9 +10,10 @@ internal sealed class TunnelChooser(Peer peer)
     private Tunnel? _lastChosen;
 
     public Choice Describe(Instant now, Connection connection, int bytes) =>
-        peer.Controller.Describe(now, connection.Label.Flow, bytes) with
+        peer.Controller.Selector.Describe(now, connection.Label.Flow, bytes) with
         {
             Keeper = connection.Label.IsTcp ? connection.Keeper : null,
+            IsOrdered = connection.Label.IsTcp || connection.Flow.IsOrdered,
             Deadline = connection.Flow.Deadline,
             Held = connection.StoredBytes > 0 || MeetsCrowd(connection) ? connection : null,
         };
@@ -20,7 +21,7 @@ internal sealed class TunnelChooser(Peer peer)
     public Tunnel? Choose(in Choice choice)
     {
         // When every tunnel seems down it may be only the reports that fail, so the last one chosen is still worth a try.
-        if (peer.Controller.Choose(choice) is { } chosen && chosen != _lastChosen?.Control)
+        if (peer.Controller.Selector.Choose(choice) is { } chosen && chosen != _lastChosen?.Control)
         {
             _lastChosen = peer.Tunnels.Find(chosen.Id);
         }

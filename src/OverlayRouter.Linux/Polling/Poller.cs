@@ -56,7 +56,9 @@ internal sealed unsafe class Poller : IDisposable
         _handlers.Remove(descriptor);
     }
 
-    /// <summary>Runs the handlers of what is readable, waiting at most until a time on <see cref="MonotonicClock"/>. May return early.</summary>
+    /// <summary>
+    /// Runs the handlers of what is readable, waiting at most until a time on <see cref="MonotonicClock"/>. May return early.
+    /// </summary>
     public void WaitUntil(long deadlineNanoseconds)
     {
         // Moving the timer is a system call, so a deadline that recedes costs one early return instead.

@@ -63,7 +63,9 @@ internal sealed class Coalescer(TunOffloads offloads, Action<ReadOnlySpan<byte>,
         return null;
     }
 
-    /// <summary>Only plain TCP and UDP can be joined: no options, extension headers or fragments, and no UDP without a checksum.</summary>
+    /// <summary>
+    /// Only plain TCP and UDP can be joined: no options, extension headers or fragments, and no UDP without a checksum.
+    /// </summary>
     private PacketLayout? LayoutIfJoinable(ReadOnlySpan<byte> packet)
     {
         var (protocol, start) = packet switch

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace OverlayRouter.Linux.Tun;
 
-/// <summary>One packet for the device, and the payloads of those that continue it, which the kernel can cut apart again exactly.</summary>
+/// <summary>
+/// One packet for the device, and the payloads of those that continue it, which the kernel can cut apart again exactly.
+/// </summary>
 internal sealed class PacketTrain
 {
     private const int MaxLength = ushort.MaxValue;

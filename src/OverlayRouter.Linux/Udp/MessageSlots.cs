@@ -2,7 +2,9 @@ using OverlayRouter.Linux.Interop;
 
 namespace OverlayRouter.Linux.Udp;
 
-/// <summary>The memory behind one <c>recvmmsg</c> or <c>sendmmsg</c> call: for each message its header, address, control data and payload.</summary>
+/// <summary>
+/// The memory behind one <c>recvmmsg</c> or <c>sendmmsg</c> call: for each message its header, address, control data and payload.
+/// </summary>
 internal sealed unsafe class MessageSlots
 {
     public const int PayloadCapacity = 1 << 16;

@@ -16,7 +16,9 @@ internal sealed unsafe class ReceiveBatch
         _count = capacity;
     }
 
-    /// <summary>How many datagrams the kernel dropped from the last socket read, for want of buffer, since it was read before.</summary>
+    /// <summary>
+    /// How many datagrams the kernel dropped from the last socket read, for want of buffer, since it was read before.
+    /// </summary>
     public int Overflowed { get; private set; }
 
     /// <summary>Replaces the batch with what is waiting on the socket, which may be nothing.</summary>

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace OverlayRouter.Linux.Udp;
 
-/// <summary>A bound UDP socket. <see cref="ReceiveBatch"/> and <see cref="SendBatch"/> move its datagrams, and never block.</summary>
+/// <summary>
+/// A bound UDP socket. <see cref="ReceiveBatch"/> and <see cref="SendBatch"/> move its datagrams, and never block.
+/// </summary>
 internal sealed class UdpSocket : IDisposable
 {
     private const int NeverForbidFragments = 0;

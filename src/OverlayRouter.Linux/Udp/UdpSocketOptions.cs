@@ -7,7 +7,9 @@ internal sealed record UdpSocketOptions(IPEndPoint Local)
 {
     public string? Interface { get; init; }
 
-    /// <summary>The size of each kernel buffer. Without CAP_NET_ADMIN the kernel caps it at net.core.rmem_max and wmem_max.</summary>
+    /// <summary>
+    /// The size of each kernel buffer. Without CAP_NET_ADMIN the kernel caps it at net.core.rmem_max and wmem_max.
+    /// </summary>
     public int BufferBytes { get; init; } = 4 << 20;
 
     /// <summary>Hand the kernel runs of equal datagrams as one (UDP_SEGMENT), where it can.</summary>

@@ -9,7 +9,9 @@ internal sealed record Contest(int Seed, Scenario Network, double Target, Outcom
     private const double Tolerance = 1.05;
     private const double UnreachableTarget = 1;
 
-    /// <summary>Where every baseline loses 1% or more, no tail is finite, and those of the packets that arrived are compared.</summary>
+    /// <summary>
+    /// Where every baseline loses 1% or more, no tail is finite, and those of the packets that arrived are compared.
+    /// </summary>
     public double TailRatio => double.IsFinite(Rival.Tail) ? PocT.Tail / Rival.Tail : PocT.ArrivedTail / Rival.ArrivedTail;
 
     public bool IsTailMet => TailRatio <= Tolerance && PocT.Loss <= AllowedLoss;

@@ -5,7 +5,9 @@ using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Sweep;
 
-/// <summary>Sets poc-t against the other policies on random networks, in virtual time, and lists those where it falls short.</summary>
+/// <summary>
+/// Sets poc-t against the other policies on random networks, in virtual time, and lists those where it falls short.
+/// </summary>
 internal sealed class SweepCommand : Command
 {
     private readonly Option<int> _networks = BenchmarkCommand.Count("--networks", "How many to draw", usual: 300, most: 100_000);

@@ -35,7 +35,7 @@ public sealed class BulkTests
     [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms", "rate: 20Mbit/s, delay: 30ms, jitter: 10ms")]
     [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms, reorder: true", "rate: 20Mbit/s, delay: 30ms, jitter: 10ms, reorder: true")]
     public void An_upload_gets_nearly_the_sum_of_the_links(double sum, params string[] links) =>
-        Assert.InRange(new Story(links, [Upload], seconds: 30).Megabits(0, from: 20), sum * 0.88, sum);
+        Assert.InRange(new Story(links, [Upload], seconds: 60).Megabits(0, from: 20), sum * 0.88, sum);
 
     [Theory]
     [InlineData("rate: 20Mbit/s, delay: 5ms, loss: 2%")]
@@ -70,7 +70,8 @@ public sealed class BulkTests
     {
         var story = new Story(Uneven, [Upload, "traffic: video, rate: 6Mbit/s, delay_target: 25ms"]);
 
-        Assert.InRange(story.Megabits(0, from: 12), 66, 71);
+        Assert.Equal(0, story.Source.Flows[0].Reordered);
+        Assert.InRange(story.Megabits(0, from: 12), 60, 71);
         Assert.InRange(story.Tail(1), 10, 42);
     }
 

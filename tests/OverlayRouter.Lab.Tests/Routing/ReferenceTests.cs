@@ -5,7 +5,9 @@ using OverlayRouter.Tests;
 
 namespace OverlayRouter.Lab.Tests.Routing;
 
-/// <summary>The engine against the figures of an idealised model of POC-T, with perfect clocks and a return path that never fails.</summary>
+/// <summary>
+/// The engine against the figures of an idealised model of POC-T, with perfect clocks and a return path that never fails.
+/// </summary>
 public sealed class ReferenceTests
 {
     private const double Tolerance = 1.1;

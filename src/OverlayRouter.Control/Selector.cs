@@ -1,0 +1,91 @@
+using OverlayRouter.Control.Pacing;
+using OverlayRouter.Control.Policies;
+
+namespace OverlayRouter.Control;
+
+/// <summary>Answers, from a controller's present estimates and prices, where a packet should go and when.</summary>
+internal sealed class Selector(Controller controller, PolicyKind kind)
+{
+    private const double UsualBytesGain = 1.0 / 64;
+
+    // How far predictions differ from one report to the next, besides a part of the queueing.
+    private static readonly Duration Doubt = Duration.FromMilliseconds(5);
+
+    private readonly IPolicy _policy = kind.Create();
+    private double _usualBytes = 1500;
+
+    /// <summary>The other policies are yardsticks, and stay as they were published: they never hold a packet.</summary>
+    private bool Paces => kind == PolicyKind.PocT;
+
+    private ReadOnlySpan<ControlledTunnel> Up => controller.Up;
+
+    private Duration? Offset => controller.Clock.Offset;
+
+    public Choice Describe(Instant now, int flow, int bytes) =>
+        new(now, controller.HorizonAt(now), controller.Flows[flow], bytes) { RelativeSize = bytes / _usualBytes };
+
+    /// <returns>Null if no tunnel is up.</returns>
+    public ControlledTunnel? Choose(in Choice choice)
+    {
+        if (Up.Length <= 1)
+        {
+            return Up.IsEmpty ? null : Up[0];
+        }
+
+        _usualBytes += (choice.Bytes - _usualBytes) * UsualBytesGain;
+        var chosen = _policy.Choose(Up, choice)!;
+        if (Offset is { } offset)
+        {
+            chosen = Paces && choice.Keeper is { } keeper ? keeper.Correct(chosen, Up, choice, offset) : chosen;
+            chosen = choice.Deadline is { } deadline ? Timeliness.Correct(chosen, Up, choice, deadline + offset) : chosen;
+        }
+
+        chosen.OnChosen(choice);
+        return chosen;
+    }
+
+    /// <summary>The best tunnel that would deliver a packet within this time, if any would.</summary>
+    public ControlledTunnel? InTime(in Choice choice, Duration timeLeft, ControlledTunnel? except = null) =>
+        timeLeft + Offset is { } rawDeadline ? Timeliness.Best(Up, choice, rawDeadline, except) : null;
+
+    /// <summary>Whether packets that wait for a tunnel should be given another.</summary>
+    public bool IsClearlyWorse(ControlledTunnel tunnel, in Choice choice)
+    {
+        if (!tunnel.Estimator.IsUp || !Paces)
+        {
+            return !tunnel.Estimator.IsUp && !Up.IsEmpty;
+        }
+
+        var doubt = Doubt + (choice.Queueing(tunnel) / 8);
+        return choice.RawDelay(_policy.Choose(Up, choice)!) + doubt < choice.RawDelay(tunnel);
+    }
+
+    /// <summary>How long a packet must wait in the node before the tunnel has room.</summary>
+    public Duration Pause(Instant now, ControlledTunnel tunnel, bool isShared) =>
+        Paces ? tunnel.Pacer.Pause(now, tunnel.Estimator, isShared) : Duration.Zero;
+
+    public StandingQueue StandingQueue(in Choice choice, ControlledTunnel chosen) =>
+        Pacing.StandingQueue.Of(Up, choice, chosen, Offset ?? chosen.Estimator.Floor, controller.ReportLag);
+
+    /// <summary>The best tunnel for a small packet, whatever the policy. A metered one is the last resort.</summary>
+    public ControlledTunnel? Quickest(Instant now, ControlledTunnel? except = null)
+    {
+        var choice = Describe(now, flow: controller.Flows.Length - 1, bytes: 0);
+        var hasFreeWay = false;
+        foreach (var tunnel in Up)
+        {
+            hasFreeWay |= Metering.IsFreeAndMoving(tunnel, choice.Horizon);
+        }
+
+        var best = new Least();
+        foreach (var tunnel in Up)
+        {
+            if (tunnel != except && !(tunnel.Traits.IsMetered && hasFreeWay))
+            {
+                best.Offer(tunnel, (choice.RawDelay(tunnel) + PocT.Risk(tunnel, choice)).Nanoseconds);
+            }
+        }
+
+        return best.Tunnel;
+    }
+}
