@@ -15,6 +15,7 @@ namespace OverlayRouter.EndToEnd;
 public sealed class AllocationTests : EndToEndTest
 {
     private const int LeastObjectBytes = 24;
+    private const int MaxRounds = 10;
 
     private static readonly IPEndPoint Listen = IPEndPoint.Parse("192.0.2.2:7400");
     private static readonly IPEndPoint Forward = IPEndPoint.Parse("127.0.0.1:5000");
@@ -56,14 +57,17 @@ public sealed class AllocationTests : EndToEndTest
             }
         }));
 
-        // Tables grow to their working size at first. The least object is 24 bytes, so a byte a packet is none.
+        // Pools grow whenever a queue reaches a new length, but a cost for each packet would show in every round.
         async Task AssertNoAllocationAsync(int packets, Func<Task> traffic)
         {
-            await traffic();
-            var before = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
-            await traffic();
-            var after = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
-            Assert.All(after.Zip(before), bytes => Assert.InRange(bytes.First - bytes.Second, 0, packets));
+            var bytes = long.MaxValue;
+            for (var round = 0; round < MaxRounds && bytes > packets; round++)
+            {
+                bytes = await MostAllocatedAsync([hub, branch], traffic);
+            }
+
+            // A byte a packet is far less than an object.
+            Assert.InRange(bytes, 0, packets);
         }
     }
 
@@ -89,7 +93,7 @@ public sealed class AllocationTests : EndToEndTest
         var overload = new TrafficSchedule(TrafficPattern.Constant, DataRate.FromMegabitsPerSecond(20), PayloadBytes: 500);
         var sending = TrafficSender.SendAsync(forward, overload, Clock.Now, Duration.FromSeconds(60), stop.Token);
 
-        // Pools grow whenever a queue reaches a new length, so the proof is one quiet spell with queues and rescues in it.
+        // As above, one quiet spell is the proof, provided that it had queues and rescues in it.
         try
         {
             await Wait.UntilAsync(IsQuietSpellAsync, "a second of overload allocates nothing");
@@ -103,20 +107,24 @@ public sealed class AllocationTests : EndToEndTest
         async Task<bool> IsQuietSpellAsync()
         {
             var first = (await branch.SnapshotAsync()).Peers[0];
-            var before = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
-            await Task.Delay(TimeSpan.FromSeconds(1), TestContext.Current.CancellationToken);
-            var after = await Task.WhenAll(hub.AllocatedAsync(), branch.AllocatedAsync());
+            var bytes = await MostAllocatedAsync([hub, branch], () => Task.Delay(TimeSpan.FromSeconds(1), stop.Token));
             var last = (await branch.SnapshotAsync()).Peers[0];
 
             var (queued, rescued) = (last.Tunnels.Sum(tunnel => tunnel.Queued), Rescued(last) - Rescued(first));
             var sent = last.Tunnels.Zip(first.Tunnels, (now, then) => now.SentPackets - then.SentPackets).Min();
-            long[] bytes = [.. after.Zip(before, (now, then) => now - then)];
-            TestContext.Current.TestOutputHelper?.WriteLine(
-                $"{queued} queued, {rescued} rescued, {sent} on each tunnel; allocated {string.Join(" and ", bytes)} B");
-            return queued > 0 && rescued >= 10 && sent >= 500 && bytes.Max() < rescued * LeastObjectBytes;
+            TestContext.Current.TestOutputHelper?.WriteLine($"{queued} queued, {rescued} rescued, {sent} sent, {bytes} bytes");
+            return queued > 0 && rescued >= 10 && sent >= 500 && bytes < rescued * LeastObjectBytes;
         }
 
         static long Rescued(PeerSnapshot peer) => peer.Flows[0].Deadline!.Value.Rescued;
+    }
+
+    private static async Task<long> MostAllocatedAsync(HostedWorker[] workers, Func<Task> during)
+    {
+        var before = await Task.WhenAll(workers.Select(worker => worker.AllocatedAsync()));
+        await during();
+        var after = await Task.WhenAll(workers.Select(worker => worker.AllocatedAsync()));
+        return after.Zip(before, (now, then) => now - then).Max();
     }
 
     private static IpPrefix Prefix(string address, int length) => new(IpAddress.From(IPAddress.Parse(address)), length);

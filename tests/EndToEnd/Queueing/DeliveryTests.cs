@@ -73,18 +73,24 @@ public sealed class DeliveryTests : EndToEndTest
         _pair.Tunnels = [$"{_pair.Tunnels[Near]}, metered: true", _pair.Tunnels[Far]];
         var (branch, hub) = await Bed.StartAsync(_pair);
 
-        for (var count = 0; count < 5; count++)
-        {
-            await Client.ExchangeAsync(_pair.Forward, Service);
-        }
-
-        Assert.Equal((0, 0), (await MeteredAsync(branch, "hub"), await MeteredAsync(hub, "branch")));
+        // A pause of this machine looks like a stall of the free tunnel, which then spills. Unmetered, no round would be clean.
+        await Wait.UntilAsync(async () => await MeteredInExchangesAsync(5) == (0, 0), "five exchanges spare the metered tunnel");
 
         _links.Change(Far, new ConditionsPatch { Blackout = true });
         await Task.WhenAll(branch.WaitForTunnelsAsync(1), hub.WaitForTunnelsAsync(1));
-        await Client.ExchangeAsync(_pair.Forward, Service);
 
-        Assert.Equal((1, 1), (await MeteredAsync(branch, "hub"), await MeteredAsync(hub, "branch")));
+        Assert.Equal((5, 5), await MeteredInExchangesAsync(5));
+
+        async Task<(double Out, double Back)> MeteredInExchangesAsync(int exchanges)
+        {
+            var (sent, returned) = (await MeteredAsync(branch, "hub"), await MeteredAsync(hub, "branch"));
+            for (var count = 0; count < exchanges; count++)
+            {
+                await Client.ExchangeAsync(_pair.Forward, Service);
+            }
+
+            return (await MeteredAsync(branch, "hub") - sent, await MeteredAsync(hub, "branch") - returned);
+        }
 
         static async Task<double> MeteredAsync(NodeProcess node, string peer) =>
             (await node.ScrapeAsync())[$$"""overlay_tunnel_sent_packets_total{peer="{{peer}}",tunnel="t0"}"""];
