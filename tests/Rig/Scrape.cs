@@ -19,5 +19,10 @@ internal sealed class Scrape(string text)
     public IEnumerable<double> All(string metric) =>
         Series.Where(series => series.Key.StartsWith($"{metric}{{", StringComparison.Ordinal)).Select(series => series.Value);
 
+    /// <summary>The reasons for which anything was dropped.</summary>
+    public Dictionary<string, double> AllDrops() => Series
+        .Where(series => series.Key.StartsWith("overlay_dropped_packets_total{", StringComparison.Ordinal) && series.Value > 0)
+        .ToDictionary(series => series.Key.Split('"')[1], series => series.Value);
+
     public double Drops(string reason) => this[$$"""overlay_dropped_packets_total{reason="{{reason}}"}"""];
 }

@@ -37,15 +37,19 @@ internal sealed class Rescuer(RouterContext context, Peer peer) : IPacketWatcher
     /// <summary>
     /// Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.
     /// </summary>
-    public DropReason? Refuse(Tunnel tunnel, in Choice choice, Instant enteredAt)
+    public DropReason? Refuse(Lane lane, in Choice choice, Instant enteredAt)
     {
         if (_accounts[choice.Flow.Index] is not { } account)
         {
             return null;
         }
 
+        // One stall makes a link look slow for a moment, so a queue is believed only once it has lasted.
+        var tunnel = lane.Tunnel;
+        var hasLasted = choice.Now - lane.Connection.WaitingSince >= account.Deadline;
+        var queueing = hasLasted ? choice.Queueing(tunnel.Control) : Duration.Zero;
+
         // Without a margin a queue would stand right at the deadline, and every error would make a packet late.
-        var queueing = choice.Queueing(tunnel.Control);
         var margin = choice.Held is null ? Duration.Zero : queueing / 4;
         var delay = peer.Controller.Clock.TrueDelay(choice.Passage(tunnel.Control) + queueing + margin);
         var arrival = choice.Now + (tunnel.Estimator.IsUp ? delay ?? Duration.Zero : Duration.Zero);

@@ -77,7 +77,7 @@ internal sealed class Dispatcher
 
     private DropReason? Dispatch(Lane lane, in Choice choice, in OutboundPacket packet, Instant enteredAt)
     {
-        var refusal = _peer.Rescuer.Refuse(lane.Tunnel, choice, enteredAt) ?? _admission.Refuse(lane, choice);
+        var refusal = _peer.Rescuer.Refuse(lane, choice, enteredAt) ?? _admission.Refuse(lane, choice);
         var isMarked = refusal == DropReason.Congestion
             && packet.Type == FrameType.Ip
             && (packet.TrafficClass & Ecn.Mask) != Ecn.NotCapable;

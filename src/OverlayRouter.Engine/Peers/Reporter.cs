@@ -48,7 +48,11 @@ internal sealed class Reporter(RouterContext context, Peer peer)
         var writer = new WireWriter(stackalloc byte[MaxFrameLength]);
         Write(now, ref writer);
         peer.Transmitter.SendFrames(now, session, first, route, PacketRole.Feedback, writer.Written);
-        var wantsCopy = !first.Estimator.IsUp || (_hasUncopiedData && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2);
+
+        // If both ends report over a link that has died, every tunnel looks overdue to both, and only a copy ends that.
+        var isInDoubt = first.Estimator.Overdue(peer.Controller.HorizonAt(now)) > FeedbackHorizon.ReportInterval;
+        var isCopyDue = (_hasUncopiedData || isInDoubt) && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2;
+        var wantsCopy = isCopyDue || !first.Estimator.IsUp;
         if (wantsCopy && (peer.Quickest(now, except: first) ?? asker) is { Route: { } otherRoute } second && second != first)
         {
             peer.Transmitter.SendFrames(now, session, second, otherRoute, PacketRole.Feedback, writer.Written);

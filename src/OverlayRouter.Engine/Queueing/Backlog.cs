@@ -24,9 +24,9 @@ internal sealed class Backlog(RouterContext context, Peer peer, TunnelChooser ch
 
     public void Add(Instant now, Lane lane, StoredPacket packet, in Ticket ticket)
     {
-        if (!lane.Connection.IsListed)
+        if (lane.Connection.WaitingSince is null)
         {
-            lane.Connection.IsListed = true;
+            lane.Connection.WaitingSince = now;
             _waiting.Enqueue(lane.Connection);
         }
 
@@ -90,8 +90,8 @@ internal sealed class Backlog(RouterContext context, Peer peer, TunnelChooser ch
                 Rebind(now, connection);
             }
 
-            connection.IsListed = connection.StoredBytes > 0;
-            if (connection.IsListed)
+            connection.WaitingSince = connection.StoredBytes > 0 ? connection.WaitingSince : null;
+            if (connection.WaitingSince.HasValue)
             {
                 _waiting.Enqueue(connection);
             }

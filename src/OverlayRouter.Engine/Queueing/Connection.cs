@@ -40,8 +40,8 @@ internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
 
     public Instant ActiveAt { get; set; }
 
-    /// <summary>Whether the <see cref="Backlog"/> has it on its list.</summary>
-    public bool IsListed { get; set; }
+    /// <summary>Since when the <see cref="Backlog"/> has had it on its list, if it has.</summary>
+    public Instant? WaitingSince { get; set; }
 
     public ReadOnlySpan<Lane> Lanes => CollectionsMarshal.AsSpan(_lanes);
 

@@ -22,7 +22,7 @@ internal sealed class Outlet(Peer peer, ConnectionTable connections)
     {
         var choice = peer.Controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
         Patience.Review(ticket, lane, choice);
-        return peer.Rescuer.Refuse(lane.Tunnel, choice, ticket.EnteredAt) ?? Send(now, lane, packet, ticket);
+        return peer.Rescuer.Refuse(lane, choice, ticket.EnteredAt) ?? Send(now, lane, packet, ticket);
     }
 
     public DropReason? Send(Instant now, Lane lane, in OutboundPacket packet, in Ticket ticket)

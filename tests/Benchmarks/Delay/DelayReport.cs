@@ -22,6 +22,12 @@ internal sealed class DelayReport(TrialSettings settings) : TrialReport(settings
         {
             writer.WriteLine($"  {trial.Name}: {string.Join(", ", trial.Tunnels.Select(Show))}");
         }
+
+        foreach (var trial in Trials.Where(trial => trial.Drops.Count > 0))
+        {
+            var drops = trial.Drops.Select(drop => $"{drop.Value} as {drop.Key}");
+            writer.WriteLine($"In {trial.Name} the sending node dropped {string.Join(", ", drops)}");
+        }
     }
 
     private static string Show(TunnelDelay tunnel) =>

@@ -10,6 +10,9 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
 {
     private static readonly Duration ScrapeInterval = Duration.FromSeconds(1);
 
+    /// <summary>What the sending node dropped, by reason.</summary>
+    public required IReadOnlyDictionary<string, double> Drops { get; init; }
+
     public static async Task<RealRun> MeasureAsync(Course course)
     {
         var playing = Task.WhenAll(
@@ -25,7 +28,7 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
             let name = course.Plan.Scenario.Tunnels[index].Name
             select new TunnelDelay(name, scrapes.Average(scrape => ReportedMs(scrape, name)), truth?.TunnelDelaysMs[index]);
         var outcomes = flows.Select((flow, index) => flow.Outcome with { ExtraShare = ExtraShare(course, index, last) });
-        return new RealRun([.. outcomes], [.. tunnels], machine.Conclude(flows, truth));
+        return new RealRun([.. outcomes], [.. tunnels], machine.Conclude(flows, truth)) { Drops = last.AllDrops() };
     }
 
     private static double? ExtraShare(Course course, int flow, Scrape last)

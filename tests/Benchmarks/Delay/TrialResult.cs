@@ -17,7 +17,11 @@ internal sealed record Comparison(
 }
 
 internal sealed record TrialResult(
-    string Name, IReadOnlyList<Comparison> Figures, IReadOnlyList<TunnelDelay> Tunnels, RunConditions Conditions)
+    string Name,
+    IReadOnlyList<Comparison> Figures,
+    IReadOnlyList<TunnelDelay> Tunnels,
+    IReadOnlyDictionary<string, double> Drops,
+    RunConditions Conditions)
 {
     public static TrialResult Compare(Trial trial, RunPlan plan, RealRun real)
     {
@@ -32,6 +36,6 @@ internal sealed record TrialResult(
                 gauge.Read(real.Flows[flow.Index]),
                 gauge.Read(Outcome.Of(model, simulated[flow.Index])),
                 trial.TargetFor(gauge));
-        return new TrialResult(trial.Name, [.. figures], real.Tunnels, real.Conditions);
+        return new TrialResult(trial.Name, [.. figures], real.Tunnels, real.Drops, real.Conditions);
     }
 }

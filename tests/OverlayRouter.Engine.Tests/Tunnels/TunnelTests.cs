@@ -20,6 +20,22 @@ public sealed class TunnelTests
         Assert.Equal(["t0 down", "t0 up"], pair.Dialler.Events);
     }
 
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(0.1)]
+    [InlineData(2)]
+    public void A_slow_tunnel_stays_up_when_the_quick_one_that_carried_its_reports_dies(double megabits)
+    {
+        for (var cutAt = 0; cutAt < 400; cutAt += 37)
+        {
+            var pair = Pair.Connected([Link(20, 5), Link(20, 150)]);
+            pair.Network.At(pair.Network.Now + Ms(cutAt), () => pair.Cut(0));
+            pair.Measure(megabits, Seconds(5));
+
+            Assert.DoesNotContain("t1 down", pair.Dialler.Events.Concat(pair.Listener.Events));
+        }
+    }
+
     [Fact]
     public void Each_direction_keeps_what_works_for_it()
     {

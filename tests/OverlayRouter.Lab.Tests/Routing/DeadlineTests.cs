@@ -18,6 +18,17 @@ public sealed class DeadlineTests
     }
 
     [Fact]
+    public void Brief_stalls_are_not_taken_for_overload()
+    {
+        var story = new Story(
+            Pair()[1..],
+            [Flow],
+            "{at: 3s, every: 1370ms, link: a, rate: 10kbit/s}, {at: 3050ms, every: 1370ms, link: a, rate: 20Mbit/s}");
+
+        Assert.Equal(0, Missed(story, Deadline));
+    }
+
+    [Fact]
     public void Random_loss_is_made_good_for_about_what_was_lost()
     {
         var story = new Story(Pair(", loss: 1%"), [Flow], seconds: 40);
