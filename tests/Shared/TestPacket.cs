@@ -62,7 +62,8 @@ internal sealed record TestPacket(string Source = "192.0.2.1", string Destinatio
         if (IsV4)
         {
             byte[] header =
-                [0x45, TrafficClass, .. Short(20 + transport.Length), .. Short(Id), .. Short(Fragment), HopLimit, protocol, 0, 0, .. addresses];
+                [0x45, TrafficClass, .. Short(20 + transport.Length), .. Short(Id), .. Short(Fragment),
+                    HopLimit, protocol, 0, 0, .. addresses];
             SetChecksum(header, 10, header);
             return [.. header, .. transport];
         }
@@ -77,5 +78,6 @@ internal sealed record TestPacket(string Source = "192.0.2.1", string Destinatio
     private static byte[] Long(uint value) => [.. Short((int)(value >> 16)), .. Short((int)value)];
 
     private static void SetChecksum(byte[] target, int offset, byte[] covered) =>
-        BinaryPrimitives.WriteUInt16BigEndian(target.AsSpan(offset), Sum(covered) is < 0xFFFF and var sum ? (ushort)~sum : ushort.MaxValue);
+        BinaryPrimitives.WriteUInt16BigEndian(
+            target.AsSpan(offset), Sum(covered) is < 0xFFFF and var sum ? (ushort)~sum : ushort.MaxValue);
 }

@@ -8,6 +8,7 @@ internal struct CapacitySampler(CapacityEstimator capacity)
     // A stretch lasts this many times the jitter, which blurs both its ends.
     private const int LengthInJitters = 4;
 
+    // A stretch with more than this is no mere pair.
     private const int LongBytes = 6000;
 
     // Less than all, or too high an estimate could confirm itself by overflowing the queue.
@@ -31,7 +32,8 @@ internal struct CapacitySampler(CapacityEstimator capacity)
         }
 
         _open += pair;
-        if (Duration.Max(capacity.TimeToSend(_open.ArrivedBytes), Duration.Max(_open.Growth, _open.Gap / 4)) < jitter * LengthInJitters)
+        var length = Duration.Max(capacity.TimeToSend(_open.ArrivedBytes), Duration.Max(_open.Growth, _open.Gap / 4));
+        if (length < jitter * LengthInJitters)
         {
             return;
         }

@@ -5,6 +5,7 @@ namespace OverlayRouter.Control.Estimation;
 /// </summary>
 internal sealed class PathModel
 {
+    private static readonly Duration Lately = Duration.FromSeconds(40);
     private static readonly Duration MinRivalry = Duration.FromMilliseconds(8);
     private static readonly Duration ProbeTransmission = Duration.FromMilliseconds(0.5);
 
@@ -12,8 +13,8 @@ internal sealed class PathModel
     private readonly JitterEstimator _jitter = new();
     private CapacitySampler _sampler;
     private FadingPeak _stalls = new(Duration.FromSeconds(5));
-    private WindowedMinimum _leastDelay = new(Duration.FromSeconds(40));
-    private WindowedMinimum _leastFloor = new(Duration.FromSeconds(40));
+    private WindowedMinimum _leastDelay = new(Lately);
+    private WindowedMinimum _leastFloor = new(Lately);
     private OwnBacklog _backlog;
     private (SentPacket Packet, Instant ArrivedAt)? _previous;
 
@@ -51,9 +52,12 @@ internal sealed class PathModel
         if (_previous is var (previous, previousAt))
         {
             var sent = packet.BytesBefore - previous.BytesBefore;
-            var pair = new Stretch(sent, packet.Bytes, sent - previous.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
+            var pair = new Stretch(
+                sent, packet.Bytes, sent - previous.Bytes, packet.SentAt - previous.SentAt, arrivedAt - previousAt);
             var queued = previousAt > packet.SentAt + Floor + Jitter;
-            _sampler.Offer(pair, queued, Jitter, isAboveLeast: delay > _leastFloor.Value + MinRivalry / 2 + (Jitter * 2));
+            _sampler.Offer(pair, queued, Jitter, isAboveLeast: delay > _leastFloor.Value + (MinRivalry / 2) + (Jitter * 2));
+
+            // In a queue, a jump may only show that the capacity is wrong. Overtaking is always jitter.
             var jump = pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, queued);
             _stalls.Add(jump);
             if (!queued || pair.SentBytes < 0)

@@ -11,6 +11,10 @@ internal readonly record struct Stretch(long SentBytes, long ArrivedBytes, long 
     /// <summary>How much longer the last packet took than the first.</summary>
     public Duration Growth => Spacing - Gap;
 
-    public static Stretch operator +(Stretch a, Stretch b) =>
-        new(a.SentBytes + b.SentBytes, a.ArrivedBytes + b.ArrivedBytes, a.SkippedBytes + b.SkippedBytes, a.Gap + b.Gap, a.Spacing + b.Spacing);
+    public static Stretch operator +(Stretch a, Stretch b) => new(
+        a.SentBytes + b.SentBytes,
+        a.ArrivedBytes + b.ArrivedBytes,
+        a.SkippedBytes + b.SkippedBytes,
+        a.Gap + b.Gap,
+        a.Spacing + b.Spacing);
 }

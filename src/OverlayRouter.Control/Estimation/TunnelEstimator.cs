@@ -59,9 +59,10 @@ internal sealed class TunnelEstimator
     /// <summary>
     /// How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.
     /// </summary>
-    public Duration Reordering => _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
-        ? Duration.Max(_flight.Reordering, Jitter * 3)
-        : Duration.Zero;
+    public Duration Reordering =>
+        _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
+            ? Duration.Max(_flight.Reordering, Jitter * 3)
+            : Duration.Zero;
 
     public double Loss => _loss.Fraction;
 

@@ -29,7 +29,8 @@ internal sealed class DelayKeeper
     /// <param name="tunnels">Those that are up.</param>
     /// <param name="choice">The packet.</param>
     /// <param name="offset">How far the receiver's clock is ahead.</param>
-    public ControlledTunnel Correct(ControlledTunnel chosen, ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, Duration offset)
+    public ControlledTunnel Correct(
+        ControlledTunnel chosen, ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, Duration offset)
     {
         var now = choice.Now;
         _heldAt = choice.Held is null ? _heldAt : now;

@@ -9,7 +9,8 @@ namespace OverlayRouter.Engine.Queueing;
 /// </summary>
 internal sealed class Outlet(Peer peer, ConnectionTable connections)
 {
-    public Duration Pause(Instant now, Tunnel tunnel) => peer.Controller.Selector.Pause(now, tunnel.Control, connections.IsShared(now));
+    public Duration Pause(Instant now, Tunnel tunnel) =>
+        peer.Controller.Selector.Pause(now, tunnel.Control, connections.IsShared(now));
 
     /// <summary>One tunnel that keeps packets in order needs no help with it.</summary>
     public bool IsOrdered(Lane lane) =>

@@ -6,8 +6,11 @@ using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>The two applications of one flow. Their frames are as long as those of IP packets, and name the flow and the packet.</summary>
-internal sealed class SimulatedFlow(VirtualNetwork network, RunPlan plan, ScenarioFlow flow, int index, SimulatedEnd from, SimulatedEnd to)
+/// <summary>
+/// The two applications of one flow. Their frames are as long as those of IP packets, and name the flow and the packet.
+/// </summary>
+internal sealed class SimulatedFlow(
+    VirtualNetwork network, RunPlan plan, ScenarioFlow flow, int index, SimulatedEnd from, SimulatedEnd to)
 {
     private const int AcknowledgementBytes = 52;
 

@@ -75,7 +75,8 @@ internal sealed class VirtualNetwork
         var path = Paths[route.Socket];
         if (from == path.Dialler || route == path.ToDialler)
         {
-            Underlay.Send(Now, route.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
+            Underlay.Send(
+                Now, route.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
         }
     }
 

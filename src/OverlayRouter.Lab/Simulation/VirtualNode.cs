@@ -3,13 +3,16 @@ using OverlayRouter.Engine.Peers;
 
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>The daemon's engine, hosted by a <see cref="VirtualNetwork"/> in place of sockets. A route's socket is a path's index.</summary>
+/// <summary>
+/// The daemon's engine, hosted by a <see cref="VirtualNetwork"/> in place of sockets. A route's socket is a path's index.
+/// </summary>
 internal sealed class VirtualNode : IUnderlay
 {
     private readonly VirtualNetwork _network;
     private readonly List<(Route Route, byte[] Datagram)> _outgoing = [];
 
-    public VirtualNode(VirtualNetwork network, RouterSettings settings, IDelivery delivery, IRouterEvents events, VirtualClock clock)
+    public VirtualNode(
+        VirtualNetwork network, RouterSettings settings, IDelivery delivery, IRouterEvents events, VirtualClock clock)
     {
         _network = network;
         Settings = settings;

@@ -21,7 +21,8 @@ internal sealed unsafe class NetlinkSocket : IDisposable
 
     public NetlinkSocket()
     {
-        _descriptor = Libc.Check(Libc.socket(NetlinkFamily, Raw | Libc.CloseOnExec | Libc.NonBlocking, RouteProtocol), "open netlink");
+        _descriptor = Libc.Check(
+            Libc.socket(NetlinkFamily, Raw | Libc.CloseOnExec | Libc.NonBlocking, RouteProtocol), "open netlink");
         _handle = new SafeFileHandle(_descriptor, ownsHandle: true);
     }
 

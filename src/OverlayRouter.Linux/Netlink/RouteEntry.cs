@@ -17,7 +17,8 @@ internal sealed record RouteEntry(int Device, IPAddress Network, int PrefixLengt
     public ushort AddType => 24;
 
     public NetlinkRequest ToRequest() =>
-        new NetlinkRequest(NetlinkRequest.FamilyNumber(Network.AddressFamily), (byte)PrefixLength, 0, 0, 0, StaticProtocol, LinkScope, Unicast)
+        new NetlinkRequest(
+            NetlinkRequest.FamilyNumber(Network.AddressFamily), (byte)PrefixLength, 0, 0, 0, StaticProtocol, LinkScope, Unicast)
             .Field(0)
             .With(DestinationAttribute, Network)
             .With(DeviceAttribute, Device)

@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace OverlayRouter.Linux.Netlink;
 
 /// <summary>
-/// A routing rule, marked as this program's. With nothing but a priority it describes, for removal, any such rule at that priority.
+/// A routing rule, marked as this program's. With nothing but a priority it describes, for removal, any such rule
+/// at that priority.
 /// </summary>
 internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction Action = RuleAction.Any) : IKernelEntry
 {

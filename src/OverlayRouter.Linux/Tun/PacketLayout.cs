@@ -60,7 +60,8 @@ internal readonly record struct PacketLayout(bool IsV4, bool IsTcp, int Transpor
         {
             BinaryPrimitives.WriteUInt16BigEndian(headers[2..], (ushort)packetLength);
             headers[10..12].Clear();
-            InternetChecksum.Store(headers[10..], InternetChecksum.Sum(headers[..Math.Min((headers[0] & 15) * 4, TransportStart)]));
+            InternetChecksum.Store(
+                headers[10..], InternetChecksum.Sum(headers[..Math.Min((headers[0] & 15) * 4, TransportStart)]));
         }
         else
         {

@@ -45,7 +45,8 @@ internal sealed class PacketTrain
     public bool TryAppend(ReadOnlySpan<byte> packet, in PacketLayout layout)
     {
         var payload = packet[layout.PayloadStart..];
-        if (!_isOpen || _layout != layout || payload.IsEmpty || payload.Length > _segmentSize || _length + payload.Length > MaxLength)
+        if (!_isOpen || _layout != layout || payload.IsEmpty || payload.Length > _segmentSize
+            || _length + payload.Length > MaxLength)
         {
             return false;
         }
@@ -78,7 +79,8 @@ internal sealed class PacketTrain
         if (Packets > 1 && _layout is { } layout)
         {
             layout.SetLength(Packet, _length);
-            MemoryMarshal.Write(Packet[layout.ChecksumAt..], InternetChecksum.Fold(layout.AddressSum(Packet) + layout.LengthSum(_length)));
+            MemoryMarshal.Write(
+                Packet[layout.ChecksumAt..], InternetChecksum.Fold(layout.AddressSum(Packet) + layout.LengthSum(_length)));
             header = new VirtioHeader(
                 VirtioHeader.ChecksumNeeded,
                 !layout.IsTcp ? VirtioHeader.GsoUdp : layout.IsV4 ? VirtioHeader.GsoTcpV4 : VirtioHeader.GsoTcpV6,
@@ -101,8 +103,10 @@ internal sealed class PacketTrain
             return MemoryMarshal.Read<uint>(first) == MemoryMarshal.Read<uint>(packet) && first[7] == packet[7];
         }
 
-        var isNext = (ushort)(BinaryPrimitives.ReadUInt16BigEndian(first[4..]) + Packets) == BinaryPrimitives.ReadUInt16BigEndian(packet[4..]);
-        return first[1] == packet[1] && first[6] == packet[6] && first[8] == packet[8] && (isNext || (packet[6] & DontFragment) != 0);
+        var isNext = (ushort)(BinaryPrimitives.ReadUInt16BigEndian(first[4..]) + Packets)
+            == BinaryPrimitives.ReadUInt16BigEndian(packet[4..]);
+        return first[1] == packet[1] && first[6] == packet[6] && first[8] == packet[8]
+            && (isNext || (packet[6] & DontFragment) != 0);
     }
 
     /// <summary>The next bytes of the stream, with the same acknowledgement, window and options.</summary>

@@ -107,7 +107,8 @@ internal ref struct Segmenter
         if (_layout.IsV4)
         {
             var identification = headers[4..];
-            BinaryPrimitives.WriteUInt16BigEndian(identification, (ushort)(BinaryPrimitives.ReadUInt16BigEndian(identification) + 1));
+            BinaryPrimitives.WriteUInt16BigEndian(
+                identification, (ushort)(BinaryPrimitives.ReadUInt16BigEndian(identification) + 1));
         }
 
         if (_layout.IsTcp)

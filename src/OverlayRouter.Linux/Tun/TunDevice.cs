@@ -24,7 +24,8 @@ internal sealed unsafe class TunDevice : IDisposable
     public TunDevice(string name, TunOffloads wanted)
     {
         Name = name;
-        Descriptor = Libc.Check(Libc.open("/dev/net/tun\0"u8, ReadWrite | Libc.NonBlocking | Libc.CloseOnExec), "open /dev/net/tun");
+        Descriptor = Libc.Check(
+            Libc.open("/dev/net/tun\0"u8, ReadWrite | Libc.NonBlocking | Libc.CloseOnExec), "open /dev/net/tun");
         _handle = new SafeFileHandle(Descriptor, ownsHandle: true);
 
         var request = stackalloc byte[RequestLength];

@@ -51,6 +51,7 @@ internal sealed unsafe class MessageSlots
     {
         _headers[slot].NameLength = nameLength;
         _headers[slot].ControlLength = controlLength;
-        _vectors[slot] = new IoVector { Start = _payloads.PointerTo((slot * PayloadStride) + payloadOffset), Length = payloadLength };
+        _vectors[slot] =
+            new IoVector { Start = _payloads.PointerTo((slot * PayloadStride) + payloadOffset), Length = payloadLength };
     }
 }

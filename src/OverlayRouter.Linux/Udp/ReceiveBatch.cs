@@ -49,7 +49,8 @@ internal sealed unsafe class ReceiveBatch
         var header = _slots.Header(slot);
         var control = ControlMessages.Read(_slots.Control(slot)[..(int)header->ControlLength]);
         var envelope = new Envelope(SocketEndpoint.ReadNative(_slots.Name(slot)), control.Local, control.TrafficClass);
-        _messages[slot] = new Message(envelope, header->Transferred, control.SegmentSize > 0 ? control.SegmentSize : header->Transferred);
+        _messages[slot] = new Message(
+            envelope, header->Transferred, control.SegmentSize > 0 ? control.SegmentSize : header->Transferred);
         if (control.Overflows != 0)
         {
             Overflowed += (int)(control.Overflows - socket.Overflows);

@@ -68,7 +68,8 @@ internal sealed class UdpSocket : IDisposable
 
         if (options.Interface is { } name)
         {
-            _socket.SetRawSocketOption(SocketOption.BindToDevice.Level, SocketOption.BindToDevice.Name, Encoding.UTF8.GetBytes(name));
+            _socket.SetRawSocketOption(
+                SocketOption.BindToDevice.Level, SocketOption.BindToDevice.Name, Encoding.UTF8.GetBytes(name));
         }
 
         SetBuffer(SocketOption.ForcedSendBuffer, SocketOption.SendBuffer, options.BufferBytes);
@@ -86,7 +87,8 @@ internal sealed class UdpSocket : IDisposable
         }
     }
 
-    private void Set(SocketOption option, int value) => _socket.SetRawSocketOption(option.Level, option.Name, BitConverter.GetBytes(value));
+    private void Set(SocketOption option, int value) =>
+        _socket.SetRawSocketOption(option.Level, option.Name, BitConverter.GetBytes(value));
 
     private bool TrySet(SocketOption option, int value)
     {

@@ -18,7 +18,8 @@ internal sealed class Forward : IDatagramHandler
     private readonly ServiceId _service;
     private readonly ForwardClientIndex _index;
 
-    public Forward(ForwardingContext context, ForwardConfiguration configuration, Peer peer, UdpSocket socket, ForwardClientIndex index)
+    public Forward(
+        ForwardingContext context, ForwardConfiguration configuration, Peer peer, UdpSocket socket, ForwardClientIndex index)
     {
         _context = context;
         _name = configuration.Name;

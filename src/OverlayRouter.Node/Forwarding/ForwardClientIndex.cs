@@ -6,7 +6,9 @@ using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.Node.Forwarding;
 
-/// <summary>The clients of all forwards by number. Numbers are random, so replies from before a restart reach no new client.</summary>
+/// <summary>
+/// The clients of all forwards by number. Numbers are random, so replies from before a restart reach no new client.
+/// </summary>
 internal sealed class ForwardClientIndex(IEntropy entropy)
 {
     private readonly Dictionary<uint, ForwardClient> _clients = [];

@@ -13,7 +13,9 @@ using OverlayRouter.Node.Loop;
 
 namespace OverlayRouter.Node.Forwarding;
 
-/// <summary>A target that peers may reach. Each remote client gets a socket of its own, so the target can tell them apart.</summary>
+/// <summary>
+/// A target that peers may reach. Each remote client gets a socket of its own, so the target can tell them apart.
+/// </summary>
 internal sealed partial class Service(ForwardingContext context, ServiceConfiguration configuration, HashSet<Peer> allowed)
 {
     private readonly ILogger _log = context.Log;

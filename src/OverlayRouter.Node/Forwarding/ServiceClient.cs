@@ -7,7 +7,8 @@ using OverlayRouter.Node.Loop;
 namespace OverlayRouter.Node.Forwarding;
 
 /// <summary>Stands in for a peer's client towards a service's target.</summary>
-internal sealed class ServiceClient(Service service, Peer peer, Conversation conversation, UdpSocket socket) : Client, IDatagramHandler
+internal sealed class ServiceClient(Service service, Peer peer, Conversation conversation, UdpSocket socket)
+    : Client, IDatagramHandler
 {
     public Peer Peer => peer;
 

@@ -8,7 +8,9 @@ using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Loop;
 
-/// <summary>A thread's UDP sockets: it reads each in batches, hands out the datagrams, and sends what they gave rise to.</summary>
+/// <summary>
+/// A thread's UDP sockets: it reads each in batches, hands out the datagrams, and sends what they gave rise to.
+/// </summary>
 internal sealed partial class SocketPump : IDisposable
 {
     private readonly Poller _poller;

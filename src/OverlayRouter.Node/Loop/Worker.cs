@@ -62,7 +62,8 @@ internal sealed class Worker : IDelivery, IDisposable
     /// <exception cref="IOException">An address cannot be bound, or the device cannot be made.</exception>
     public void Open()
     {
-        ListenEndpoints = [.. _configuration.Listen.Select(local => _underlay.Open(_router, new(local), "listen").Socket.LocalEndpoint)];
+        ListenEndpoints =
+            [.. _configuration.Listen.Select(local => _underlay.Open(_router, new(local), "listen").Socket.LocalEndpoint)];
         _forwarder.Open(_configuration, _router.Peers.ToDictionary(peer => peer.Settings.Name));
         if (_configuration.Tun is { } tun)
         {
@@ -113,7 +114,8 @@ internal sealed class Worker : IDelivery, IDisposable
 
     private IEnumerable<DialledTunnel> AddPeer(PeerConfiguration entry)
     {
-        var peer = _router.AddPeer(new PeerSettings(entry.Name, entry.PublicKey, entry.PresharedKey) { AllowedIps = entry.AllowedIps });
+        var peer = _router.AddPeer(
+            new PeerSettings(entry.Name, entry.PublicKey, entry.PresharedKey) { AllowedIps = entry.AllowedIps });
         return entry.Tunnels.Select((tunnel, rank) => new DialledTunnel(_router, peer, tunnel, rank, _underlay, _sockets));
     }
 }

@@ -18,13 +18,15 @@ internal sealed class RoutingPlan(NodeConfiguration configuration, TunConfigurat
     private const int Slots = 1000;
 
     // Both follow from the name, so that a new start finds the rules that a crash left behind.
-    private readonly int _priority = FirstPriority + (RuleCount * tun.Name.Aggregate(0, (hash, letter) => ((hash * 31) + letter) % Slots));
+    private readonly int _priority =
+        FirstPriority + (RuleCount * tun.Name.Aggregate(0, (hash, letter) => ((hash * 31) + letter) % Slots));
 
     private readonly IpAddress[] _remotes =
     [
         .. configuration.Peers
             .SelectMany(peer => peer.Tunnels)
-            .SelectMany(tunnel => IPAddress.TryParse(tunnel.Remote.Host, out var address) ? [IpAddress.From(address)] : Array.Empty<IpAddress>()),
+            .SelectMany(tunnel =>
+                IPAddress.TryParse(tunnel.Remote.Host, out var address) ? [IpAddress.From(address)] : Array.Empty<IpAddress>()),
     ];
 
     /// <summary>Whether a tunnel needs DNS, which a default route into a dead overlay would cut off.</summary>
@@ -48,7 +50,8 @@ internal sealed class RoutingPlan(NodeConfiguration configuration, TunConfigurat
             .Where(prefix => !tun.Addresses.Any(own => own.Length <= prefix.Length && own.Contains(prefix.Address)))
             .Select(prefix => new RouteEntry(device, prefix.Address.ToIPAddress(), prefix.Length, TableFor(prefix)))
             .ToList();
-        var families = routes.Where(route => diverts && route.Table == Table).Select(route => route.Network.AddressFamily).Distinct();
+        var families = routes.Where(route => diverts && route.Table == Table).Select(route => route.Network.AddressFamily)
+            .Distinct();
         return
         [
             .. tun.Addresses.Select(own => new AddressEntry(device, own.Address.ToIPAddress(), own.Length)),
@@ -64,7 +67,8 @@ internal sealed class RoutingPlan(NodeConfiguration configuration, TunConfigurat
     [
         // The reverse-path filter reads ports only while a rule that is not limited to this host's packets names a protocol.
         new(family, _priority + 3, RuleAction.Nothing) { OnlyUdp = true },
-        .. ports.Select(port => new RuleEntry(family, _priority, RuleAction.Jump) { Target = _priority + 3, LocalUdpPort = (ushort)port }),
+        .. ports.Select(
+            port => new RuleEntry(family, _priority, RuleAction.Jump) { Target = _priority + 3, LocalUdpPort = (ushort)port }),
         new(family, _priority + 1, RuleAction.Lookup) { Target = RouteEntry.MainTable, SuppressLength = 0 },
         new(family, _priority + 2, RuleAction.Lookup) { Target = Table },
     ];

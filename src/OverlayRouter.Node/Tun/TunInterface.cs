@@ -71,7 +71,8 @@ internal sealed class TunInterface : IDisposable
     private static string? Remedy(Errno error) => error switch
     {
         Errno.NotPermitted or Errno.AccessDenied =>
-            "`tun` needs CAP_NET_ADMIN and access to /dev/net/tun: run as root or grant both, or use forwards, which need neither",
+            "`tun` needs CAP_NET_ADMIN and access to /dev/net/tun: run as root or grant both, "
+                + "or use forwards, which need neither",
         Errno.NoSuchFile or Errno.NoSuchDevice => "Load the tun module; give a container the device with --device /dev/net/tun",
         Errno.Busy => "Another process has it open; choose another tun.name",
         Errno.Invalid => "An interface of another kind has that name; choose another tun.name",

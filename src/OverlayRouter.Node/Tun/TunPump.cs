@@ -11,7 +11,9 @@ using OverlayRouter.Node.Underlay;
 
 namespace OverlayRouter.Node.Tun;
 
-/// <summary>Moves IP packets between the TUN device and the engine. A large packet is routed and classified once, and then cut.</summary>
+/// <summary>
+/// Moves IP packets between the TUN device and the engine. A large packet is routed and classified once, and then cut.
+/// </summary>
 internal sealed partial class TunPump
 {
     // One turn's work, after which the other descriptors are served.
@@ -42,7 +44,8 @@ internal sealed partial class TunPump
     public void OnReadable()
     {
         var now = _sockets.ReadClock();
-        for (int reads = 0, bytes = 0; reads < MaxReads && bytes < MaxBytes && _device.Read(_buffer) is > 0 and var length; reads++)
+        var bytes = 0;
+        for (var reads = 0; reads < MaxReads && bytes < MaxBytes && _device.Read(_buffer) is > 0 and var length; reads++)
         {
             bytes += length;
             if (Send(now, VirtioHeader.Read(_buffer), _buffer.AsSpan(VirtioHeader.Length..length)) is { } reason)
@@ -115,7 +118,8 @@ internal sealed partial class TunPump
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "A tunnel's own packets to {Address} are routed into {Device}, and dropped; route them outside it")]
+    [LoggerMessage(
+        LogLevel.Warning, "A tunnel's own packets to {Address} are routed into {Device}, and dropped; route them outside it")]
     private partial void LogLoop(string address, string device);
 
     [LoggerMessage(LogLevel.Warning, "Cannot write to {Device}: {Cause}")]

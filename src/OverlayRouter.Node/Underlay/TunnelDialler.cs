@@ -7,7 +7,9 @@ using Polly.Retry;
 
 namespace OverlayRouter.Node.Underlay;
 
-/// <summary>Resolves a tunnel's remote name and opens its socket, trying until both work: a node starts with whatever it has.</summary>
+/// <summary>
+/// Resolves a tunnel's remote name and opens its socket, trying until both work: a node starts with whatever it has.
+/// </summary>
 internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbox, ILogger log)
 {
     private static readonly ResiliencePipeline UntilItWorks = new ResiliencePipelineBuilder()

@@ -11,7 +11,8 @@ internal sealed class UnderlaySocket(int number, UdpSocket socket, Router router
     public UdpSocket Socket => socket;
 
     public Route RouteTo(in Envelope envelope) =>
-        new(number, new IpAddress(envelope.Remote.Address), envelope.Remote.Port, envelope.Remote.ScopeId, new IpAddress(envelope.Local));
+        new(number, new IpAddress(envelope.Remote.Address), envelope.Remote.Port, envelope.Remote.ScopeId,
+            new IpAddress(envelope.Local));
 
     public void OnDatagram(Span<byte> payload, in Envelope envelope) =>
         router.Receive(pump.Now, payload, RouteTo(envelope), envelope.TrafficClass);

@@ -27,7 +27,8 @@ internal sealed class UnderlaySockets(SocketPump pump) : IUnderlay
 
     public Span<byte> Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
     {
-        var envelope = new Envelope(new SocketEndpoint(route.Remote.Bits, route.Port, route.Scope), route.Local.Bits, trafficClass);
+        var envelope = new Envelope(
+            new SocketEndpoint(route.Remote.Bits, route.Port, route.Scope), route.Local.Bits, trafficClass);
         return pump.Outgoing.Reserve(_sockets[route.Socket], envelope, length, maxBurstBytes);
     }
 }

@@ -21,7 +21,8 @@ internal sealed record Contest(int Seed, Scenario Network, double Target, Outcom
     public static Contest Hold(int seed)
     {
         var network = RandomNetwork.Draw(seed);
-        var all = Enum.GetValues<PolicyKind>().Select(policy => Outcome.Measure(network, seed, policy, UnreachableTarget)).ToList();
+        var all = Enum.GetValues<PolicyKind>().Select(policy => Outcome.Measure(network, seed, policy, UnreachableTarget))
+            .ToList();
 
         // A policy that overflows a link cannot win with the delay of its survivors.
         var allowedLoss = network.Underlay.Links.Max(link => link.Forward.Loss) + 0.005;

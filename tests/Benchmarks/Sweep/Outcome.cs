@@ -19,7 +19,8 @@ internal sealed record Outcome(string Policy, double Mean, double Tail, double A
         var plan = new RunPlan(scenario with { Sources = [source with { Flows = [flow] }] }, seed);
         var sample = new SimulationRun(plan, policy).Finish().Sample();
         var tail = sample.Loss < 0.01 ? sample.Percentile(99 / (1 - sample.Loss)) : null;
-        return new Outcome(policy.ToName(), OrInfinity(sample.Mean), OrInfinity(tail), OrInfinity(sample.Percentile(99)), sample.Loss);
+        return new Outcome(
+            policy.ToName(), OrInfinity(sample.Mean), OrInfinity(tail), OrInfinity(sample.Percentile(99)), sample.Loss);
     }
 
     private static double OrInfinity(Duration? delay) => delay?.Milliseconds ?? double.PositiveInfinity;

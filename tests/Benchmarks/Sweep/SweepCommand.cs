@@ -35,7 +35,8 @@ internal sealed class SweepCommand : Command
 
     private static void Print(Contest[] contests)
     {
-        var table = Output.Table("seed", "missed", "target", "poc-t: mean / 99th, loss", "best other", "links: Mbit/s, ms, jitter, loss");
+        var table = Output.Table(
+            "seed", "missed", "target", "poc-t: mean / 99th, loss", "best other", "links: Mbit/s, ms, jitter, loss");
         foreach (var contest in contests.Where(contest => !contest.IsTailMet || !contest.IsTargetMet))
         {
             table.AddRow(
@@ -49,7 +50,7 @@ internal sealed class SweepCommand : Command
 
         Output.ConsoleFor(Console.Out).Write(table);
         var ratios = contests.Select(contest => contest.TailRatio).Order().ToList();
-        Console.WriteLine($"99th percentile within 5% of the best other's: {contests.Count(each => each.IsTailMet)} of {ratios.Count}");
+        Console.WriteLine($"Tail within 5% of the best other's: {contests.Count(each => each.IsTailMet)} of {ratios.Count}");
         Console.WriteLine($"Median ratio of the two: {ratios[ratios.Count / 2]:0.00}");
         Console.WriteLine($"Target met within 5%: {contests.Count(each => each.IsTargetMet)} of {ratios.Count}");
     }
@@ -57,5 +58,6 @@ internal sealed class SweepCommand : Command
     private static string Describe(Outcome outcome) => $"{outcome.Mean:0.0} / {outcome.Tail:0.0}, {outcome.Loss * 100:0.00}%";
 
     private static string Describe(LinkConditions link) =>
-        $"{link.Rate.MegabitsPerSecond:0.0}, {link.Delay.Milliseconds:0.0}, {link.Jitter.Milliseconds:0.0}, {link.Loss * 100:0.00}%";
+        $"{link.Rate.MegabitsPerSecond:0.0}, {link.Delay.Milliseconds:0.0}, "
+        + $"{link.Jitter.Milliseconds:0.0}, {link.Loss * 100:0.00}%";
 }

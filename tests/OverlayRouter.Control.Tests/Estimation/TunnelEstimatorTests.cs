@@ -74,7 +74,8 @@ public sealed class TunnelEstimatorTests
         {
             var fates = new Fates();
             var estimator = new TunnelEstimator(0, fates);
-            var arrivals = packets.Index().Where(each => each.Item.Item1 > 0).OrderBy(each => each.Index + each.Item.Item1).ToArray();
+            var arrivals = packets.Index().Where(each => each.Item.Item1 > 0).OrderBy(each => each.Index + each.Item.Item1)
+                .ToArray();
             var reported = 0;
             for (var time = 0; time < packets.Length + 50; time++)
             {
@@ -105,7 +106,8 @@ public sealed class TunnelEstimatorTests
         }
     }
 
-    private void Report(double at, long total, params ArrivalRun[] runs) => Assert.True(_estimator.TryReport(At(at), At(at), total, runs));
+    private void Report(double at, long total, params ArrivalRun[] runs) =>
+        Assert.True(_estimator.TryReport(At(at), At(at), total, runs));
 
     private sealed class Fates : IPacketFates
     {

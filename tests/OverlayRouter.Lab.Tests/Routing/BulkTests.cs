@@ -11,7 +11,8 @@ public sealed class BulkTests
     private const string Upload = "traffic: tcp";
     private const string Sparse = "traffic: constant, rate: 80kbit/s, packet_size: 200B";
 
-    private static readonly string[] Uneven = ["rate: 10Mbit/s, delay: 10ms", "rate: 20Mbit/s, delay: 30ms", "rate: 50Mbit/s, delay: 60ms"];
+    private static readonly string[] Uneven =
+        ["rate: 10Mbit/s, delay: 10ms", "rate: 20Mbit/s, delay: 30ms", "rate: 50Mbit/s, delay: 60ms"];
 
     [Theory]
     [InlineData(", delay_target: 20ms", "")]
@@ -33,7 +34,8 @@ public sealed class BulkTests
     [InlineData(65, "rate: 5Mbit/s, delay: 10ms", "rate: 60Mbit/s, delay: 70ms")]
     [InlineData(50, "rate: 20Mbit/s, delay: 10ms", "rate: 30Mbit/s, delay: 280ms")]
     [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms", "rate: 20Mbit/s, delay: 30ms, jitter: 10ms")]
-    [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms, reorder: true", "rate: 20Mbit/s, delay: 30ms, jitter: 10ms, reorder: true")]
+    [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms, reorder: true",
+        "rate: 20Mbit/s, delay: 30ms, jitter: 10ms, reorder: true")]
     public void An_upload_gets_nearly_the_sum_of_the_links(double sum, params string[] links) =>
         Assert.InRange(new Story(links, [Upload], seconds: 60).Megabits(0, from: 20), sum * 0.88, sum);
 
@@ -101,7 +103,8 @@ public sealed class BulkTests
               - {name: us, tunnels: ours, flows: [{name: upload, {{Upload}}}, {name: call, {{Sparse}}}]}
               - {name: them, tunnels: theirs, flows: [{name: upload, {{Upload}}, start: 8s, stop: 58s}]}
             """);
-        var story = new Story(new SimulationRun(new RunPlan(scenario, 1), source => source == 0 ? PolicyKind.PocT : PolicyKind.Failover));
+        var story = new Story(
+            new SimulationRun(new RunPlan(scenario, 1), source => source == 0 ? PolicyKind.PocT : PolicyKind.Failover));
 
         Assert.InRange(story.Megabits(0, from: 20, to: 60), 19.0 / 3, 19.0 * 2 / 3);
         Assert.InRange(story.Tail(1, from: 68), 20, 30);

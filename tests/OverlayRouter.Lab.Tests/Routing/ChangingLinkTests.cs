@@ -35,7 +35,8 @@ public sealed class ChangingLinkTests
     [InlineData("b")]
     public void The_loss_of_either_return_path_costs_nothing(string link)
     {
-        var story = new Story(Pair, ["rate: 25Mbit/s, delay_target: 25ms"], $"{{at: 8s, link: {link}, direction: reverse, blackout: true}}");
+        var story = new Story(
+            Pair, ["rate: 25Mbit/s, delay_target: 25ms"], $"{{at: 8s, link: {link}, direction: reverse, blackout: true}}");
 
         Assert.Equal(0, story.Sample().Lost);
         Assert.InRange(story.Mean(from: 8), 15, 26);
@@ -46,7 +47,8 @@ public sealed class ChangingLinkTests
     public void A_target_is_announced_once_when_it_goes_out_of_reach_and_once_when_it_is_met_again()
     {
         var story = new Story(
-            Pair, ["rate: 8Mbit/s, delay_target: 20ms"], "{at: 5s, link: a, blackout: true}, {at: 13s, link: a, blackout: false}");
+            Pair, ["rate: 8Mbit/s, delay_target: 20ms"],
+            "{at: 5s, link: a, blackout: true}, {at: 13s, link: a, blackout: false}");
 
         Assert.Equal([false, true], story.Source.TargetChanges.Select(change => change.IsMet));
     }

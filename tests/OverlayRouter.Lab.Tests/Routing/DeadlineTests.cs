@@ -54,7 +54,8 @@ public sealed class DeadlineTests
     public void A_clean_link_that_is_in_time_beats_a_quicker_one_that_loses()
     {
         var story = new Story(
-            ["rate: 20Mbit/s, delay: 10ms, loss: 1%", "rate: 20Mbit/s, delay: 25ms"], ["rate: 4Mbit/s, delay_target: 35ms, deadline: 35ms"]);
+            ["rate: 20Mbit/s, delay: 10ms, loss: 1%", "rate: 20Mbit/s, delay: 25ms"],
+            ["rate: 4Mbit/s, delay_target: 35ms, deadline: 35ms"]);
 
         Assert.InRange(Missed(story, Duration.FromMilliseconds(35)), 0, 0.003);
     }
@@ -69,11 +70,13 @@ public sealed class DeadlineTests
         Assert.InRange(story.Source.Dropped(DropReason.Deadline), 1, story.Sample().Sent);
     }
 
-    private static string[] Pair(string more = "") => ["rate: 20Mbit/s, delay: 10ms" + more, "rate: 20Mbit/s, delay: 35ms" + more];
+    private static string[] Pair(string more = "") =>
+        ["rate: 20Mbit/s, delay: 10ms" + more, "rate: 20Mbit/s, delay: 35ms" + more];
 
     private static double Missed(Story story, Duration deadline) =>
         (double)(story.Sample().Lost + story.Sample().LaterThan(deadline)) / story.Sample().Sent;
 
     private static double Extra(Story story) =>
-        (double)story.Source.Snapshot().Flows[0].Deadline!.Value.ExtraBytes / story.Source.Snapshot().Tunnels.Sum(tunnel => tunnel.SentBytes);
+        (double)story.Source.Snapshot().Flows[0].Deadline!.Value.ExtraBytes
+        / story.Source.Snapshot().Tunnels.Sum(tunnel => tunnel.SentBytes);
 }

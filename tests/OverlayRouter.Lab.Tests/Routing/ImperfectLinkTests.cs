@@ -19,7 +19,8 @@ public sealed class ImperfectLinkTests
     [Fact]
     public void A_slow_link_is_not_flooded_before_its_rate_is_known()
     {
-        var story = new Story(["rate: 1Mbit/s, delay: 4ms", "rate: 70Mbit/s, delay: 90ms, jitter: 15ms"], ["rate: 30Mbit/s"], seconds: 8);
+        var story = new Story(
+            ["rate: 1Mbit/s, delay: 4ms", "rate: 70Mbit/s, delay: 90ms, jitter: 15ms"], ["rate: 30Mbit/s"], seconds: 8);
 
         Assert.Equal(0, story.Sample().Lost);
         Assert.InRange(story.Tail(), 90, 115);
@@ -57,7 +58,8 @@ public sealed class ImperfectLinkTests
     public void Small_packets_get_the_scarce_quick_link()
     {
         var story = new Story(
-            ["rate: 2Mbit/s, delay: 5ms", "rate: 50Mbit/s, delay: 50ms"], ["rate: 10Mbit/s, delay_target: 10ms, packet_size: [100B, 1400B]"]);
+            ["rate: 2Mbit/s, delay: 5ms", "rate: 50Mbit/s, delay: 50ms"],
+            ["rate: 10Mbit/s, delay_target: 10ms, packet_size: [100B, 1400B]"]);
         var small = story.Source.Flows[0].Counted.Where(packet => packet.Bytes == 100);
 
         Assert.InRange(small.Average(packet => packet.Delay!.Value.Milliseconds), 5, 20);
@@ -67,7 +69,8 @@ public sealed class ImperfectLinkTests
     public void A_calls_target_pushes_other_traffic_off_the_quick_link()
     {
         string[] links = ["rate: 10Mbit/s, delay: 10ms", "rate: 20Mbit/s, delay: 30ms", "rate: 50Mbit/s, delay: 60ms"];
-        var story = new Story(links, ["traffic: constant, rate: 80kbit/s, packet_size: 200B, delay_target: 15ms", "rate: 40Mbit/s"]);
+        var story = new Story(
+            links, ["traffic: constant, rate: 80kbit/s, packet_size: 200B, delay_target: 15ms", "rate: 40Mbit/s"]);
 
         Assert.InRange(story.Mean(0, from: 6), 10, 15.75);
         Assert.Equal(0, story.Sample(1).Lost);

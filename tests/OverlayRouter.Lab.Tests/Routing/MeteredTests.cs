@@ -39,7 +39,8 @@ public sealed class MeteredTests
     [Fact]
     public void It_carries_the_reports_when_the_free_return_path_fails()
     {
-        var story = new Story(FreeAndMetered, ["rate: 5Mbit/s"], "{at: 8s, link: a, direction: reverse, blackout: true}", metered: "b");
+        var story = new Story(
+            FreeAndMetered, ["rate: 5Mbit/s"], "{at: 8s, link: a, direction: reverse, blackout: true}", metered: "b");
 
         Assert.Equal(0, story.Sample().Lost);
         Assert.InRange(story.ShareOf(1), 0, 0.03);

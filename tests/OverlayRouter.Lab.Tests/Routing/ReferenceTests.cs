@@ -35,7 +35,25 @@ public sealed class ReferenceTests
     }
 
     [Fact]
-    public void Blackouts_cost_no_more_than_in_the_model() => Assert.InRange(Run(Load("blackout")).Sample().Loss, 0, 0.002 * Tolerance);
+    public void Blackouts_cost_no_more_than_in_the_model() =>
+        Assert.InRange(Run(Load("blackout")).Sample().Loss, 0, 0.002 * Tolerance);
+
+    [Fact]
+    public void A_deadline_at_least_halves_the_late_packets_on_recorded_radios()
+    {
+        var scenario = Load("lte-3");
+        var source = scenario.Sources[0];
+        var urgent =
+            scenario with { Sources = [source with { Flows = [source.Flows[0] with { Deadline = scenario.LateAfter }] }] };
+
+        Assert.InRange(Missed(urgent), 0, Math.Min(0.001, Missed(scenario) / 2));
+
+        static double Missed(Scenario scenario)
+        {
+            var sample = Run(scenario).Sample();
+            return (double)(sample.Lost + sample.LaterThan(scenario.LateAfter)) / sample.Sent;
+        }
+    }
 
     [Fact]
     public void A_slack_target_keeps_packets_in_order()
@@ -48,5 +66,6 @@ public sealed class ReferenceTests
     private static Scenario Load(string name) =>
         NamedScenarios.Load(name, name.StartsWith("lte", StringComparison.Ordinal) ? TestData.Find("traces") : null).Value!;
 
-    private static SimulationRun Run(Scenario scenario) => new SimulationRun(new RunPlan(scenario, Seed: 1), PolicyKind.PocT).Finish();
+    private static SimulationRun Run(Scenario scenario) =>
+        new SimulationRun(new RunPlan(scenario, Seed: 1), PolicyKind.PocT).Finish();
 }

@@ -58,8 +58,10 @@ internal sealed class Story(SimulationRun run)
     }
 
     private static string Named(string[] entries, Func<string, char, string> keys) =>
-        string.Join(", ", entries.Select((entry, index) => $"{{name: {(char)('a' + index)}, {keys(entry, (char)('a' + index))}}}"));
+        string.Join(
+            ", ", entries.Select((entry, index) => $"{{name: {(char)('a' + index)}, {keys(entry, (char)('a' + index))}}}"));
 
     private List<FlowRecord.Packet> SentBetween(int flow, double from, double to) =>
-        [.. Source.Flows[flow].Counted.Where(packet => (packet.SentAt - Instant.Zero).Seconds is var at && at >= from && at < to)];
+        [.. Source.Flows[flow].Counted.Where(
+            packet => (packet.SentAt - Instant.Zero).Seconds is var at && at >= from && at < to)];
 }

@@ -10,22 +10,28 @@ public sealed class OffloadTests
     private static readonly TestPacket Tcp = new() { IsTcp = true, Payload = new byte[100] };
     private static readonly TestPacket Next = Tcp with { Id = 1, Sequence = 100 };
 
-    private static readonly Gen<TestPacket> Kinds = Gen.Select(Gen.Bool, Gen.Bool, Gen.UInt, Gen.UShort, (isV4, isTcp, sequence, id) =>
+    private static readonly Gen<TestPacket> Kinds = Gen.Select(
+        Gen.Bool, Gen.Bool, Gen.UInt, Gen.UShort, (isV4, isTcp, sequence, id) =>
         (isV4 ? new TestPacket() : TestPacket.V6) with { IsTcp = isTcp, Sequence = sequence, Id = id });
 
     [Fact]
     public void The_vectorised_checksum_agrees_with_the_plain_one() =>
-        Gen.OneOf(Gen.Byte.Array[0, 300], Gen.Int[65_000, 65_575].Select(length => Enumerable.Repeat<byte>(255, length).ToArray())).Sample(
-            bytes => Assert.Equal(InternetChecksum.Word(TestPacket.Sum(bytes)), InternetChecksum.Fold(InternetChecksum.Sum(bytes))));
+        Gen.OneOf(
+            Gen.Byte.Array[0, 300], Gen.Int[65_000, 65_575].Select(length => Enumerable.Repeat<byte>(255, length).ToArray())).Sample(
+            bytes => Assert.Equal(
+                InternetChecksum.Word(TestPacket.Sum(bytes)), InternetChecksum.Fold(InternetChecksum.Sum(bytes))));
 
     [Fact]
     public void Splitting_gives_the_packets_that_a_sender_without_offloads_would_have_made() =>
-        Gen.Select(Kinds, Gen.Byte.Array[1, 3000], Gen.Int[1, 1400], Gen.OneOfConst<byte>(0x10, 0x18, 0x99)).Sample((kind, payload, size, flags) =>
+        Gen.Select(Kinds, Gen.Byte.Array[1, 3000], Gen.Int[1, 1400], Gen.OneOfConst<byte>(0x10, 0x18, 0x99))
+        .Sample((kind, payload, size, flags) =>
         {
             var whole = kind with { Payload = payload, Flags = flags };
             var type = !kind.IsTcp ? VirtioHeader.GsoUdp : kind.IsV4 ? VirtioHeader.GsoTcpV4 : VirtioHeader.GsoTcpV6;
 
-            Assert.Equal(Segments(whole, size), Split(new VirtioHeader(0, type, HeadersLength: 9999, (ushort)size, 0, 0), whole.ToBytes()));
+            Assert.Equal(
+                Segments(whole, size),
+                Split(new VirtioHeader(0, type, HeadersLength: 9999, (ushort)size, 0, 0), whole.ToBytes()));
         });
 
     [Fact]
@@ -33,7 +39,8 @@ public sealed class OffloadTests
         Gen.Select(Kinds, Gen.Byte.Array[1, 2000], Gen.Int[10, 300]).Array[1, 12].Select(Gen.Int).Sample((streams, seed) =>
         {
             var connections = streams.Select((stream, port) =>
-                Segments(stream.Item1 with { SourcePort = (ushort)port, Payload = stream.Item2, Flags = 0x18 }, stream.Item3)).ToArray();
+                Segments(stream.Item1 with { SourcePort = (ushort)port, Payload = stream.Item2, Flags = 0x18 }, stream.Item3))
+                .ToArray();
             var turns = connections.SelectMany((packets, port) => packets.Select(_ => port)).ToArray();
             new Random(seed).Shuffle(turns);
             var queues = connections.Select(packets => new Queue<byte[]>(packets)).ToArray();
@@ -60,7 +67,8 @@ public sealed class OffloadTests
     {
         TestPacket[] misfits =
         [
-            Next with { TrafficClass = 3 }, Next with { HopLimit = 63 }, Next with { Sequence = 101 }, Next with { Acknowledgement = 1 },
+            Next with { TrafficClass = 3 }, Next with { HopLimit = 63 }, Next with { Sequence = 101 },
+            Next with { Acknowledgement = 1 },
             Next with { Flags = 0x11 }, Next with { Flags = 0x50 }, Next with { Id = 5 }, Next with { Fragment = 0x2000 },
             Next with { Payload = new byte[101] }, Next with { Payload = [] }, Next with { Source = "192.0.2.9" },
         ];
@@ -93,7 +101,11 @@ public sealed class OffloadTests
 
     [Fact]
     public void No_header_and_no_packet_makes_either_throw() =>
-        Gen.Select(Gen.OneOf(Gen.Byte[0, 5], Gen.Const<byte>(0)).Array[10], Gen.OneOfConst<byte>(0x45, 0x4F, 0x60), Gen.Byte.Array[19, 90], Gen.Int[0, 100])
+        Gen.Select(
+            Gen.OneOf(Gen.Byte[0, 5], Gen.Const<byte>(0)).Array[10],
+            Gen.OneOfConst<byte>(0x45, 0x4F, 0x60),
+            Gen.Byte.Array[19, 90],
+            Gen.Int[0, 100])
             .Sample(
                 (header, first, rest, transportStart) =>
                 {

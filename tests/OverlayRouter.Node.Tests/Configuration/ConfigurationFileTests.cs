@@ -132,7 +132,8 @@ public sealed class ConfigurationFileTests
     public void A_damaged_file_gives_a_configuration_or_errors_and_never_shows_a_secret()
     {
         var text = Identity + Full;
-        var edit = Gen.Select(Gen.Int[0, text.Length], Gen.Int[0, 12], Gen.String[Gen.Char[" \t\n:-,[]{}&*!|>'\"#%?\\0é"], 0, 3]);
+        var edit = Gen.Select(
+            Gen.Int[0, text.Length], Gen.Int[0, 12], Gen.String[Gen.Char[" \t\n:-,[]{}&*!|>'\"#%?\\0é"], 0, 3]);
         edit.Array[1, 3].Sample(
             edits =>
             {
