@@ -9,6 +9,7 @@ internal sealed class TunnelEstimator
     private const int ProvenOrderly = 2000;
 
     private static readonly Duration MinSuspectJitter = Duration.FromMilliseconds(0.5);
+    private static readonly Duration OverrunQueue = Duration.FromMilliseconds(40);
     private static readonly Duration MinTimeout = Duration.FromSeconds(1);
 
     // An arrival that was reported this late says little of the present, and the clocks have drifted since.
@@ -208,7 +209,7 @@ internal sealed class TunnelEstimator
     private void OnProgress(Instant now)
     {
         _lastProgress = now;
-        _loss.Update(now, wasDown: !IsUp);
+        _loss.Update(now, wasDown: !IsUp, isOverrun: Delays.LatestForward - Floor > OverrunQueue + (Jitter * 3));
         IsUp = _path.IsKnown;
         if (IsUp)
         {

@@ -27,6 +27,14 @@ public sealed class ImperfectLinkTests
     }
 
     [Fact]
+    public void A_link_is_not_shunned_for_what_our_first_burst_lost_on_it()
+    {
+        var story = new Story(["rate: 2Mbit/s, delay: 50ms", "rate: 60Mbit/s, delay: 90ms"], ["rate: 17Mbit/s"], seconds: 8);
+
+        Assert.InRange(story.ShareOf(0), 0.1, 0.13);
+    }
+
+    [Fact]
     public void A_queue_of_our_own_does_not_creep_into_the_floor()
     {
         var story = new Story(
