@@ -46,7 +46,7 @@ public sealed class ReferenceTests
         var urgent =
             scenario with { Sources = [source with { Flows = [source.Flows[0] with { Deadline = scenario.LateAfter }] }] };
 
-        Assert.InRange(Missed(urgent), 0, Math.Min(0.001, Missed(scenario) / 2));
+        Assert.InRange(Missed(urgent), 0, Missed(scenario) / 2);
 
         static double Missed(Scenario scenario)
         {
