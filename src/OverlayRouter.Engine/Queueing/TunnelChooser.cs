@@ -13,7 +13,7 @@ internal sealed class TunnelChooser(Peer peer)
         peer.Controller.Selector.Describe(now, connection.Label.Flow, bytes) with
         {
             Keeper = connection.Label.IsTcp ? connection.Keeper : null,
-            IsOrdered = connection.Label.IsTcp || connection.Flow.IsOrdered,
+            IsOrdered = connection.WantsOrder,
             Deadline = connection.Flow.Deadline,
             Held = connection.StoredBytes > 0 || MeetsCrowd(connection) ? connection : null,
         };
