@@ -44,7 +44,7 @@ internal sealed class ControlledTunnel : IPacketFates
     public void OnChosen(in Choice choice)
     {
         ref var account = ref _accounts[choice.Flow.Index];
-        account.BusySince = choice.Now > account.ClearAt ? choice.Now : account.BusySince;
+        account.BusySince = account.SpellStart(choice.Now);
         account.ClearAt = choice.Now + choice.RawDelay(this) - Estimator.Floor;
     }
 

@@ -10,6 +10,8 @@ namespace OverlayRouter.Engine;
 /// <param name="Local">The address that was contacted, or zero.</param>
 internal readonly record struct Route(int Socket, IpAddress Remote, ushort Port, uint Scope = 0, IpAddress Local = default)
 {
+    public const int V4HeaderBytes = 28;
+
     /// <summary>The IP and UDP headers, which take their part of a link's capacity.</summary>
-    public int HeaderBytes => Remote.IsV4 ? 28 : 48;
+    public int HeaderBytes => Remote.IsV4 ? V4HeaderBytes : 48;
 }

@@ -31,6 +31,7 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, ControlledTunnel chosen, Duration offset, Duration reportLag)
     {
         var capacity = 0.0;
+        var chosenRisk = choice.IsTcp ? PocT.Risk(chosen, choice) : Duration.Zero;
         var (wait, delay) = (choice.Queueing(chosen), chosen.Estimator.Floor - offset);
         foreach (var tunnel in tunnels)
         {
@@ -38,8 +39,8 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
             if (tunnel.IsWorthFilling(choice.Flow))
             {
                 // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
-                var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - PocT.Risk(chosen, choice) : Duration.Zero;
-                wait = Duration.Min(wait, choice.Queueing(tunnel) + choice.Stall(tunnel) + Duration.Max(Duration.Zero, shunned));
+                var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
+                wait = Duration.Min(wait, choice.Wait(tunnel) + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
             }
         }

@@ -36,8 +36,10 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
 
     public Duration Stall(ControlledTunnel tunnel) => tunnel.Estimator.Overdue(Horizon) * StallFactor;
 
+    public Duration Wait(ControlledTunnel tunnel) => Queueing(tunnel) + Stall(tunnel);
+
     /// <summary>With no queue and no stall. Like every raw delay it includes the offset between the clocks.</summary>
     public Duration Passage(ControlledTunnel tunnel) => tunnel.Estimator.Floor + tunnel.Estimator.Capacity.TimeToSend(Bytes);
 
-    public Duration RawDelay(ControlledTunnel tunnel) => Passage(tunnel) + Queueing(tunnel) + Stall(tunnel);
+    public Duration RawDelay(ControlledTunnel tunnel) => Passage(tunnel) + Wait(tunnel);
 }

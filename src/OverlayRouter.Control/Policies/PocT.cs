@@ -38,7 +38,7 @@ internal sealed class PocT : IPolicy
         var leastWait = new Duration(long.MaxValue);
         for (var i = 0; i < tunnels.Length; i++)
         {
-            waits[i] = choice.Queueing(tunnels[i]) + choice.Stall(tunnels[i]);
+            waits[i] = choice.Wait(tunnels[i]);
             leastWait = Duration.Min(leastWait, waits[i]);
         }
 
@@ -61,7 +61,7 @@ internal sealed class PocT : IPolicy
     private static Duration Toll(ControlledTunnel tunnel, in Choice choice, Duration avoidableWait)
     {
         ref var account = ref tunnel.Account(choice.Flow.Index);
-        var busySince = Instant.Max(tunnel.Estimator.BusySince, choice.Now > account.ClearAt ? choice.Now : account.BusySince);
+        var busySince = Instant.Max(tunnel.Estimator.BusySince, account.SpellStart(choice.Now));
         return Duration.Min(avoidableWait * account.Toll, choice.Now - busySince) * choice.RelativeSize;
     }
 }

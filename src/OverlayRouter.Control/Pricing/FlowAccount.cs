@@ -29,4 +29,7 @@ internal struct FlowAccount
 
     /// <summary>The bytes sent, fading with age.</summary>
     public double RecentBytes;
+
+    /// <summary>When the busy spell began that a packet sent now would belong to.</summary>
+    public readonly Instant SpellStart(Instant now) => now > ClearAt ? now : BusySince;
 }

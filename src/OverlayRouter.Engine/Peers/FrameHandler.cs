@@ -19,8 +19,8 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
 
             var isWellFormed = frame.Type switch
             {
-                FrameType.Ip or FrameType.Request or FrameType.Reply => OnUsersPacket(now, frame.Type, frame.Body, outerClass),
-                FrameType.Numbered => OnNumbered(now, frame.Body, outerClass),
+                FrameType.Ip or FrameType.Request or FrameType.Reply or FrameType.Numbered =>
+                    OnUsersPacket(now, frame.Type, frame.Body, outerClass),
                 FrameType.Report => OnReport(now, tunnel, new WireReader(frame.Body)),
                 FrameType.Probe => OnProbe(now, tunnel, new WireReader(frame.Body)),
                 FrameType.Challenge => OnChallenge(now, tunnel, new WireReader(frame.Body)),
@@ -36,38 +36,32 @@ internal sealed class FrameHandler(RouterContext context, Peer peer)
         return !frame.Failed;
     }
 
-    private static bool IsUsersPacket(FrameType type, ReadOnlySpan<byte> body) =>
-        type == FrameType.Ip || (type is FrameType.Request or FrameType.Reply && body.Length >= Conversation.Length);
-
     private bool OnUsersPacket(Instant now, FrameType type, Span<byte> body, byte outerClass)
     {
-        if (!IsUsersPacket(type, body))
+        Numbering? numbering = null;
+        if (type == FrameType.Numbered && body.Length >= Numbering.Length)
+        {
+            numbering = Numbering.Read(body, out type);
+            body = body[Numbering.Length..];
+        }
+
+        var isDatagram = type is FrameType.Request or FrameType.Reply && body.Length >= Conversation.Length;
+        if (type != FrameType.Ip && !isDatagram)
         {
             return false;
         }
 
         peer.OnTraffic(now);
         peer.Reporter.OnUsersPacket();
-        context.Deliver(peer, type, body, outerClass);
-        return true;
-    }
-
-    private bool OnNumbered(Instant now, Span<byte> body, byte outerClass)
-    {
-        if (body.Length < Numbering.Length)
+        if (numbering is { } place)
         {
-            return false;
+            peer.Resequencer.Receive(now, place, type, body, outerClass);
+        }
+        else
+        {
+            context.Deliver(peer, type, body, outerClass);
         }
 
-        var numbering = Numbering.Read(body, out var type);
-        if (!IsUsersPacket(type, body[Numbering.Length..]))
-        {
-            return false;
-        }
-
-        peer.OnTraffic(now);
-        peer.Reporter.OnUsersPacket();
-        peer.Resequencer.Receive(now, numbering, type, body[Numbering.Length..], outerClass);
         return true;
     }
 

@@ -10,6 +10,9 @@ internal readonly ref struct OutboundPacket(
     /// <summary>What fits in a UDP datagram over IPv4.</summary>
     public const int MaxSealedLength = 65_507;
 
+    /// <summary>What framing and sealing add to a body.</summary>
+    public const int Overhead = DataHeader.Overhead + FrameReader.HeaderLength;
+
     public readonly ReadOnlySpan<byte> Head = head;
     public readonly ReadOnlySpan<byte> Tail = tail;
 
@@ -23,8 +26,8 @@ internal readonly ref struct OutboundPacket(
     public int BodyLength => Head.Length + Tail.Length;
 
     /// <summary>Without a <see cref="Numbering"/>.</summary>
-    public int SealedLength => DataHeader.Overhead + FrameReader.HeaderLength + BodyLength;
+    public int SealedLength => Overhead + BodyLength;
 
     /// <summary>Near enough for any tunnel: with the headers of IPv4 and UDP.</summary>
-    public int UnderlayLength => SealedLength + 28;
+    public int UnderlayLength => SealedLength + Route.V4HeaderBytes;
 }

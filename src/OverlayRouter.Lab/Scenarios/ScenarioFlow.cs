@@ -1,5 +1,5 @@
 using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Wire;
+using OverlayRouter.Engine.Peers;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 
@@ -9,7 +9,7 @@ namespace OverlayRouter.Lab.Scenarios;
 internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRate Rate)
 {
     /// <summary>What a packet gains on its way to a link, over IPv4.</summary>
-    public const int AddedBytes = FrameReader.HeaderLength + DataHeader.Overhead + Datagram.HeaderBytes;
+    public const int AddedBytes = OutboundPacket.Overhead + Datagram.HeaderBytes;
 
     public Duration DelayTarget { get; init; } = FlowSettings.Default.DelayTarget;
 

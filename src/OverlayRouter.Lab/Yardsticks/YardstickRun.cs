@@ -1,5 +1,4 @@
 using OverlayRouter.Engine.Peers;
-using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 
@@ -8,8 +7,6 @@ namespace OverlayRouter.Lab.Yardsticks;
 /// <summary>A plan's traffic with no engine: packets are as long as the engine's, but nothing else is sent.</summary>
 internal sealed class YardstickRun : IRun
 {
-    private static readonly int Overhead = new OutboundPacket(FrameType.Request, label: default, head: [], tail: []).SealedLength;
-
     private readonly RunPlan _plan;
     private readonly ITunnelChooser _chooser;
     private readonly UnderlayNetwork<(FlowRecord Record, int Number)> _underlay;
@@ -42,8 +39,9 @@ internal sealed class YardstickRun : IRun
         {
             var sender = _senders.Take();
             var (now, bytes) = sender.Packets.Current;
-            var tunnel = _chooser.Choose(now, sender.Source, bytes + Overhead);
-            _underlay.Send(now, tunnel, Direction.Forward, bytes + Overhead, (sender.Record, sender.Record.OnSent(now, bytes)));
+            var sealedBytes = bytes + OutboundPacket.Overhead;
+            var tunnel = _chooser.Choose(now, sender.Source, sealedBytes);
+            _underlay.Send(now, tunnel, Direction.Forward, sealedBytes, (sender.Record, sender.Record.OnSent(now, bytes)));
             _sentBytes[tunnel] += bytes;
             _sentPackets++;
             ScheduleNext(sender);
@@ -54,7 +52,7 @@ internal sealed class YardstickRun : IRun
     }
 
     public RunReading Read() => new(
-        _sentPackets * Overhead,
+        _sentPackets * OutboundPacket.Overhead,
         [.. _plan.Scenario.Sources.Select(source => source.Tunnels.Select(tunnel => _sentBytes[tunnel]).ToArray())],
         Flows: []);
 

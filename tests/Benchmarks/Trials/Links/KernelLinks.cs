@@ -14,7 +14,6 @@ namespace OverlayRouter.Benchmarks.Trials.Links;
 internal sealed class KernelLinks : ILinks
 {
     private const int EthernetHeaderBytes = 14;
-    private const int TunnelOverheadBytes = ScenarioFlow.AddedBytes;
 
     /// <summary>
     /// What the bucket holds beyond one frame, so that a timer that fires late wastes no tokens. While that is less than a
@@ -83,5 +82,5 @@ internal sealed class KernelLinks : ILinks
     }
 
     /// <summary>The largest IP packet that the tunnels put on a link.</summary>
-    private static int PacketBytes(Scenario scenario) => Course.MtuFor(scenario.Sources.Single()) + TunnelOverheadBytes;
+    private static int PacketBytes(Scenario scenario) => Course.MtuFor(scenario.Sources.Single()) + ScenarioFlow.AddedBytes;
 }
