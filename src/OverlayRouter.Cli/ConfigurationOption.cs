@@ -1,6 +1,6 @@
 using System.CommandLine;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Cli;
 

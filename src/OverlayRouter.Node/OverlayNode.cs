@@ -2,8 +2,9 @@ using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Hosting.Http;
 

@@ -1,12 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Traffic;
-using OverlayRouter.Node.Configuration;
 using static OverlayRouter.EndToEnd.Fixture.EmulatedLinks;
 
 namespace OverlayRouter.EndToEnd;

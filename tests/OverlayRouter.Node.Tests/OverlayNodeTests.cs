@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Tests;
 

@@ -1,11 +1,11 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Sections;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Flows;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Sections;
 
 namespace OverlayRouter.Cli.Check;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Cli.Init;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Net;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Cli.Init;
 

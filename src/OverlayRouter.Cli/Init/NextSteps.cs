@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 
 namespace OverlayRouter.Cli.Init;
 

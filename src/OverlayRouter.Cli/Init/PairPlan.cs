@@ -1,6 +1,6 @@
 using System.Net;
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Cli.Init;
 

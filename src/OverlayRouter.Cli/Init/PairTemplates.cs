@@ -1,6 +1,6 @@
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Cli.Init;
 

@@ -1,6 +1,6 @@
 using System.Net;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Cli.Init;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Sections;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Cli.Keys;
 

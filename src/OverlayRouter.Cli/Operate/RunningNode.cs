@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Node.ControlSocket;
 
 namespace OverlayRouter.Cli.Operate;

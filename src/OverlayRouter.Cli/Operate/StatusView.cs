@@ -1,4 +1,4 @@
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Node.Status;
 using Spectre.Console;
 using Spectre.Console.Rendering;

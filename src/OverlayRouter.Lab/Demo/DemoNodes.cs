@@ -1,10 +1,10 @@
 using System.Net;
+using OverlayRouter.Configuration;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Flows;
 using OverlayRouter.Lab.Underlay;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Lab.Demo;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Lab.Emulation;
@@ -7,7 +8,6 @@ using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 using OverlayRouter.Node;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Lab.Demo;
 

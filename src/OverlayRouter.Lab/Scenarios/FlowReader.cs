@@ -1,7 +1,7 @@
+using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
-using OverlayRouter.Node.Configuration.Sections;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Scenarios;
 

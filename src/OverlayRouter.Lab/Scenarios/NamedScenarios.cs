@@ -1,4 +1,4 @@
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Scenarios;
 

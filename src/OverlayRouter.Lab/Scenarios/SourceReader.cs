@@ -1,5 +1,5 @@
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Scenarios;
 

@@ -1,5 +1,5 @@
 using System.Net;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Scenarios;
 

@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 
 namespace OverlayRouter.Node.ControlSocket;
 

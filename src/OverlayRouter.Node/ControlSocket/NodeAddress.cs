@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Sections;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Node.ControlSocket;
 

@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
+using OverlayRouter.Configuration;
 using OverlayRouter.Linux.Files;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.ControlSocket;
 

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 using OverlayRouter.Node.Hosting.Reloading;
 
 namespace OverlayRouter.Node.Hosting;

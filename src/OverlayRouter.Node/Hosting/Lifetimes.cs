@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.Systemd;
+using OverlayRouter.DataPlane;
 using OverlayRouter.Node.Hosting.Systemd;
 
 namespace OverlayRouter.Node.Hosting;

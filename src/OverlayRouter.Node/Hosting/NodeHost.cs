@@ -1,12 +1,13 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane;
+using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Hosting.Http;
 using OverlayRouter.Node.Hosting.Reloading;
 using OverlayRouter.Node.Hosting.Systemd;
-using OverlayRouter.Node.Loop;
 using OverlayRouter.Node.Status;
 using OverlayRouter.Node.Status.Page;
 

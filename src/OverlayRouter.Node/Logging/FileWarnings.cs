@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Node.Logging;
 

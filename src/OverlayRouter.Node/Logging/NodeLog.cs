@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;

@@ -1,6 +1,6 @@
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Status;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
+using OverlayRouter.Configuration;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Status;
 

@@ -1,3 +1,4 @@
+using OverlayRouter.DataPlane;
 using OverlayRouter.Node.Hosting.Reloading;
 
 namespace OverlayRouter.Node.Status;

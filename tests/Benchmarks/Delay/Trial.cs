@@ -1,6 +1,6 @@
 using OverlayRouter.Benchmarks.Trials.Links;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Benchmarks.Delay;
 

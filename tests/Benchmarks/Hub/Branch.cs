@@ -1,14 +1,15 @@
 using System.Buffers.Binary;
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Tun;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Loop;
-using OverlayRouter.Node.Tun;
 
 namespace OverlayRouter.Benchmarks.Hub;
 

@@ -1,10 +1,11 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Transports;
+using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Linux.Polling;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Loop;
-using OverlayRouter.Node.Underlay;
 
 namespace OverlayRouter.Benchmarks.Hub;
 

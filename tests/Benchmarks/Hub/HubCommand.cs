@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 
 namespace OverlayRouter.Benchmarks.Hub;
 

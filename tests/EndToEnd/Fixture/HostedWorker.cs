@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Loop;
 
 namespace OverlayRouter.EndToEnd.Fixture;
 

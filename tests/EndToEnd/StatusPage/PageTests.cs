@@ -1,11 +1,11 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
 using OverlayRouter.EndToEnd.Control;
 using OverlayRouter.EndToEnd.Networks;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Flows;
 using OverlayRouter.Node;
-using OverlayRouter.Node.Configuration;
 using PuppeteerSharp;
 
 namespace OverlayRouter.EndToEnd.StatusPage;

@@ -1,6 +1,6 @@
 using System.Text;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Fuzz.Targets;
 

@@ -1,7 +1,7 @@
 using System.Text;
+using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Node.Configuration.Sections;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Fuzz.Targets;
 

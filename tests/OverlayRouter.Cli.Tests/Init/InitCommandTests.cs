@@ -1,5 +1,5 @@
 using System.Runtime.Versioning;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Cli.Tests.Init;

@@ -1,6 +1,6 @@
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Tests.SavedFiles;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.IO.Pipes;
 using System.Text;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Lab.Tests.SavedFiles;

@@ -1,5 +1,5 @@
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Tests.SavedFiles;
 

@@ -1,7 +1,7 @@
 using CsCheck;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Underlay;
-using OverlayRouter.Node.Configuration.Yaml;
 using OverlayRouter.Tests;
 using static OverlayRouter.Lab.Tests.Underlay.UnderlayRig;
 

@@ -1,6 +1,6 @@
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Underlay;
-using OverlayRouter.Node.Configuration.Yaml;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Lab.Tests.Scenarios;

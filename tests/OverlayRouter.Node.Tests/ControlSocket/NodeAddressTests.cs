@@ -1,6 +1,6 @@
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Tests;
 using OverlayRouter.Node.ControlSocket;
-using OverlayRouter.Node.Tests.Configuration;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Node.Tests.ControlSocket;

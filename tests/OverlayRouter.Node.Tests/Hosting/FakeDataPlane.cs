@@ -1,9 +1,10 @@
 using System.Net;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Node.Configuration;
 using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Tests.Metrics;
 

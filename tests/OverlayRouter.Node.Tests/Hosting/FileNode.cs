@@ -1,10 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Tests;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Hosting.Reloading;
-using OverlayRouter.Node.Tests.Configuration;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Node.Tests.Hosting;

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Node.Configuration;
+using OverlayRouter.Configuration;
 using OverlayRouter.Node.Logging;
 
 namespace OverlayRouter.Node.Tests.Logging;

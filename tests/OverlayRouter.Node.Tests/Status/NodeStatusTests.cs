@@ -1,12 +1,12 @@
 using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using OverlayRouter.Configuration.Tests;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Status;
-using OverlayRouter.Node.Tests.Configuration;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Status;

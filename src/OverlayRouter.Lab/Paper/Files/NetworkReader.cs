@@ -1,6 +1,6 @@
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Paper.Model;
 using OverlayRouter.Lab.Scenarios;
-using OverlayRouter.Node.Configuration.Yaml;
 
 namespace OverlayRouter.Lab.Paper.Files;
 

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
+using OverlayRouter.DataPlane;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
 using OverlayRouter.Node.Status.Page;

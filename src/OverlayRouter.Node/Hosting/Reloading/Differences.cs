@@ -1,5 +1,5 @@
+using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Flows;
-using OverlayRouter.Node.Configuration;
 
 namespace OverlayRouter.Node.Hosting.Reloading;
 

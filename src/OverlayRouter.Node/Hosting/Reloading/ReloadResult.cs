@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using OverlayRouter.Node.Configuration.Yaml;
+using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Node.Hosting.Reloading;
 

@@ -1,8 +1,9 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.DataPlane;
 using OverlayRouter.Linux.Files;
-using OverlayRouter.Node.Configuration;
-using OverlayRouter.Node.Configuration.Yaml;
 using OverlayRouter.Node.Hosting.Systemd;
 using OverlayRouter.Node.Logging;
 

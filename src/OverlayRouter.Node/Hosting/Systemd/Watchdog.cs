@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.Extensions.Hosting;
+using OverlayRouter.DataPlane;
 
 namespace OverlayRouter.Node.Hosting.Systemd;
 

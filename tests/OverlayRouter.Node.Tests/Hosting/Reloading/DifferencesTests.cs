@@ -1,5 +1,5 @@
 using OverlayRouter.Node.Hosting.Reloading;
-using static OverlayRouter.Node.Tests.Configuration.Samples;
+using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Node.Tests.Hosting.Reloading;
 

@@ -1,0 +1,34 @@
+namespace OverlayRouter.Configuration;
+
+/// <summary>The limits that the host sets, beside those of the protocol in <see cref="Engine.Limits"/>.</summary>
+internal static class ConfigurationLimits
+{
+    public const int ListenAddresses = 64;
+
+    public const int Workers = 64;
+
+    public const int Forwards = 1024;
+
+    public const int Services = 1024;
+
+    /// <summary>The entries under one key of a flow's match, which are tried in turn for each packet.</summary>
+    public const int MatchEntries = 256;
+
+    public const int TunAddresses = 64;
+
+    public const int AllowedIpsPerPeer = 4096;
+
+    /// <summary>What every IPv4 host must be able to receive.</summary>
+    public const int MinMtu = 576;
+
+    /// <summary>Below this, Linux takes IPv6 off a device.</summary>
+    public const int MinMtuV6 = 1280;
+
+    public const int MaxMtu = 9000;
+
+    public const int KeyFileBytes = 4096;
+
+    public static Duration MinIdleTimeout => Duration.FromSeconds(1);
+
+    public static Duration MaxIdleTimeout => Duration.FromSeconds(24 * 3600);
+}

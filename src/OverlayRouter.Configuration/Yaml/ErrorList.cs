@@ -1,0 +1,49 @@
+namespace OverlayRouter.Configuration.Yaml;
+
+/// <summary>Collects the errors of one file. All text passes through here, so none reaches a user unscreened.</summary>
+internal sealed class ErrorList(string file)
+{
+    public const int MaxErrors = 1000;
+
+    private readonly List<FileError> _errors = [];
+    private readonly List<FileError> _warnings = [];
+
+    public string File => file;
+
+    /// <summary>Includes the errors past <see cref="MaxErrors"/>, which are not kept.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>The first <see cref="MaxErrors"/> of them.</summary>
+    public IReadOnlyList<FileError> Warnings => _warnings;
+
+    public void Add(int? line, string message, string remedy)
+    {
+        if (++Count <= MaxErrors)
+        {
+            _errors.Add(Screened(line, message, remedy));
+        }
+    }
+
+    public void Warn(int line, string message, string remedy)
+    {
+        if (_warnings.Count < MaxErrors)
+        {
+            _warnings.Add(Screened(line, message, remedy));
+        }
+    }
+
+    public IReadOnlyList<FileError> ToList()
+    {
+        // A value that is reached twice is still one fault.
+        var errors = _errors.Distinct().OrderBy(error => error.Line).ToList();
+        if (Count > MaxErrors)
+        {
+            errors.Add(Screened(null, $"{Count - MaxErrors} more errors are not listed", "mend those above first"));
+        }
+
+        return errors;
+    }
+
+    private FileError Screened(int? line, string message, string remedy) =>
+        new(SafeText.Screen(file), line, SafeText.Screen(message), SafeText.Screen(remedy));
+}

@@ -1,0 +1,73 @@
+using System.Text.RegularExpressions;
+using YamlDotNet.Core;
+using YamlDotNet.RepresentationModel;
+
+namespace OverlayRouter.Configuration.Yaml;
+
+/// <summary>
+/// Reads a YAML file with the caller's reader. A reader reports each fault on the <see cref="YamlValue"/> that has it and
+/// carries on; what it returns is kept only if nothing was reported, so it may fill the gaps with anything.
+/// </summary>
+internal static partial class YamlFile
+{
+    public const int MaxBytes = 16 << 20;
+
+    public static Loaded<T> Load<T>(string path, Func<YamlValue, T?> read)
+        where T : class
+    {
+        if (TextFile.TryRead(path, MaxBytes, out var text, out var failure))
+        {
+            return Parse(text, path, read);
+        }
+
+        var errors = new ErrorList(path);
+        errors.Add(failure.Line, $"cannot read the file: {failure.Cause}", failure.Remedy);
+        return new(null, errors.ToList());
+    }
+
+    /// <summary><paramref name="path"/> names the text in errors, and relative paths in the text start beside it.</summary>
+    public static Loaded<T> Parse<T>(string text, string path, Func<YamlValue, T?> read)
+        where T : class
+    {
+        var errors = new ErrorList(path);
+        var value = ParseRoot(text, errors) is { } root ? read(new YamlValue(root, "", (int)root.Start.Line, errors)) : null;
+        return new(errors.Count == 0 ? value : null, errors.ToList()) { Warnings = errors.Warnings };
+    }
+
+    private static YamlNode? ParseRoot(string text, ErrorList errors)
+    {
+        var parser = new Parser(new StringReader(TabsBeforeNothing().Replace(text, "")));
+        var stream = new YamlStream();
+        try
+        {
+            stream.Load(new GuardedParser(parser, errors));
+        }
+        catch (YamlRefusedException refusal)
+        {
+            errors.Add(refusal.Line, refusal.Message, refusal.Remedy);
+            return null;
+        }
+        catch (Exception exception) when (exception is YamlException or InvalidOperationException or ArgumentException)
+        {
+            // The scanner throws the last two, with no position, for some unclosed brackets and bad escapes.
+            SyntaxErrors.Report(exception as YamlException, parser.Current?.End ?? Mark.Empty, text, errors);
+            return null;
+        }
+
+        var roots = stream.Documents.Select(document => document.RootNode).Where(root => !YamlValue.IsNull(root)).ToList();
+        if (roots.Count == 0)
+        {
+            errors.Add(null, "the file is empty", "write its settings as 'key: value' lines");
+        }
+        else if (roots.Count > 1)
+        {
+            errors.Add((int)roots[1].Start.Line, "a second YAML document starts here", "remove the '---' above it");
+        }
+
+        return roots.Count == 1 ? roots[0] : null;
+    }
+
+    // YAML allows tabs on a blank line and before a comment, where editors leave them unseen, but the parser does not.
+    [GeneratedRegex(@"^ *\t[ \t]*(?=#|\r?$)", RegexOptions.Multiline)]
+    private static partial Regex TabsBeforeNothing();
+}

@@ -1,0 +1,111 @@
+using YamlDotNet.Core;
+using YamlDotNet.RepresentationModel;
+
+namespace OverlayRouter.Configuration.Yaml;
+
+/// <summary>A value and its place in the file. A reading that fails reports why, and gives null or an empty list.</summary>
+internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList errors)
+{
+    /// <summary>Such as <c>peers[0].tunnels[1].remote</c>; empty for the root.</summary>
+    public string Path => path;
+
+    public int Line => line;
+
+    /// <summary>That of the file in which the value stands.</summary>
+    public string Folder => System.IO.Path.GetDirectoryName(errors.File) ?? "";
+
+    public bool IsMapping => node is YamlMappingNode;
+
+    public bool IsList => node is YamlSequenceNode;
+
+    /// <summary>The text of a single value, or null; reports nothing.</summary>
+    public string? Text => node is YamlScalarNode scalar && !IsNull(node) ? scalar.Value!.Trim() : null;
+
+    /// <summary>How many errors the whole file has so far, from which a reader can tell whether a part was sound.</summary>
+    public int ErrorCount => errors.Count;
+
+    public static bool IsNull(YamlNode node) =>
+        node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" or "Null" or "NULL" };
+
+    public void Error(string problem, string remedy) => errors.Add(line, path == "" ? problem : $"{path}: {problem}", remedy);
+
+    public void Warn(string problem, string remedy) => errors.Warn(line, $"{path}: {problem}", remedy);
+
+    /// <summary>Reports this value's text, followed by <paramref name="problem"/>.</summary>
+    public void Reject(string problem, string remedy) => Error($"{SafeText.Quote(Text ?? "")} {problem}", remedy);
+
+    /// <summary>Reports every key that is not among <paramref name="keys"/>.</summary>
+    public YamlMapping? AsMapping(params string[] keys)
+    {
+        if (!IsMapping && !IsNull(node))
+        {
+            Error($"expected keys and values, but found {Shape}", $"write 'key: value' with the keys {string.Join(", ", keys)}");
+            return null;
+        }
+
+        var entries = (node as YamlMappingNode)?.Children.Select(entry => Entry((YamlScalarNode)entry.Key, entry.Value));
+        return new YamlMapping(this, entries ?? [], keys);
+    }
+
+    /// <summary>A key with nothing after it is an empty list.</summary>
+    public IReadOnlyList<YamlValue> AsList(int max = int.MaxValue)
+    {
+        if (node is not YamlSequenceNode list)
+        {
+            if (!IsNull(node))
+            {
+                Error($"expected a list, but found {Shape}", "start each entry with '- '");
+            }
+
+            return [];
+        }
+
+        if (list.Children.Count > max)
+        {
+            Error($"has {list.Children.Count} entries", $"list at most {max}");
+        }
+
+        return [.. list.Take(max).Select((item, i) => new YamlValue(item, $"{path}[{i}]", (int)item.Start.Line, errors))];
+    }
+
+    /// <summary>One value, or a list of at least one.</summary>
+    public IReadOnlyList<YamlValue> AsOneOrList(int max = int.MaxValue)
+    {
+        if (node is YamlSequenceNode { Children.Count: 0 })
+        {
+            Error("the list is empty", "give at least one entry, or remove the key");
+        }
+
+        return IsList ? AsList(max) : [this];
+    }
+
+    public string? AsText()
+    {
+        if (Text is { Length: > 0 } text)
+        {
+            return text;
+        }
+
+        if (node is YamlScalarNode)
+        {
+            Error("has no value", "write one after the ':', or remove the key");
+        }
+        else
+        {
+            Error($"expected a single value, but found {Shape}", "write one value, in quotes if it starts with '[' or '{'");
+        }
+
+        return null;
+    }
+
+    /// <summary>A path, which if relative starts in the directory of the file that names it.</summary>
+    public string? AsPath() => AsText() is { } text ? System.IO.Path.Combine(Folder, text) : null;
+
+    private string Shape => IsMapping ? "keys and values" : IsList ? "a list" : "a single value";
+
+    // A value takes the line of its key, which is where a reader looks for it even if it is an alias or a block.
+    private YamlMapping.Entry Entry(YamlScalarNode key, YamlNode value) => new(
+        key.Value!,
+        new YamlValue(key, path, (int)key.Start.Line, errors),
+        new YamlValue(value, path == "" ? key.Value! : $"{path}.{key.Value}", (int)key.Start.Line, errors));
+}

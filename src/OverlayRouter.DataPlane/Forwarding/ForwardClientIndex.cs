@@ -1,0 +1,35 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux.Udp;
+
+namespace OverlayRouter.DataPlane.Forwarding;
+
+/// <summary>
+/// The clients of all forwards by number. Numbers are random, so replies from before a restart reach no new client.
+/// </summary>
+internal sealed class ForwardClientIndex(IEntropy entropy)
+{
+    private readonly Dictionary<uint, ForwardClient> _clients = [];
+
+    public ForwardClient Add(Peer peer, ServiceId service, UdpSocket socket, in Envelope replyTo)
+    {
+        while (true)
+        {
+            var client = new ForwardClient(peer, new Conversation(service, (uint)entropy.NextUInt64()), socket, replyTo);
+            if (_clients.TryAdd(client.Conversation.Client, client))
+            {
+                return client;
+            }
+        }
+    }
+
+    public void Remove(ForwardClient client) => _clients.Remove(client.Conversation.Client);
+
+    /// <summary>A client hears only from the peer and service that its forward names.</summary>
+    public ForwardClient? Find(Peer peer, Conversation conversation) =>
+        _clients.TryGetValue(conversation.Client, out var client) && client.Peer == peer && client.Conversation == conversation
+            ? client
+            : null;
+}

@@ -1,0 +1,129 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux;
+using OverlayRouter.Linux.Udp;
+
+namespace OverlayRouter.DataPlane.Forwarding;
+
+/// <summary>
+/// A target that peers may reach. Each remote client gets a socket of its own, so the target can tell them apart.
+/// </summary>
+internal sealed partial class Service
+{
+    private readonly ForwardingContext _context;
+    private readonly ILogger _log;
+    private readonly RepeatFilter<string> _complaints = new();
+    private ServiceConfiguration _configuration;
+    private Envelope _target;
+
+    // The allowed peers, and how many clients each has.
+    private Dictionary<Peer, int> _allowed = [];
+
+    public Service(ForwardingContext context, ServiceConfiguration configuration)
+    {
+        (_context, _log, _configuration) = (context, context.Log, configuration);
+        Clients = new(configuration.IdleTimeout, Dismiss);
+    }
+
+    public string Name => _configuration.Name;
+
+    public ClientTable<(Peer Peer, uint Client), ServiceClient> Clients { get; }
+
+    public bool Allows(Peer peer) => _allowed.ContainsKey(peer);
+
+    /// <summary>Clients keep their sockets, unless the target has changed or their peer is no longer allowed.</summary>
+    public void Configure(ServiceConfiguration changed, HashSet<Peer> allowed)
+    {
+        Clients.RemoveWhere(client => !allowed.Contains(client.Peer) || !changed.Target.Equals(_configuration.Target));
+        Clients.SetIdleTimeout(changed.IdleTimeout);
+        _allowed = allowed.ToDictionary(peer => peer, _allowed.GetValueOrDefault);
+        (_configuration, _target) = (changed, new Envelope(SocketEndpoint.From(changed.Target)));
+    }
+
+    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    {
+        if ((Clients.Find((peer, conversation.Client)) ?? Admit(peer, conversation)) is { } client)
+        {
+            client.ActiveAt = _context.Pump.Now;
+            _context.Pump.Outgoing.Add(client.Socket, _target, payload);
+        }
+    }
+
+    public void OnReply(ServiceClient client, ReadOnlySpan<byte> payload, byte trafficClass)
+    {
+        client.ActiveAt = _context.Pump.Now;
+        var key = new TrafficKey(TrafficKey.Udp)
+        {
+            Source = new IpAddress(_target.Remote.Address),
+            SourcePort = _target.Remote.Port,
+            Dscp = trafficClass >> 2,
+            Service = Name,
+        };
+        _context.Send(client.Peer, FrameType.Reply, key, client.Conversation, payload);
+    }
+
+    public void OnError(Errno error) => Complain(error.Describe());
+
+    private ServiceClient? Admit(Peer peer, Conversation conversation)
+    {
+        // Where several peers are allowed, none may hold more than is still free, so that one cannot shut the others out.
+        if (Clients.IsFull || (_allowed.Count > 1 && _allowed[peer] >= Clients.Room))
+        {
+            _context.Drops.Add(DropReason.TooManyClients);
+            return null;
+        }
+
+        try
+        {
+            var anywhere = _configuration.Target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
+            var client = _context.Pump.Open(new UdpSocketOptions(new IPEndPoint(anywhere, 0)), $"a client of {Name}", socket =>
+            {
+                socket.Connect(_configuration.Target);
+                return new ServiceClient(this, peer, conversation, socket);
+            });
+
+            // Tunnels, reloads and the control socket need descriptors too, however many clients come.
+            if (OpenFileLimit.IsAmongTheLast(client.Socket.Descriptor))
+            {
+                _context.Pump.Close(client.Socket);
+                _context.Drops.Add(DropReason.TooManyClients);
+                Complain("the node is near its limit on open files, and takes no new client; raise the hard limit");
+                return null;
+            }
+
+            _allowed[peer]++;
+            return Clients.Add(_context.Pump.Now, (peer, conversation.Client), client);
+        }
+        catch (IOException error)
+        {
+            _context.Drops.Add(DropReason.SendFailed);
+            Complain(error.InnerException?.Message ?? error.Message);
+            return null;
+        }
+    }
+
+    private void Dismiss(ServiceClient client)
+    {
+        _allowed[client.Peer]--;
+        _context.Pump.Close(client.Socket);
+    }
+
+    private void Complain(string cause)
+    {
+        if (_complaints.Allows(_context.Pump.Now, cause))
+        {
+            LogUnreachable(Name, _configuration.Target, cause);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Service {Service} cannot reach {Target}: {Cause}")]
+    private partial void LogUnreachable(string service, IPEndPoint target, string cause);
+}

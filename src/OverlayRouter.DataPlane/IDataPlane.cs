@@ -1,0 +1,24 @@
+using System.Net;
+using OverlayRouter.Configuration;
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.DataPlane;
+
+/// <summary>What the rest of a node may ask of the thread that moves its packets.</summary>
+internal interface IDataPlane
+{
+    /// <summary>As bound, so a configured port 0 is the port that the kernel chose.</summary>
+    IReadOnlyList<IPEndPoint> ListenEndpoints { get; }
+
+    IPEndPoint ForwardEndpoint(string name);
+
+    /// <summary>Ends once every worker's loop has taken a turn. Its cost does not depend on the number of peers.</summary>
+    /// <exception cref="IOException">A loop has ended.</exception>
+    Task PingAsync(CancellationToken cancellation);
+
+    Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation);
+
+    /// <summary>Puts a configuration in force. It must not differ in anything that needs a restart.</summary>
+    /// <exception cref="IOException">It cannot be applied, and the running one stays.</exception>
+    Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation);
+}

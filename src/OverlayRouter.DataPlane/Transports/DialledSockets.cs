@@ -1,0 +1,71 @@
+using System.Net;
+using System.Net.Sockets;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Linux.Netlink;
+using OverlayRouter.Linux.Udp;
+
+namespace OverlayRouter.DataPlane.Transports;
+
+/// <summary>
+/// A dialled tunnel's socket, and those that it replaced. The peer goes on sending to an old port until it has proof of the new
+/// one, which never comes if only the way to the peer has failed.
+/// </summary>
+internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration configuration)
+{
+    private readonly List<(UnderlaySocket Socket, Instant ReplacedAt)> _earlier = [];
+    private UnderlaySocket? _current;
+    private int _interfaceIndex;
+
+    public bool HasEarlier => _earlier.Count > 0;
+
+    /// <summary>A socket is bound to an interface's index, and so does not follow one that is made again.</summary>
+    public bool HasLostInterface => _current is not null && InterfaceIndex != _interfaceIndex;
+
+    private int InterfaceIndex => configuration.Interface is { } name ? LinkWatch.IndexOf(name) : 0;
+
+    /// <summary>Sends from a fresh port from now on, unless the port is configured.</summary>
+    /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
+    public UnderlaySocket Renew(AddressFamily family)
+    {
+        if (configuration.Local is { Port: > 0 } && _current is not null)
+        {
+            if (!HasLostInterface)
+            {
+                return _current;
+            }
+
+            Release();
+            CloseEarlier(Instant.Never);
+        }
+
+        var anywhere = new IPEndPoint(family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
+        var options = new UdpSocketOptions(configuration.Local ?? anywhere) { Interface = configuration.Interface };
+        var index = InterfaceIndex;
+        var opened = loop.Underlay.Open(loop.Router, options, $"tunnel {configuration.Name}");
+        Release();
+        _interfaceIndex = index;
+        return _current = opened;
+    }
+
+    public void Release()
+    {
+        if (_current is not null)
+        {
+            _earlier.Add((_current, loop.Pump.Now));
+            _current = null;
+        }
+    }
+
+    /// <param name="now">The time.</param>
+    /// <param name="spared">The number of the socket that the peer was last heard on.</param>
+    public void CloseEarlier(Instant now, int? spared = null)
+    {
+        foreach (var old in _earlier.FindAll(old => now - old.ReplacedAt >= TunnelSet.Grace && old.Socket.Number != spared))
+        {
+            loop.Underlay.Close(old.Socket);
+            _earlier.Remove(old);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+using System.Net;
+using System.Threading.Channels;
+using OverlayRouter.Configuration;
+using OverlayRouter.Control;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Linux;
+using OverlayRouter.Linux.Udp;
+
+namespace OverlayRouter.DataPlane.Transports;
+
+/// <summary>A tunnel that this node dials, as the packet loop's thread sees it. Each has a socket of its own.</summary>
+internal sealed class DialledTunnel : IOwnTunnel
+{
+    // The peer probes every tunnel, so such a silence means that the way back is dead, however well the way there works.
+    private static readonly Duration MaxSilence = ProbeSchedule.Keepalive * 2.5;
+    private static readonly Duration FailureMemory = ProbeSchedule.Keepalive * 1.25;
+
+    private readonly LoopContext _loop;
+    private readonly Peer _peer;
+    private readonly Tunnel _tunnel;
+    private readonly DialledSockets _sockets;
+    private readonly RedialPlan _plan = new();
+    private readonly Channel<bool> _alarm = Channel.CreateBounded<bool>(1);
+    private (Instant At, SendFailure Failure)? _sendFailure;
+    private volatile string? _dialProblem;
+    private volatile bool _isRetired;
+
+    public DialledTunnel(LoopContext loop, Peer peer, TunnelConfiguration configuration, TunnelTraits traits)
+    {
+        (_loop, _peer, Configuration) = (loop, peer, configuration);
+        _sockets = new DialledSockets(loop, configuration);
+        _tunnel = peer.Tunnels.Dial(configuration.Name, traits);
+        _tunnel.WentDown = RaiseAlarm;
+        _tunnel.HostProblem = () => DialProblem ?? SendProblem;
+    }
+
+    public TunnelConfiguration Configuration { get; }
+
+    public HostAndPort Remote => Configuration.Remote!.Value;
+
+    public string PeerName => _peer.Settings.Name;
+
+    /// <summary>Has an item when the tunnel wants a <see cref="Review"/>. Any thread may use this and the next two.</summary>
+    public ChannelReader<bool> Alarm => _alarm.Reader;
+
+    public bool IsRetired => _isRetired;
+
+    public string? DialProblem { get => _dialProblem; set => _dialProblem = value; }
+
+    private bool HasFailedLately => _loop.Pump.Now - _sendFailure?.At < FailureMemory;
+
+    private string? SendProblem => HasFailedLately && !_tunnel.Estimator.IsUp && _sendFailure is var (_, failure)
+        ? $"Cannot send to {failure.Remote}: {failure.Error.Describe()}"
+        : null;
+
+    /// <returns>Where from and where to, or null if the tunnel has been retired.</returns>
+    /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
+    public (IPEndPoint Local, IPEndPoint Remote)? Connect(IReadOnlyList<IPAddress> addresses)
+    {
+        if (_isRetired)
+        {
+            return null;
+        }
+
+        if (DialProblem is not null)
+        {
+            _plan.StartOver();
+        }
+
+        // While the way there works, another address could only lose that too.
+        var choices = _tunnel.Estimator.IsUp && _plan.Current is { } working ? [working] : addresses;
+        var remote = new IPEndPoint(_plan.Dial(_loop.Pump.Now, choices), Remote.Port);
+        var opened = _sockets.Renew(remote.AddressFamily);
+        opened.SendFailed = OnSendFailure;
+        _sendFailure = null;
+        _peer.SetRoute(_loop.Pump.Now, _tunnel, opened.RouteTo(new Envelope(SocketEndpoint.From(remote))));
+        return (opened.Socket.LocalEndpoint, remote);
+    }
+
+    public TunnelHealth Review()
+    {
+        var now = _loop.Pump.Now;
+        _sockets.CloseEarlier(now, spared: _isRetired ? null : _tunnel.Heard?.Socket);
+        if (_isRetired)
+        {
+            return _sockets.HasEarlier ? TunnelHealth.Doubtful : TunnelHealth.Gone;
+        }
+
+        if (_sockets.HasLostInterface)
+        {
+            _plan.StartOver();
+            return TunnelHealth.Stuck;
+        }
+
+        if (_tunnel.Estimator.IsUp && now - _tunnel.Heard?.At < MaxSilence)
+        {
+            _plan.OnWorking();
+            return _sockets.HasEarlier || HasFailedLately ? TunnelHealth.Doubtful : TunnelHealth.Sound;
+        }
+
+        return _plan.IsDue(now, _peer.Activity.IsBusy(now)) ? TunnelHealth.Stuck : TunnelHealth.Doubtful;
+    }
+
+    public void Describe(TunnelTraits traits) => _peer.Describe(_loop.Pump.Now, _tunnel, traits);
+
+    public void Retire(bool closesAtOnce)
+    {
+        _isRetired = true;
+        _peer.Retire(_loop.Pump.Now, _tunnel);
+        _sockets.Release();
+        _sockets.CloseEarlier(closesAtOnce ? Instant.Never : _loop.Pump.Now);
+        RaiseAlarm();
+    }
+
+    private void OnSendFailure(SendFailure failure)
+    {
+        if (!HasFailedLately)
+        {
+            RaiseAlarm();
+        }
+
+        _sendFailure = (_loop.Pump.Now, failure);
+    }
+
+    private void RaiseAlarm() => _alarm.Writer.TryWrite(true);
+}

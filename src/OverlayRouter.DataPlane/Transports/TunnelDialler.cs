@@ -1,0 +1,74 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using OverlayRouter.DataPlane.Loop;
+using Polly;
+
+namespace OverlayRouter.DataPlane.Transports;
+
+/// <summary>
+/// Resolves a tunnel's remote name and opens its socket, trying until both work: a node starts with whatever it has. It does both
+/// again whenever the tunnel is stuck.
+/// </summary>
+internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbox, ILogger log)
+{
+    private static readonly ResiliencePipeline Resolving = Chores.UntilItWorks(TimeSpan.FromSeconds(1));
+    private static readonly ResiliencePipeline Binding = Chores.UntilItWorks(TimeSpan.FromMilliseconds(400));
+    private static readonly TimeSpan CloseWatch = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LooseWatch = TimeSpan.FromSeconds(15);
+
+    private readonly NameLookup _lookup =
+        new(tunnel.Remote.Host, tunnel.Configuration.Local?.AddressFamily ?? AddressFamily.Unspecified);
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        var health = TunnelHealth.Stuck;
+        while (health != TunnelHealth.Gone)
+        {
+            if (health == TunnelHealth.Stuck)
+            {
+                await DialAsync(stopping);
+            }
+
+            using var pause = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+            pause.CancelAfter(health == TunnelHealth.Sound ? LooseWatch : CloseWatch);
+            await ((Task)tunnel.Alarm.ReadAsync(pause.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            health = await mailbox.AskAsync(tunnel.Review, stopping);
+        }
+    }
+
+    private async Task DialAsync(CancellationToken stopping)
+    {
+        var addresses = await PersistAsync(Resolving, _lookup.ResolveAsync, stopping) ?? [];
+        if (await PersistAsync(Binding, token => mailbox.AskAsync(() => tunnel.Connect(addresses), token), stopping) is { } ends)
+        {
+            tunnel.DialProblem = null;
+            LogDialling(tunnel.Configuration.Name, tunnel.PeerName, ends.Remote, ends.Local);
+        }
+    }
+
+    /// <returns>The default, if the tunnel is retired first.</returns>
+    private ValueTask<T?> PersistAsync<T>(
+        ResiliencePipeline retries, Func<CancellationToken, Task<T>> step, CancellationToken stopping) =>
+        retries.ExecuteAsync(
+            async token =>
+            {
+                try
+                {
+                    return tunnel.IsRetired ? default : await step(token);
+                }
+                catch (IOException error) when (error.Message != tunnel.DialProblem && !token.IsCancellationRequested)
+                {
+                    tunnel.DialProblem = error.Message;
+                    LogWaiting(tunnel.Configuration.Name, tunnel.PeerName, error.Message);
+                    throw;
+                }
+            },
+            stopping);
+
+    [LoggerMessage(LogLevel.Debug, "Tunnel {Tunnel} to {Peer} dials {Remote} from {Local}")]
+    private partial void LogDialling(string tunnel, string peer, IPEndPoint remote, IPEndPoint local);
+
+    [LoggerMessage(LogLevel.Warning, "Tunnel {Tunnel} to {Peer} will keep trying. {Cause}")]
+    private partial void LogWaiting(string tunnel, string peer, string cause);
+}

@@ -1,0 +1,72 @@
+using System.Net;
+using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux.Udp;
+
+namespace OverlayRouter.DataPlane.Transports;
+
+/// <summary>
+/// One worker's sockets for tunnels, by the numbers that the engine's routes give them. A listening address has the same number
+/// in every worker, so a route holds in all of them. No other number is used twice.
+/// </summary>
+internal sealed class UnderlaySockets(SocketPump pump, UnderlayPorts ports, Shard shard, DropCounters drops) : IUnderlay
+{
+    private readonly Dictionary<int, UdpSocket> _sockets = [];
+    private int _lastNumber = ConfigurationLimits.ListenAddresses + shard.Index;
+
+    private byte[] Nowhere => field ??= new byte[SendBatch.MaxDatagramLength];
+
+    /// <summary>Workers must call this in their order, so that the kernel gives each its own sessions' packets.</summary>
+    /// <returns>The address as bound.</returns>
+    /// <exception cref="IOException">The address cannot be bound.</exception>
+    public IPEndPoint Listen(Router router, int number, IPEndPoint local)
+    {
+        var steering = new Steering((byte)PacketType.Data, DataHeader.ShardOffset, shard.Count);
+        var socket = Open(router, number, new(local) { Joins = shard.Index > 0 ? steering : null }, "listen").Socket;
+        if (shard.Count > 1)
+        {
+            socket.SharePort();
+        }
+
+        return socket.LocalEndpoint;
+    }
+
+    public UnderlaySocket Open(Router router, UdpSocketOptions options, string purpose) =>
+        Open(router, _lastNumber += shard.Count, options, purpose);
+
+    public void Close(UnderlaySocket opened)
+    {
+        pump.Close(opened.Socket);
+        _sockets.Remove(opened.Number);
+        ports.Count(opened.Socket.LocalEndpoint.Port, -1);
+    }
+
+    public Span<byte> Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+    {
+        if (_sockets.TryGetValue(route.Socket, out var socket))
+        {
+            return pump.Outgoing.Reserve(socket, Address(route, trafficClass), length, maxBurstBytes);
+        }
+
+        // A learned tunnel may have come by the socket of a dialled one that is gone.
+        drops.Add(DropReason.SendFailed);
+        return Nowhere.AsSpan(0, length);
+    }
+
+    public bool TrySendWhole(in Route route, ReadOnlySpan<byte> datagram) =>
+        !_sockets.TryGetValue(route.Socket, out var socket) || pump.Outgoing.TrySendWhole(socket, Address(route, 0), datagram);
+
+    private static Envelope Address(in Route route, byte trafficClass) =>
+        new(new SocketEndpoint(route.Remote.Bits, route.Port, route.Scope), route.Local.Bits, trafficClass);
+
+    private UnderlaySocket Open(Router router, int number, UdpSocketOptions options, string purpose)
+    {
+        var opened = pump.Open(options, purpose, socket => new UnderlaySocket(number, socket, router, pump));
+        _sockets.Add(number, opened.Socket);
+        ports.Count(opened.Socket.LocalEndpoint.Port, 1);
+        return opened;
+    }
+}

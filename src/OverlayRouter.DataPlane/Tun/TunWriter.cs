@@ -1,0 +1,53 @@
+using Microsoft.Extensions.Logging;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine;
+using OverlayRouter.Linux;
+using OverlayRouter.Linux.Tun;
+
+namespace OverlayRouter.DataPlane.Tun;
+
+/// <summary>Writes one worker's packets to whichever TUN device the node has at the time.</summary>
+internal sealed partial class TunWriter(LoopContext loop)
+{
+    private readonly ILogger _log = loop.Log;
+    private readonly RepeatFilter<DropReason> _complaints = new();
+    private TunDevice? _device;
+    private Coalescer? _waiting;
+
+    /// <summary>Takes a packet for the device, which gets it by the next <see cref="Flush"/>.</summary>
+    public void Deliver(ReadOnlySpan<byte> packet)
+    {
+        if (loop.Commons.Tun.Device is not { } device)
+        {
+            loop.Router.Drops.Add(DropReason.TunWriteFailed);
+            return;
+        }
+
+        // One serves every device in turn: its buffers are pinned, and only a rare full collection would free them.
+        _waiting ??= new Coalescer(Write);
+        if (device != _device)
+        {
+            _waiting.Flush();
+            (_device, _waiting.Offloads) = (device, device.Offloads);
+        }
+
+        _waiting.Add(packet);
+    }
+
+    public void Flush() => _waiting?.Flush();
+
+    private void Write(ReadOnlySpan<byte> headerAndPacket, int packets)
+    {
+        if (_device!.Write(headerAndPacket) is not Errno.None and var error)
+        {
+            loop.Router.Drops.Add(DropReason.TunWriteFailed, packets);
+            if (_complaints.Allows(loop.Pump.Now, DropReason.TunWriteFailed))
+            {
+                LogWriteFailed(_device.Name, error == Errno.InputOutput ? "the device is down" : error.Describe());
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Cannot write to {Device}: {Cause}")]
+    private partial void LogWriteFailed(string device, string cause);
+}

@@ -1,0 +1,74 @@
+using OverlayRouter.Engine.Sharding;
+
+namespace OverlayRouter.DataPlane.Workers;
+
+/// <summary>Packets that other workers have handed to one. They fill one tray while it empties the other.</summary>
+/// <param name="wake">Makes the owner call <see cref="Empty"/> soon.</param>
+internal sealed class Inbox(Action wake)
+{
+    public const int MaxBytes = 2 << 20;
+    public const int MaxParcels = 4096;
+
+    private readonly Lock _lock = new();
+    private Tray _filling = new();
+    private Tray _spare = new();
+    private volatile bool _hasParcels;
+
+    internal delegate void Handler(in Parcel parcel, Span<byte> bytes);
+
+    public bool TryAdd(in Parcel parcel, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+    {
+        bool wasEmpty;
+        lock (_lock)
+        {
+            var (tray, end) = (_filling, _filling.Length + head.Length + tail.Length);
+            if (end > MaxBytes || tray.Parcels.Count == MaxParcels)
+            {
+                return false;
+            }
+
+            head.CopyTo(tray.Bytes.AsSpan(tray.Length));
+            tail.CopyTo(tray.Bytes.AsSpan(tray.Length + head.Length));
+            tray.Parcels.Add((parcel, tray.Length..end));
+            (tray.Length, wasEmpty, _hasParcels) = (end, !_hasParcels, true);
+        }
+
+        if (wasEmpty)
+        {
+            wake();
+        }
+
+        return true;
+    }
+
+    /// <summary>For the owner alone.</summary>
+    public void Empty(Handler handler)
+    {
+        if (!_hasParcels)
+        {
+            return;
+        }
+
+        lock (_lock)
+        {
+            (_filling, _spare, _hasParcels) = (_spare, _filling, false);
+        }
+
+        foreach (var (parcel, range) in _spare.Parcels)
+        {
+            handler(parcel, _spare.Bytes.AsSpan(range));
+        }
+
+        _spare.Parcels.Clear();
+        _spare.Length = 0;
+    }
+
+    private sealed class Tray
+    {
+        public byte[] Bytes => field ??= GC.AllocateUninitializedArray<byte>(MaxBytes);
+
+        public List<(Parcel Parcel, Range Range)> Parcels { get; } = [];
+
+        public int Length { get; set; }
+    }
+}

@@ -1,0 +1,81 @@
+using System.Net;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OverlayRouter.Configuration;
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.DataPlane.Workers;
+
+/// <summary>Gives each <see cref="Worker"/> its thread. If one dies, all stop.</summary>
+internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory logs) : BackgroundService, IDataPlane
+{
+    // JSON logs show this as SourceContext, and operators filter by it.
+    private const string LogCategory = "OverlayRouter.Node.Loop.PacketLoop";
+
+    private readonly Crew _crew = new(configuration, logs.CreateLogger(LogCategory));
+    private readonly SemaphoreSlim _reloading = new(1);
+
+    public IReadOnlyList<IPEndPoint> ListenEndpoints => _crew.ListenEndpoints;
+
+    public IPEndPoint ForwardEndpoint(string name) => _crew.ForwardEndpoint(name);
+
+    public Task PingAsync(CancellationToken cancellation) =>
+        Task.WhenAll(_crew.Workers.Select(worker => worker.Mailbox.AskAsync(() => true, cancellation)));
+
+    public async Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => RouterSnapshot.Merge(
+        await Task.WhenAll(_crew.Workers.Select(worker => worker.Mailbox.AskAsync(worker.Snapshot, cancellation))));
+
+    public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
+    {
+        await _reloading.WaitAsync(cancellation);
+        try
+        {
+            await Standstill.RunAsync(
+                [.. _crew.Workers.Select(worker => worker.Mailbox)], () => _crew.Reload(configuration), cancellation);
+        }
+        finally
+        {
+            _reloading.Release();
+        }
+    }
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        _crew.Open();
+        return base.StartAsync(cancellationToken);
+    }
+
+    public override void Dispose()
+    {
+        base.Dispose();
+
+        // The loops have been told to stop, and must have let go of their descriptors before they close.
+        ExecuteTask?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        _crew.Dispose();
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
+        await Task.WhenAll(_crew.Workers.Select((worker, index) => Task.Factory.StartNew(
+            () => Run(worker, index, stopping), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+    }
+
+    private static void Run(Worker worker, int index, CancellationTokenSource stopping)
+    {
+        Thread.CurrentThread.Name = $"packets-{index}";
+        try
+        {
+            using var wakeToStop = stopping.Token.Register(worker.Wake);
+            while (!stopping.IsCancellationRequested)
+            {
+                worker.Turn();
+            }
+        }
+        finally
+        {
+            stopping.Cancel();
+            worker.Close();
+        }
+    }
+}

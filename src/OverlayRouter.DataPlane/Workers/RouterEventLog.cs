@@ -1,0 +1,46 @@
+using Microsoft.Extensions.Logging;
+using OverlayRouter.Engine;
+
+namespace OverlayRouter.DataPlane.Workers;
+
+internal sealed partial class RouterEventLog(ILogger log) : IRouterEvents
+{
+    public event Action? TunnelCameUp;
+
+    public void TunnelChanged(string peer, string tunnel, bool isUp)
+    {
+        if (isUp)
+        {
+            TunnelCameUp?.Invoke();
+            LogUp(tunnel, peer);
+        }
+        else
+        {
+            LogDown(tunnel, peer);
+        }
+    }
+
+    public void TargetChanged(string peer, string flow, Duration target, bool isMet)
+    {
+        if (isMet)
+        {
+            LogMet(flow, peer, target.Milliseconds);
+        }
+        else
+        {
+            LogMissed(flow, peer, target.Milliseconds);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Tunnel {Tunnel} to {Peer} is up")]
+    private partial void LogUp(string tunnel, string peer);
+
+    [LoggerMessage(LogLevel.Warning, "Tunnel {Tunnel} to {Peer} is down")]
+    private partial void LogDown(string tunnel, string peer);
+
+    [LoggerMessage(LogLevel.Information, "Flow {Flow} to {Peer} meets its delay target of {TargetMilliseconds} ms again")]
+    private partial void LogMet(string flow, string peer, double targetMilliseconds);
+
+    [LoggerMessage(LogLevel.Warning, "Flow {Flow} to {Peer} cannot meet its delay target of {TargetMilliseconds} ms")]
+    private partial void LogMissed(string flow, string peer, double targetMilliseconds);
+}
