@@ -1,5 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.DataPlane;
@@ -16,7 +17,15 @@ internal interface IDataPlane
     /// <exception cref="IOException">A loop has ended.</exception>
     Task PingAsync(CancellationToken cancellation);
 
-    Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation);
+    /// <summary>
+    /// Each snapshot is of one instant, but packets move between them. A peer that a reload adds, removes or renames meanwhile
+    /// may be left out. The order is that of the file, or with several workers that of the names.
+    /// </summary>
+    /// <exception cref="IOException">A loop has ended.</exception>
+    IAsyncEnumerable<PeerSnapshot> ReadPeersAsync(CancellationToken cancellation);
+
+    /// <exception cref="IOException">A loop has ended.</exception>
+    Task<IReadOnlyDictionary<DropReason, long>> ReadDropsAsync(CancellationToken cancellation);
 
     /// <summary>Puts a configuration in force. It must not differ in anything that needs a restart.</summary>
     /// <exception cref="IOException">It cannot be applied, and the running one stays.</exception>

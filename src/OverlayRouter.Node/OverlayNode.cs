@@ -11,7 +11,7 @@ using OverlayRouter.Node.Hosting.Http;
 namespace OverlayRouter.Node;
 
 /// <summary>A running node. Nodes share nothing, so one process can hold several.</summary>
-internal sealed class OverlayNode : IDataPlane, IAsyncDisposable
+internal sealed class OverlayNode : IAsyncDisposable
 {
     private readonly IHost _host;
     private readonly IDataPlane _dataPlane;
@@ -54,9 +54,8 @@ internal sealed class OverlayNode : IDataPlane, IAsyncDisposable
 
     public IPEndPoint ForwardEndpoint(string name) => _dataPlane.ForwardEndpoint(name);
 
-    public Task PingAsync(CancellationToken cancellation) => _dataPlane.PingAsync(cancellation);
-
-    public Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => _dataPlane.SnapshotAsync(cancellation);
+    public async Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => new(
+        await _dataPlane.ReadPeersAsync(cancellation).ToListAsync(cancellation), await _dataPlane.ReadDropsAsync(cancellation));
 
     public Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation) =>
         _dataPlane.ReloadAsync(configuration, cancellation);

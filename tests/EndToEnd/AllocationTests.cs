@@ -105,9 +105,9 @@ public sealed class AllocationTests : EndToEndTest
 
         async Task<bool> IsQuietSpellAsync()
         {
-            var first = (await branch.SnapshotAsync()).Peers[0];
+            var first = (await branch.ReadPeersAsync())[0];
             var bytes = await MostAllocatedAsync([hub, branch], () => Task.Delay(TimeSpan.FromSeconds(1), stop.Token));
-            var last = (await branch.SnapshotAsync()).Peers[0];
+            var last = (await branch.ReadPeersAsync())[0];
 
             var (queued, rescued) = (last.Tunnels.Sum(tunnel => tunnel.Queued), Rescued(last) - Rescued(first));
             var sent = last.Tunnels.Zip(first.Tunnels, (now, then) => now.SentPackets - then.SentPackets).Min();

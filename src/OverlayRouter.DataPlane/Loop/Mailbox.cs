@@ -40,9 +40,10 @@ internal sealed class Mailbox(Poller poller)
         }
     }
 
+    /// <summary>Only what is waiting now, or callers who ask again at once could keep the loop from its packets.</summary>
     public void Serve()
     {
-        while (_requests.Reader.TryRead(out var request))
+        for (var waiting = _requests.Reader.Count; waiting > 0 && _requests.Reader.TryRead(out var request); waiting--)
         {
             request();
         }

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.DataPlane.Workers;
@@ -22,8 +23,11 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
     public Task PingAsync(CancellationToken cancellation) =>
         Task.WhenAll(_crew.Workers.Select(worker => worker.Mailbox.AskAsync(() => true, cancellation)));
 
-    public async Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => RouterSnapshot.Merge(
-        await Task.WhenAll(_crew.Workers.Select(worker => worker.Mailbox.AskAsync(worker.Snapshot, cancellation))));
+    public IAsyncEnumerable<PeerSnapshot> ReadPeersAsync(CancellationToken cancellation) =>
+        SnapshotReader.ReadPeersAsync(_crew.Workers, cancellation);
+
+    public Task<IReadOnlyDictionary<DropReason, long>> ReadDropsAsync(CancellationToken cancellation) =>
+        SnapshotReader.ReadDropsAsync(_crew.Workers, cancellation);
 
     public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
     {

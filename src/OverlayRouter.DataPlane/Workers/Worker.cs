@@ -103,10 +103,16 @@ internal sealed class Worker : IDelivery, IDisposable
     /// <summary>Ends the current or the next turn. Any thread may call this.</summary>
     public void Wake() => _poller.Wake();
 
-    public RouterSnapshot Snapshot()
+    public (string Name, Peer Peer)[] ListPeers() => [.. _router.Peers.Select(peer => (peer.Settings.Name, peer))];
+
+    /// <summary>Null if a reload has removed or renamed the peer since it was listed.</summary>
+    public PeerSnapshot? Snapshot((string Name, Peer Peer) listed) =>
+        listed.Peer.IsRemoved || listed.Peer.Settings.Name != listed.Name ? null : listed.Peer.Snapshot(_sockets.Now);
+
+    public Dictionary<DropReason, long> CountDrops()
     {
         _tun?.CountKernelDrops();
-        return _router.Snapshot(_sockets.Now);
+        return _router.Drops.Snapshot();
     }
 
     /// <summary>There will be no more turns, so nobody should wait for one.</summary>

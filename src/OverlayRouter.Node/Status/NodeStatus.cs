@@ -1,6 +1,7 @@
 using System.Text.Json;
 using OverlayRouter.Configuration;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Status;
@@ -17,17 +18,30 @@ internal sealed record NodeStatus(
     IReadOnlyList<PeerStatus> Peers,
     IReadOnlyDictionary<string, long> DroppedPackets)
 {
-    public static NodeStatus Of(NodeConfiguration node, RouterSnapshot snapshot, TimeSpan uptime)
-    {
-        var diagnosis = new Diagnosis(node, snapshot);
-        return new(
-            node.Name,
-            node.PrivateKey.PublicKey.ToString(),
-            node.Controller.Policy.ToName(),
-            uptime.TotalSeconds,
-            [.. snapshot.Peers.Select(peer => PeerStatus.Of(peer, diagnosis))],
-            snapshot.Drops.Where(drop => drop.Value > 0).ToDictionary(drop => Label(drop.Key), drop => drop.Value));
-    }
-
     public static string Label(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+
+    /// <summary>Takes peers as they are read, and lets go of their histograms, which are most of a snapshot.</summary>
+    internal sealed class Builder
+    {
+        private readonly List<PeerSnapshot> _peers = [];
+        private readonly List<FlowStatus[]> _flows = [];
+
+        public void Add(PeerSnapshot peer)
+        {
+            _peers.Add(peer with { Flows = [] });
+            _flows.Add([.. peer.Flows.Select(flow => FlowStatus.Of(flow, peer.Tunnels))]);
+        }
+
+        public NodeStatus Build(NodeConfiguration node, IReadOnlyDictionary<DropReason, long> drops, TimeSpan uptime)
+        {
+            var diagnosis = new Diagnosis(node, new RouterSnapshot(_peers, drops));
+            return new(
+                node.Name,
+                node.PrivateKey.PublicKey.ToString(),
+                node.Controller.Policy.ToName(),
+                uptime.TotalSeconds,
+                [.. _peers.Zip(_flows, (peer, flows) => PeerStatus.Of(peer, flows, diagnosis))],
+                drops.Where(drop => drop.Value > 0).ToDictionary(drop => Label(drop.Key), drop => drop.Value));
+        }
+    }
 }

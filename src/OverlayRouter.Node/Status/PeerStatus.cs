@@ -6,10 +6,10 @@ namespace OverlayRouter.Node.Status;
 internal sealed record PeerStatus(
     string Name, string Handshake, Problem? Problem, IReadOnlyList<TunnelStatus> Tunnels, IReadOnlyList<FlowStatus> Flows)
 {
-    public static PeerStatus Of(PeerSnapshot peer, Diagnosis diagnosis) => new(
+    public static PeerStatus Of(PeerSnapshot peer, IReadOnlyList<FlowStatus> flows, Diagnosis diagnosis) => new(
         peer.Name,
         NodeStatus.Label(peer.Handshake),
         diagnosis.Of(peer),
         [.. peer.Tunnels.Select(tunnel => TunnelStatus.Of(tunnel, diagnosis.Of(peer, tunnel)))],
-        [.. peer.Flows.Select(flow => FlowStatus.Of(flow, peer.Tunnels))]);
+        flows);
 }

@@ -10,7 +10,12 @@ internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, Time
 
     public async Task<NodeStatus> ReadAsync(CancellationToken cancellation)
     {
-        var snapshot = await dataPlane.SnapshotAsync(cancellation);
-        return NodeStatus.Of(reloader.Running, snapshot, time.GetElapsedTime(_start));
+        var builder = new NodeStatus.Builder();
+        await foreach (var peer in dataPlane.ReadPeersAsync(cancellation))
+        {
+            builder.Add(peer);
+        }
+
+        return builder.Build(reloader.Running, await dataPlane.ReadDropsAsync(cancellation), time.GetElapsedTime(_start));
     }
 }

@@ -16,13 +16,14 @@ internal sealed class HostedWorker(Crew crew) : IDisposable
     {
         var hosted = new HostedWorker(new Crew(configuration, NullLogger.Instance));
         hosted._thread = inside?.EnterAsync(hosted.Run) ?? Task.Factory.StartNew(hosted.Run, TaskCreationOptions.LongRunning);
-        await hosted.SnapshotAsync();
+        await hosted.ReadPeersAsync();
         return hosted;
     }
 
     public Task<long> AllocatedAsync() => _worker.Mailbox.AskAsync(GC.GetAllocatedBytesForCurrentThread, Wait.Cancellation);
 
-    public Task<RouterSnapshot> SnapshotAsync() => _worker.Mailbox.AskAsync(_worker.Snapshot, Wait.Cancellation);
+    public ValueTask<List<PeerSnapshot>> ReadPeersAsync() =>
+        SnapshotReader.ReadPeersAsync([_worker], Wait.Cancellation).ToListAsync(Wait.Cancellation);
 
     public void Dispose()
     {

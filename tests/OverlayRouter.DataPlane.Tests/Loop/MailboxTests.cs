@@ -22,6 +22,20 @@ public sealed class MailboxTests
     }
 
     [Fact]
+    public async Task What_is_asked_during_a_turn_waits_for_the_next()
+    {
+        using var poller = new Poller();
+        var (mailbox, answered, cancellation) = (new Mailbox(poller), 0, TestContext.Current.CancellationToken);
+        var first = mailbox.AskAsync(() => mailbox.AskAsync(() => ++answered, cancellation), cancellation);
+
+        mailbox.Serve();
+        Assert.Equal(0, answered);
+
+        mailbox.Serve();
+        Assert.Equal(1, await await first);
+    }
+
+    [Fact]
     public async Task Nobody_waits_for_a_loop_that_has_ended()
     {
         using var poller = new Poller();

@@ -1,8 +1,10 @@
 using System.Net;
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Hosting;
@@ -35,11 +37,17 @@ internal sealed class FakeDataPlane : BackgroundService, IDataPlane
 
     public Task PingAsync(CancellationToken cancellation) => Answer.WaitAsync(cancellation);
 
-    public Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation)
+    public async IAsyncEnumerable<PeerSnapshot> ReadPeersAsync([EnumeratorCancellation] CancellationToken cancellation)
     {
         SnapshotsTaken++;
-        return Answer.WaitAsync(cancellation);
+        foreach (var peer in (await Answer.WaitAsync(cancellation)).Peers)
+        {
+            yield return peer;
+        }
     }
+
+    public async Task<IReadOnlyDictionary<DropReason, long>> ReadDropsAsync(CancellationToken cancellation) =>
+        (await Answer.WaitAsync(cancellation)).Drops;
 
     public Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation) => Reload(configuration);
 

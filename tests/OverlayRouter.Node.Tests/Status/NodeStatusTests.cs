@@ -74,7 +74,7 @@ public sealed class NodeStatusTests
     [InlineData("UnknownPeer", "unknown_key")]
     [InlineData("Unauthenticated", "wrong_key")]
     public void Drops_hint_at_why_a_peer_has_no_tunnel(string reason, string code) =>
-        Assert.Equal(code, StatusOf(new("hub", [], []), (Enum.Parse<DropReason>(reason), 1)).Peers[0].Problem!.Code);
+        Assert.Equal(code, StatusOf(new PeerSnapshot("hub", [], []), (Enum.Parse<DropReason>(reason), 1)).Peers[0].Problem!.Code);
 
     [Theory]
     [InlineData(false, null, "Unanswered", "relay_unreachable")]
@@ -88,7 +88,7 @@ public sealed class NodeStatusTests
         var hub = Hub with { Handshake = Enum.Parse<HandshakeState>(state), Tunnels = [detour] };
         var paris = Hub with { Name = "paris", Tunnels = [Up with { IsUp = relayIsUp, Via = relaysOwnVia }] };
 
-        var status = NodeStatus.Of(Samples.Valid(""), new([hub, paris], new Dictionary<DropReason, long>()), TimeSpan.Zero);
+        var status = StatusOf([hub, paris]);
 
         var tunnel = status.Peers[0].Tunnels[0];
         Assert.Equal((null, "paris", code), (tunnel.Remote, tunnel.Via, tunnel.Problem?.Code));
@@ -97,6 +97,12 @@ public sealed class NodeStatusTests
     private static string? CodeOf(PeerSnapshot peer, params TunnelSnapshot[] tunnels) =>
         StatusOf(peer with { Tunnels = tunnels }).Peers[0].Tunnels[0].Problem?.Code;
 
-    private static NodeStatus StatusOf(PeerSnapshot peer, params (DropReason, long)[] drops) =>
-        NodeStatus.Of(Samples.Valid(""), new([peer], drops.ToDictionary()), TimeSpan.FromMinutes(1));
+    private static NodeStatus StatusOf(PeerSnapshot peer, params (DropReason, long)[] drops) => StatusOf([peer], drops);
+
+    private static NodeStatus StatusOf(List<PeerSnapshot> peers, params (DropReason, long)[] drops)
+    {
+        var builder = new NodeStatus.Builder();
+        peers.ForEach(builder.Add);
+        return builder.Build(Samples.Valid(""), drops.ToDictionary(), TimeSpan.FromMinutes(1));
+    }
 }

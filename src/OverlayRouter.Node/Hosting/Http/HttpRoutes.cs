@@ -44,13 +44,16 @@ internal sealed class HttpRoutes(IDataPlane dataPlane, PageSource page, IHostApp
         {
             await (Interlocked.Increment(ref _scrapes) > MaxScrapes
                 ? RefuseAsync(context, $"more than {MaxScrapes} scrapes at once")
-                : AskAsync(context, dataPlane.SnapshotAsync, async snapshot => await ExportAsync(context, await snapshot)));
+                : AskAsync(context, SnapshotAsync, async snapshot => await ExportAsync(context, await snapshot)));
         }
         finally
         {
             Interlocked.Decrement(ref _scrapes);
         }
     }
+
+    private async Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => new(
+        await dataPlane.ReadPeersAsync(cancellation).ToListAsync(cancellation), await dataPlane.ReadDropsAsync(cancellation));
 
     private Task ShowFiguresAsync(HttpContext context) =>
         AskAsync(context, page.ReadAsync, async figures => await PageReplies.SendFiguresAsync(context, await figures));

@@ -3,7 +3,7 @@ namespace OverlayRouter.Node.Status.Page;
 /// <summary>Reads the node for the status page. All viewers share a reading, so their number costs the loop nothing.</summary>
 internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisposable
 {
-    /// <summary>A snapshot holds up the loop for longer with each peer, so a hub is read less often.</summary>
+    /// <summary>A reading costs the loop more with each peer, so a hub is read less often.</summary>
     private const int PeersPerSecond = 200;
 
     /// <summary>A rate over more intervals than this would not be the present one.</summary>
