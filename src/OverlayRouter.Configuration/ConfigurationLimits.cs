@@ -1,6 +1,6 @@
 namespace OverlayRouter.Configuration;
 
-/// <summary>The limits that the host sets, beside those of the protocol in <see cref="Engine.Limits"/>.</summary>
+/// <summary>The limits that the host sets, beside those of the protocol in <see cref="Engine.Wire.Limits"/>.</summary>
 internal static class ConfigurationLimits
 {
     public const int ListenAddresses = 64;

@@ -1,7 +1,7 @@
 using System.Net;
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration;
 

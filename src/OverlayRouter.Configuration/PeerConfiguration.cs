@@ -1,5 +1,5 @@
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration;
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration;
 

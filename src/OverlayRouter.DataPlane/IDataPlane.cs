@@ -1,6 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.DataPlane;

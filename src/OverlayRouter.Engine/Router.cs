@@ -1,13 +1,11 @@
 using OverlayRouter.Control;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Handshake;
-using OverlayRouter.Engine.Ip;
-using OverlayRouter.Engine.Peers;
-using OverlayRouter.Engine.Relaying;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
@@ -19,7 +17,7 @@ namespace OverlayRouter.Engine;
 internal sealed class Router
 {
     private readonly RouterContext _context;
-    private readonly Dictionary<NodeId, Neighbour> _neighbours = [];
+    private readonly Dictionary<NodeId, PeerEntry> _entries = [];
     private readonly Responder _responder;
 
     public Router(RouterContext context)
@@ -30,7 +28,7 @@ internal sealed class Router
     }
 
     /// <summary>Those that this router serves.</summary>
-    public IEnumerable<Peer> Peers => _neighbours.Values.OfType<Peer>();
+    public IEnumerable<Peer> Peers => _entries.Values.OfType<Peer>();
 
     public DropCounters Drops => _context.Drops;
 
@@ -43,32 +41,32 @@ internal sealed class Router
 
     public Instant NextDeadline => _context.Timers.Next;
 
-    public Neighbour? Find(NodeId id) => _neighbours.TryGetValue(id, out var neighbour) ? neighbour : null;
+    public PeerEntry? Find(NodeId id) => _entries.TryGetValue(id, out var entry) ? entry : null;
 
     public Peer AddPeer(PeerSettings settings) => Add(new Peer(_context, settings));
 
-    public T Add<T>(T neighbour)
-        where T : Neighbour
+    public T Add<T>(T entry)
+        where T : PeerEntry
     {
-        _neighbours.Add(neighbour.Settings.Id, neighbour);
-        Ip.AddRoutes(neighbour);
-        return neighbour;
+        _entries.Add(entry.Settings.Id, entry);
+        Ip.AddRoutes(entry);
+        return entry;
     }
 
     /// <summary>Changes anything but the keys.</summary>
-    public void ChangePeer(Neighbour neighbour, PeerSettings settings)
+    public void ChangePeer(PeerEntry entry, PeerSettings settings)
     {
-        Ip.RemoveRoutes(neighbour);
-        neighbour.Settings = settings;
-        Ip.AddRoutes(neighbour);
+        Ip.RemoveRoutes(entry);
+        entry.Settings = settings;
+        Ip.AddRoutes(entry);
     }
 
     /// <summary>Nothing more is sent to the peer or delivered from it, not even what is waiting.</summary>
-    public void RemovePeer(Instant now, Neighbour neighbour)
+    public void RemovePeer(Instant now, PeerEntry entry)
     {
-        _neighbours.Remove(neighbour.Settings.Id);
-        Ip.RemoveRoutes(neighbour);
-        (neighbour as Peer)?.Close(now);
+        _entries.Remove(entry.Settings.Id);
+        Ip.RemoveRoutes(entry);
+        (entry as Peer)?.Close(now);
     }
 
     /// <summary>A flow that keeps its name keeps its prices, its counters and its packets.</summary>
@@ -85,24 +83,24 @@ internal sealed class Router
     public bool HasTunnelTo(IpAddress address, ushort port) => _context.Remotes.Contains(address, port);
 
     /// <summary>Takes a datagram from the underlay, and opens it in place.</summary>
-    public void Receive(Instant now, Span<byte> datagram, in Route from, byte trafficClass = 0)
+    public void Receive(Instant now, Span<byte> datagram, in Endpoint from, byte trafficClass = 0)
     {
-        var parcel = new Parcel(ParcelKind.Datagram, trafficClass, from);
+        var handoff = new Handoff(HandoffKind.Datagram, trafficClass, from);
         var owner = _context.Shard.Count > 1 ? OwnerOf(datagram) : _context.Shard.Index;
-        Count(owner == _context.Shard.Index ? Open(now, parcel, datagram) : _context.Siblings.Pass(owner, parcel, datagram));
+        Count(owner == _context.Shard.Index ? Open(now, handoff, datagram) : _context.Shards.Pass(owner, handoff, datagram));
     }
 
     /// <summary>Takes what another router of the node has passed on.</summary>
-    public void Accept(Instant now, in Parcel parcel, Span<byte> bytes) => Count(parcel.Kind switch
+    public void Accept(Instant now, in Handoff handoff, Span<byte> bytes) => Count(handoff.Kind switch
     {
-        ParcelKind.Initiation => _responder.Answer(now, new HandshakeMessage(bytes), parcel.From, mayPass: false),
-        ParcelKind.Relayed => _context.Relay.Send(now, parcel, bytes),
-        _ => Open(now, parcel, bytes),
+        HandoffKind.Initiation => _responder.Answer(now, new HandshakeMessage(bytes), handoff.From, mayPass: false),
+        HandoffKind.Relayed => _context.Relay.Send(now, handoff, bytes),
+        _ => Open(now, handoff, bytes),
     });
 
-    public DropReason? Open(Instant now, in Parcel parcel, Span<byte> datagram) => datagram is [(byte)PacketType.Data, ..]
-        ? OpenData(now, datagram, parcel.From, parcel.TrafficClass)
-        : OpenHandshake(now, datagram, parcel.From);
+    public DropReason? Open(Instant now, in Handoff handoff, Span<byte> datagram) => datagram is [(byte)PacketType.Data, ..]
+        ? OpenData(now, datagram, handoff.From, handoff.TrafficClass)
+        : OpenHandshake(now, datagram, handoff.From);
 
     public void Advance(Instant now)
     {
@@ -129,7 +127,7 @@ internal sealed class Router
         _ => _context.Shard.OwnerOf(new HandshakeMessage(datagram).InitiatorIndex),
     };
 
-    private DropReason? OpenData(Instant now, Span<byte> packet, in Route from, byte trafficClass)
+    private DropReason? OpenData(Instant now, Span<byte> packet, in Endpoint from, byte trafficClass)
     {
         if (packet.Length < DataHeader.Overhead)
         {
@@ -149,7 +147,7 @@ internal sealed class Router
             : DropReason.Unauthenticated;
     }
 
-    private DropReason? OpenHandshake(Instant now, ReadOnlySpan<byte> datagram, in Route from)
+    private DropReason? OpenHandshake(Instant now, ReadOnlySpan<byte> datagram, in Endpoint from)
     {
         var message = new HandshakeMessage(datagram);
         if (!message.IsWellFormed)

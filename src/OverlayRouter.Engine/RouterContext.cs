@@ -1,15 +1,11 @@
 using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Budgets;
-using OverlayRouter.Engine.Buffers;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Handshake;
-using OverlayRouter.Engine.Ip;
-using OverlayRouter.Engine.Peers;
-using OverlayRouter.Engine.Relaying;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
@@ -23,7 +19,7 @@ internal sealed record RouterContext(
     public Shard Shard { get; init; } = Shard.Only;
 
     /// <summary>A router with no foreign peers and no other shard never asks for them.</summary>
-    public ISiblings Siblings { get; init; } = null!;
+    public IShards Shards { get; init; } = null!;
 
     public SharedBudgets Budgets { get; init; } = new();
 
@@ -74,15 +70,15 @@ internal sealed record RouterContext(
         }
     }
 
-    public void Send(Instant now, in Route route, ReadOnlySpan<byte> datagram)
+    public void Send(Instant now, in Endpoint endpoint, ReadOnlySpan<byte> datagram)
     {
-        if (route.IsRelayed)
+        if (endpoint.IsRelayed)
         {
-            Relay.Send(now, route, datagram, trafficClass: 0);
+            Relay.Send(now, endpoint, datagram, trafficClass: 0);
         }
         else
         {
-            datagram.CopyTo(Underlay.Reserve(route, datagram.Length, trafficClass: 0, maxBurstBytes: 0));
+            datagram.CopyTo(Underlay.Reserve(endpoint, datagram.Length, trafficClass: 0, maxBurstBytes: 0));
         }
     }
 }

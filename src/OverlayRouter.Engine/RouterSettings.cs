@@ -1,6 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
 

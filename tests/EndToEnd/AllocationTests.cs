@@ -1,9 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Traffic;

@@ -1,11 +1,10 @@
 using System.Net;
 using CsCheck;
 using Microsoft.Extensions.Logging;
-using OverlayRouter.Configuration;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Wire;
 using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests;

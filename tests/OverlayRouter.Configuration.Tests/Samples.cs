@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
 

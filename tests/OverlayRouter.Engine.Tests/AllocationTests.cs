@@ -1,7 +1,8 @@
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 
@@ -18,7 +19,7 @@ public sealed class AllocationTests
         receiver.Router.AddPeer(new PeerSettings("sender", sender.Key.PublicKey, PresharedKey.None));
         for (var link = 0; link < 2; link++)
         {
-            peer.SetRoute(Instant.Zero, peer.Tunnels.Dial($"t{link}", new TunnelTraits(link, 1)), new Route(link, default, 1));
+            peer.SetEndpoint(Instant.Zero, peer.Tunnels.Dial($"t{link}", new TunnelTraits(link, 1)), new Endpoint(link, default, 1));
         }
 
         var (now, body) = (Instant.Zero, new byte[1200]);
@@ -28,7 +29,7 @@ public sealed class AllocationTests
 
         // A queue that reaches a new length still grows, but the least object for each packet would be 24 bytes.
         Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / 50_000.0, 0, 4);
-        Assert.NotEqual(0, peer.Rescuer.Totals(flow: 0)!.Value.Rescued);
+        Assert.NotEqual(0, peer.Retransmitter.Totals(flow: 0)!.Value.Rescued);
         Assert.NotEqual(0, sender.Router.Drops[DropReason.Congestion]);
 
         void Run(int packets)
@@ -48,7 +49,7 @@ public sealed class AllocationTests
         private const int Slots = 4096;
 
         private readonly byte[][] _slots = [.. Enumerable.Range(0, Slots).Select(_ => new byte[1500])];
-        private readonly PriorityQueue<(int Slot, int Length, Route Route), long> _travelling = new(Slots);
+        private readonly PriorityQueue<(int Slot, int Length, Endpoint Endpoint), long> _travelling = new(Slots);
         private readonly Instant[] _busyUntil = new Instant[2];
         private int _sent;
 
@@ -72,26 +73,26 @@ public sealed class AllocationTests
             while (_travelling.TryPeek(out var datagram, out var at) && at <= Now.Nanoseconds)
             {
                 _travelling.Dequeue();
-                other.Router.Receive(Now, _slots[datagram.Slot].AsSpan(0, datagram.Length), datagram.Route);
+                other.Router.Receive(Now, _slots[datagram.Slot].AsSpan(0, datagram.Length), datagram.Endpoint);
             }
         }
 
-        public Span<byte> Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+        public Span<byte> Reserve(scoped in Endpoint endpoint, int length, byte trafficClass, int maxBurstBytes)
         {
-            ref var busyUntil = ref _busyUntil[route.Socket];
-            busyUntil = Instant.Max(busyUntil, Now) + DataRate.FromMegabitsPerSecond(20).TimeToSend(length + route.HeaderBytes);
+            ref var busyUntil = ref _busyUntil[endpoint.Socket];
+            busyUntil = Instant.Max(busyUntil, Now) + DataRate.FromMegabitsPerSecond(20).TimeToSend(length + endpoint.HeaderBytes);
             var slot = ++_sent % Slots;
             if (_sent % 101 != 0)
             {
-                _travelling.Enqueue((slot, length, route), (busyUntil + Ms(10 + (25 * route.Socket))).Nanoseconds);
+                _travelling.Enqueue((slot, length, endpoint), (busyUntil + Ms(10 + (25 * endpoint.Socket))).Nanoseconds);
             }
 
             return _slots[slot].AsSpan(0, length);
         }
 
-        public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
+        public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
 
-        public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
+        public void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) { }
 
         public void OnIpPacket(ReadOnlySpan<byte> packet) { }
 

@@ -1,5 +1,6 @@
 using CsCheck;
 using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests;
@@ -78,7 +79,7 @@ public sealed class BadDatagramTests
     {
         var (peer, now) = (_pair.Dialler.Peer, _pair.Dialler.Node.Now);
         var tunnel = peer.Tunnels.All[0];
-        peer.Transmitter.SendFrames(now, peer.Sessions.Current(now)!, tunnel, tunnel.Route!.Value, PacketRole.Feedback, frames);
+        peer.Transmitter.SendFrames(now, peer.Sessions.Current(now)!, tunnel, tunnel.Endpoint!.Value, PacketRole.Feedback, frames);
         _pair.Dialler.Node.Advance();
         _pair.Run(Ms(15));
     }

@@ -1,7 +1,7 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Buffers;
-using OverlayRouter.Engine.Fragments;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Receive;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests;
@@ -50,7 +50,7 @@ public sealed class BadPeerTests
         }
 
         Assert.InRange(
-            Victim.Wire.Skip(answeredBefore).Where(sent => sent.Route.Port == 666).Sum(sent => sent.Bytes.Length), 1, asked);
+            Victim.Wire.Skip(answeredBefore).Where(sent => sent.Endpoint.Port == 666).Sum(sent => sent.Bytes.Length), 1, asked);
         Assert.NotEqual(0, Victim.Drops[DropReason.UnknownTunnel]);
         Assert.Equal(0, _pair.Measure(1, Seconds(1), Victim).Lost);
     }
@@ -117,7 +117,7 @@ public sealed class BadPeerTests
         for (var i = 0; i < 20_000; i++)
         {
             var numbering =
-                new Numbering(i % Numbering.Connections, (uint)(2 * i) + 1) { IsOrdered = true, Patience = Seconds(9) };
+                new Numbering(i % Numbering.Connections, (uint)(2 * i) + 1) { IsOrdered = true, ReorderTimeout = Seconds(9) };
             Send(_pair.Dialler.Peer.Tunnels.All[0].Id, (ref writer) =>
             {
                 writer.FrameHeader(FrameType.Numbered, Numbering.Length + 1800);

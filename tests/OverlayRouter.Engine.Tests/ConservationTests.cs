@@ -1,5 +1,6 @@
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;

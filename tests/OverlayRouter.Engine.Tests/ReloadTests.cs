@@ -1,7 +1,8 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
 
@@ -28,7 +29,7 @@ public sealed class ReloadTests
         {
             peer.Retire(pair.Dialler.Node.Now, tunnel);
             tunnel = peer.Tunnels.Dial($"n{i % 7}", new TunnelTraits(0));
-            peer.SetRoute(pair.Dialler.Node.Now, tunnel, path.ToListener);
+            peer.SetEndpoint(pair.Dialler.Node.Now, tunnel, path.ToListener);
             pair.Dialler.Send();
             pair.Listener.Send();
             pair.Run(Ms(200));

@@ -5,7 +5,7 @@ using OverlayRouter.Configuration.Sections;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Cli.Check;
 

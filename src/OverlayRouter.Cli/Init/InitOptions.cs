@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Net;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Cli.Init;
 

@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Cli.Init;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Cli.Init;
 

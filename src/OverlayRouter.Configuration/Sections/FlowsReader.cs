@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Configuration.Sections;
 

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration.Sections;
 

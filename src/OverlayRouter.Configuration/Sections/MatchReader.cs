@@ -1,8 +1,7 @@
 using System.Collections.Immutable;
 using System.Globalization;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration.Sections;
 

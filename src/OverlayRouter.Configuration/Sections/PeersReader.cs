@@ -1,7 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Configuration.Sections;
 

@@ -1,5 +1,5 @@
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration.Sections;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Configuration.Sections;
 

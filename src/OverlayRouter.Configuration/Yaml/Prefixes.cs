@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Net;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Configuration.Yaml;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Net;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Configuration.Yaml;
 

@@ -1,9 +1,8 @@
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Udp;
 
@@ -13,7 +12,7 @@ namespace OverlayRouter.DataPlane.Forwarding;
 internal sealed class Forward(
     ForwardingContext context, ForwardConfiguration configuration, UdpSocket socket, ForwardClientIndex index) : IDatagramHandler
 {
-    private Peer? _peer;
+    private IPeer? _peer;
 
     public ForwardConfiguration Configuration { get; private set; } = configuration;
 
@@ -22,7 +21,7 @@ internal sealed class Forward(
     public ClientTable<Envelope, ForwardClient> Clients { get; } = new(configuration.IdleTimeout, index.Remove);
 
     /// <summary>Clients keep their numbers unless the forward now leads elsewhere.</summary>
-    public void Configure(ForwardConfiguration changed, Peer peer)
+    public void Configure(ForwardConfiguration changed, IPeer peer)
     {
         Clients.RemoveWhere(_ => peer != _peer || changed.Service != Configuration.Service);
         Clients.SetIdleTimeout(changed.IdleTimeout);

@@ -1,12 +1,12 @@
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Forwarding;
 
-internal sealed class ForwardClient(Peer peer, Conversation conversation, UdpSocket socket, Envelope replyTo) : Client
+internal sealed class ForwardClient(IPeer peer, Conversation conversation, UdpSocket socket, Envelope replyTo) : Client
 {
-    public Peer Peer => peer;
+    public IPeer Peer => peer;
 
     public Conversation Conversation => conversation;
 

@@ -1,6 +1,5 @@
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Udp;
 
@@ -13,7 +12,7 @@ internal sealed class ForwardClientIndex(IEntropy entropy)
 {
     private readonly Dictionary<uint, ForwardClient> _clients = [];
 
-    public ForwardClient Add(Peer peer, ServiceId service, UdpSocket socket, in Envelope replyTo)
+    public ForwardClient Add(IPeer peer, ServiceId service, UdpSocket socket, in Envelope replyTo)
     {
         while (true)
         {
@@ -28,7 +27,7 @@ internal sealed class ForwardClientIndex(IEntropy entropy)
     public void Remove(ForwardClient client) => _clients.Remove(client.Conversation.Client);
 
     /// <summary>A client hears only from the peer and service that its forward names.</summary>
-    public ForwardClient? Find(Peer peer, Conversation conversation) =>
+    public ForwardClient? Find(IPeer peer, Conversation conversation) =>
         _clients.TryGetValue(conversation.Client, out var client) && client.Peer == peer && client.Conversation == conversation
             ? client
             : null;

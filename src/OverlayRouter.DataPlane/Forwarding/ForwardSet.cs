@@ -1,6 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Forwarding;
@@ -31,7 +31,7 @@ internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex c
         }
     }
 
-    public void Apply(IReadOnlyList<ForwardConfiguration> wanted, IReadOnlyDictionary<string, Peer> peers)
+    public void Apply(IReadOnlyList<ForwardConfiguration> wanted, IReadOnlyDictionary<string, IPeer> peers)
     {
         CloseUnwanted(wanted, _ => true);
         foreach (var forward in wanted)

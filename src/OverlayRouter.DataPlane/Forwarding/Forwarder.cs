@@ -4,8 +4,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.DataPlane.Forwarding;
@@ -18,7 +17,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
     private readonly ILogger _log = context.Log;
     private readonly Dictionary<ServiceId, Service> _services = [];
     private readonly ForwardClientIndex _clients = new(SystemEntropy.Instance);
-    private readonly RepeatFilter<(Peer, Service?)> _refusals = new();
+    private readonly RepeatFilter<(IPeer, Service?)> _refusals = new();
     private Instant _sweepAt = Instant.LongAgo;
 
     public Instant NextExpiry { get; private set; } = Instant.Never;
@@ -29,7 +28,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
     public void Apply(
         IReadOnlyList<ForwardConfiguration> forwards,
         IReadOnlyList<ServiceConfiguration> services,
-        Dictionary<string, Peer> peers)
+        Dictionary<string, IPeer> peers)
     {
         Forwards.Apply(forwards, peers);
         var wanted = services.ToDictionary(service => ServiceId.Of(service.Name));
@@ -42,14 +41,14 @@ internal sealed partial class Forwarder(ForwardingContext context)
         foreach (var (id, service) in wanted)
         {
             _services[id] = _services.GetValueOrDefault(id) ?? new Service(context, service);
-            _services[id].Configure(service, [.. service.Allow.Select(peers.GetValueOrDefault).OfType<Peer>()]);
+            _services[id].Configure(service, [.. service.Allow.Select(peers.GetValueOrDefault).OfType<IPeer>()]);
         }
     }
 
     public IPEndPoint? EndpointOf(string name) =>
         Forwards.All.FirstOrDefault(forward => forward.Configuration.Name == name)?.Socket.LocalEndpoint;
 
-    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         if (_services.TryGetValue(conversation.Service, out var service) && service.Allows(peer))
         {
@@ -73,7 +72,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
         }
     }
 
-    public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    public void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         if (_clients.Find(peer, conversation) is { } client)
         {

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Logging;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.DataPlane.Forwarding;
@@ -11,7 +11,7 @@ namespace OverlayRouter.DataPlane.Forwarding;
 internal sealed record ForwardingContext(SocketPump Pump, FlowTable Flows, DropCounters Drops, ILogger Log)
 {
     /// <summary>The datagram's DSCP goes on the outer header. ECN does not, since a mark could not be passed on.</summary>
-    public void Send(Peer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)
+    public void Send(IPeer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         Span<byte> head = stackalloc byte[Conversation.Length];
         conversation.Write(head);

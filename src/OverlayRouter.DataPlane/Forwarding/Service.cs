@@ -4,9 +4,8 @@ using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Udp;
@@ -25,7 +24,7 @@ internal sealed partial class Service
     private Envelope _target;
 
     // The allowed peers, and how many clients each has.
-    private Dictionary<Peer, int> _allowed = [];
+    private Dictionary<IPeer, int> _allowed = [];
 
     public Service(ForwardingContext context, ServiceConfiguration configuration)
     {
@@ -35,12 +34,12 @@ internal sealed partial class Service
 
     public string Name => _configuration.Name;
 
-    public ClientTable<(Peer Peer, uint Client), ServiceClient> Clients { get; }
+    public ClientTable<(IPeer Peer, uint Client), ServiceClient> Clients { get; }
 
-    public bool Allows(Peer peer) => _allowed.ContainsKey(peer);
+    public bool Allows(IPeer peer) => _allowed.ContainsKey(peer);
 
     /// <summary>Clients keep their sockets, unless the target has changed or their peer is no longer allowed.</summary>
-    public void Configure(ServiceConfiguration changed, HashSet<Peer> allowed)
+    public void Configure(ServiceConfiguration changed, HashSet<IPeer> allowed)
     {
         Clients.RemoveWhere(client => !allowed.Contains(client.Peer) || !changed.Target.Equals(_configuration.Target));
         Clients.SetIdleTimeout(changed.IdleTimeout);
@@ -48,7 +47,7 @@ internal sealed partial class Service
         (_configuration, _target) = (changed, new Envelope(SocketEndpoint.From(changed.Target)));
     }
 
-    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         if ((Clients.Find((peer, conversation.Client)) ?? Admit(peer, conversation)) is { } client)
         {
@@ -72,7 +71,7 @@ internal sealed partial class Service
 
     public void OnError(Errno error) => Complain(error.Describe());
 
-    private ServiceClient? Admit(Peer peer, Conversation conversation)
+    private ServiceClient? Admit(IPeer peer, Conversation conversation)
     {
         // Where several peers are allowed, none may hold more than is still free, so that one cannot shut the others out.
         if (Clients.IsFull || (_allowed.Count > 1 && _allowed[peer] >= Clients.Room))

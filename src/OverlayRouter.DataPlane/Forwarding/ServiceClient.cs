@@ -1,5 +1,5 @@
 using OverlayRouter.DataPlane.Loop;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Udp;
@@ -7,10 +7,10 @@ using OverlayRouter.Linux.Udp;
 namespace OverlayRouter.DataPlane.Forwarding;
 
 /// <summary>Stands in for a peer's client towards a service's target.</summary>
-internal sealed class ServiceClient(Service service, Peer peer, Conversation conversation, UdpSocket socket)
+internal sealed class ServiceClient(Service service, IPeer peer, Conversation conversation, UdpSocket socket)
     : Client, IDatagramHandler
 {
-    public Peer Peer => peer;
+    public IPeer Peer => peer;
 
     public Conversation Conversation => conversation;
 

@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Polling;

@@ -3,7 +3,7 @@ using System.Threading.Channels;
 using OverlayRouter.Configuration;
 using OverlayRouter.Control;
 using OverlayRouter.DataPlane.Loop;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Udp;
@@ -18,7 +18,7 @@ internal sealed class DialledTunnel : IOwnTunnel
     private static readonly Duration FailureMemory = ProbeSchedule.Keepalive * 1.25;
 
     private readonly LoopContext _loop;
-    private readonly Peer _peer;
+    private readonly IPeer _peer;
     private readonly Tunnel _tunnel;
     private readonly DialledSockets _sockets;
     private readonly RedialPlan _plan = new();
@@ -27,11 +27,11 @@ internal sealed class DialledTunnel : IOwnTunnel
     private volatile string? _dialProblem;
     private volatile bool _isRetired;
 
-    public DialledTunnel(LoopContext loop, Peer peer, TunnelConfiguration configuration, TunnelTraits traits)
+    public DialledTunnel(LoopContext loop, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
     {
         (_loop, _peer, Configuration) = (loop, peer, configuration);
         _sockets = new DialledSockets(loop, configuration);
-        _tunnel = peer.Tunnels.Dial(configuration.Name, traits);
+        _tunnel = peer.Dial(configuration.Name, traits);
         _tunnel.WentDown = RaiseAlarm;
         _tunnel.HostProblem = () => DialProblem ?? SendProblem;
     }
@@ -75,7 +75,7 @@ internal sealed class DialledTunnel : IOwnTunnel
         var opened = _sockets.Renew(remote.AddressFamily);
         opened.SendFailed = OnSendFailure;
         _sendFailure = null;
-        _peer.SetRoute(_loop.Pump.Now, _tunnel, opened.RouteTo(new Envelope(SocketEndpoint.From(remote))));
+        _peer.SetEndpoint(_loop.Pump.Now, _tunnel, opened.EndpointOf(new Envelope(SocketEndpoint.From(remote))));
         return (opened.Socket.LocalEndpoint, remote);
     }
 
@@ -100,7 +100,7 @@ internal sealed class DialledTunnel : IOwnTunnel
             return _sockets.HasEarlier || HasFailedLately ? TunnelHealth.Doubtful : TunnelHealth.Sound;
         }
 
-        return _plan.IsDue(now, _peer.Activity.IsBusy(now)) ? TunnelHealth.Stuck : TunnelHealth.Doubtful;
+        return _plan.IsDue(now, _peer.IsBusy(now)) ? TunnelHealth.Stuck : TunnelHealth.Doubtful;
     }
 
     public void Describe(TunnelTraits traits) => _peer.Describe(_loop.Pump.Now, _tunnel, traits);

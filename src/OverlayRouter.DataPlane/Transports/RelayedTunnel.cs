@@ -2,28 +2,27 @@ using OverlayRouter.Configuration;
 using OverlayRouter.Control;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Peers;
 using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.DataPlane.Transports;
 
-/// <summary>A tunnel through another peer. It has no socket and no address, so its route never changes.</summary>
+/// <summary>A tunnel through another peer. It has no socket and no address, so its endpoint never changes.</summary>
 internal sealed class RelayedTunnel : IOwnTunnel
 {
     private readonly SocketPump _pump;
-    private readonly Peer _peer;
+    private readonly IPeer _peer;
     private readonly Tunnel _tunnel;
 
-    public RelayedTunnel(SocketPump pump, Peer peer, TunnelConfiguration configuration, TunnelTraits traits, Route route)
+    public RelayedTunnel(SocketPump pump, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits, Endpoint endpoint)
     {
-        (_pump, _peer, Configuration, Route) = (pump, peer, configuration, route);
-        _tunnel = peer.Tunnels.Dial(configuration.Name, traits);
-        peer.SetRoute(pump.Now, _tunnel, route);
+        (_pump, _peer, Configuration, Endpoint) = (pump, peer, configuration, endpoint);
+        _tunnel = peer.Dial(configuration.Name, traits);
+        peer.SetEndpoint(pump.Now, _tunnel, endpoint);
     }
 
     public TunnelConfiguration Configuration { get; }
 
-    public Route Route { get; }
+    public Endpoint Endpoint { get; }
 
     public void Describe(TunnelTraits traits) => _peer.Describe(_pump.Now, _tunnel, traits);
 

@@ -2,15 +2,17 @@ using System.Net;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>
-/// One worker's sockets for tunnels, by the numbers that the engine's routes give them. A listening address has the same number
-/// in every worker, so a route holds in all of them. No other number is used twice.
+/// One worker's sockets for tunnels, by the numbers that the engine's endpoints give them. A listening address has the same number
+/// in every worker, so an endpoint holds in all of them. No other number is used twice.
 /// </summary>
 internal sealed class UnderlaySockets(SocketPump pump, UnderlayPorts ports, Shard shard, DropCounters drops) : IUnderlay
 {
@@ -44,11 +46,11 @@ internal sealed class UnderlaySockets(SocketPump pump, UnderlayPorts ports, Shar
         ports.Count(opened.Socket.LocalEndpoint.Port, -1);
     }
 
-    public Span<byte> Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+    public Span<byte> Reserve(scoped in Endpoint endpoint, int length, byte trafficClass, int maxBurstBytes)
     {
-        if (_sockets.TryGetValue(route.Socket, out var socket))
+        if (_sockets.TryGetValue(endpoint.Socket, out var socket))
         {
-            return pump.Outgoing.Reserve(socket, Address(route, trafficClass), length, maxBurstBytes);
+            return pump.Outgoing.Reserve(socket, Address(endpoint, trafficClass), length, maxBurstBytes);
         }
 
         // A learned tunnel may have come by the socket of a dialled one that is gone.
@@ -56,11 +58,11 @@ internal sealed class UnderlaySockets(SocketPump pump, UnderlayPorts ports, Shar
         return Nowhere.AsSpan(0, length);
     }
 
-    public bool TrySendWhole(in Route route, ReadOnlySpan<byte> datagram) =>
-        !_sockets.TryGetValue(route.Socket, out var socket) || pump.Outgoing.TrySendWhole(socket, Address(route, 0), datagram);
+    public bool TrySendWhole(in Endpoint endpoint, ReadOnlySpan<byte> datagram) =>
+        !_sockets.TryGetValue(endpoint.Socket, out var socket) || pump.Outgoing.TrySendWhole(socket, Address(endpoint, 0), datagram);
 
-    private static Envelope Address(in Route route, byte trafficClass) =>
-        new(new SocketEndpoint(route.Remote.Bits, route.Port, route.Scope), route.Local.Bits, trafficClass);
+    private static Envelope Address(in Endpoint endpoint, byte trafficClass) =>
+        new(new SocketEndpoint(endpoint.Remote.Bits, endpoint.Port, endpoint.Scope), endpoint.Local.Bits, trafficClass);
 
     private UnderlaySocket Open(Router router, int number, UdpSocketOptions options, string purpose)
     {

@@ -1,9 +1,8 @@
 using Microsoft.Extensions.Logging;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Ip;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Tun;
@@ -37,10 +36,10 @@ internal sealed partial class IpSender(LoopContext loop)
         }
 
         var neighbour = _router.Ip.Routes.Find(header.Destination);
-        if (neighbour is not Peer peer)
+        if (neighbour is not IPeer peer)
         {
             return neighbour is ForeignPeer foreign && mayPass
-                ? loop.Commons.Pass(foreign.Shard, new Parcel(ParcelKind.Host), headerAndPacket)
+                ? loop.Commons.Pass(foreign.Shard, new Handoff(HandoffKind.Host), headerAndPacket)
                 : DropReason.NoRoute;
         }
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Linux.Netlink;
 
 namespace OverlayRouter.DataPlane.Tun;

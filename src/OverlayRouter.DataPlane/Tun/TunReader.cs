@@ -1,5 +1,5 @@
 using OverlayRouter.DataPlane.Loop;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Linux.Tun;
 
 namespace OverlayRouter.DataPlane.Tun;

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OverlayRouter.DataPlane.Loop;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Tun;
 

@@ -7,30 +7,30 @@ namespace OverlayRouter.DataPlane.Workers;
 internal sealed class Inbox(Action wake)
 {
     public const int MaxBytes = 2 << 20;
-    public const int MaxParcels = 4096;
+    public const int MaxHandoffs = 4096;
 
     private readonly Lock _lock = new();
     private Tray _filling = new();
     private Tray _spare = new();
-    private volatile bool _hasParcels;
+    private volatile bool _hasHandoffs;
 
-    internal delegate void Handler(in Parcel parcel, Span<byte> bytes);
+    internal delegate void Handler(in Handoff handoff, Span<byte> bytes);
 
-    public bool TryAdd(in Parcel parcel, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
+    public bool TryAdd(in Handoff handoff, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail)
     {
         bool wasEmpty;
         lock (_lock)
         {
             var (tray, end) = (_filling, _filling.Length + head.Length + tail.Length);
-            if (end > MaxBytes || tray.Parcels.Count == MaxParcels)
+            if (end > MaxBytes || tray.Handoffs.Count == MaxHandoffs)
             {
                 return false;
             }
 
             head.CopyTo(tray.Bytes.AsSpan(tray.Length));
             tail.CopyTo(tray.Bytes.AsSpan(tray.Length + head.Length));
-            tray.Parcels.Add((parcel, tray.Length..end));
-            (tray.Length, wasEmpty, _hasParcels) = (end, !_hasParcels, true);
+            tray.Handoffs.Add((handoff, tray.Length..end));
+            (tray.Length, wasEmpty, _hasHandoffs) = (end, !_hasHandoffs, true);
         }
 
         if (wasEmpty)
@@ -44,22 +44,22 @@ internal sealed class Inbox(Action wake)
     /// <summary>For the owner alone.</summary>
     public void Empty(Handler handler)
     {
-        if (!_hasParcels)
+        if (!_hasHandoffs)
         {
             return;
         }
 
         lock (_lock)
         {
-            (_filling, _spare, _hasParcels) = (_spare, _filling, false);
+            (_filling, _spare, _hasHandoffs) = (_spare, _filling, false);
         }
 
-        foreach (var (parcel, range) in _spare.Parcels)
+        foreach (var (handoff, range) in _spare.Handoffs)
         {
-            handler(parcel, _spare.Bytes.AsSpan(range));
+            handler(handoff, _spare.Bytes.AsSpan(range));
         }
 
-        _spare.Parcels.Clear();
+        _spare.Handoffs.Clear();
         _spare.Length = 0;
     }
 
@@ -67,7 +67,7 @@ internal sealed class Inbox(Action wake)
     {
         public byte[] Bytes => field ??= GC.AllocateUninitializedArray<byte>(MaxBytes);
 
-        public List<(Parcel Parcel, Range Range)> Parcels { get; } = [];
+        public List<(Handoff Handoff, Range Range)> Handoffs { get; } = [];
 
         public int Length { get; set; }
     }

@@ -2,7 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.DataPlane.Workers;

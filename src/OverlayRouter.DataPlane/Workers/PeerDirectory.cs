@@ -3,10 +3,10 @@ using OverlayRouter.Control;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.DataPlane.Workers;
 
@@ -16,7 +16,7 @@ internal sealed class PeerDirectory(LoopContext loop, int worker)
     private readonly Dictionary<PublicKey, Entry> _entries = [];
 
     /// <summary>Only those that this worker serves.</summary>
-    public Dictionary<string, Peer> ByName() => loop.Router.Peers.ToDictionary(peer => peer.Settings.Name);
+    public Dictionary<string, IPeer> ByName() => loop.Router.Peers.ToDictionary(peer => peer.Settings.Name, IPeer (peer) => peer);
 
     public void Apply(Assignment assignment)
     {
@@ -28,7 +28,7 @@ internal sealed class PeerDirectory(LoopContext loop, int worker)
             var (settings, place) = (all[peer.Name], assignment.Workers[peer.Name]);
             if (_entries.TryGetValue(peer.PublicKey, out var entry))
             {
-                loop.Router.ChangePeer(entry.Neighbour, settings);
+                loop.Router.ChangePeer(entry.PeerEntry, settings);
             }
             else
             {
@@ -36,7 +36,7 @@ internal sealed class PeerDirectory(LoopContext loop, int worker)
                     place == worker ? loop.Router.AddPeer(settings) : loop.Router.Add(new ForeignPeer(settings, place)), []);
             }
 
-            if (entry.Neighbour is Peer served)
+            if (entry.PeerEntry is IPeer served)
             {
                 Apply(served, entry.Tunnels, peer.Tunnels, relay => all[relay].Id);
             }
@@ -62,12 +62,12 @@ internal sealed class PeerDirectory(LoopContext loop, int worker)
         }
     }
 
-    private void Apply(Peer peer, List<IOwnTunnel> tunnels, IReadOnlyList<TunnelConfiguration> wanted, Func<string, NodeId> idOf)
+    private void Apply(IPeer peer, List<IOwnTunnel> tunnels, IReadOnlyList<TunnelConfiguration> wanted, Func<string, NodeId> idOf)
     {
-        Route? Detour(TunnelConfiguration tunnel) => tunnel.Via is { } via ? Route.Through(idOf(via), peer.Settings.Id) : null;
+        Endpoint? Detour(TunnelConfiguration tunnel) => tunnel.Via is { } via ? Endpoint.Through(idOf(via), peer.Settings.Id) : null;
 
         bool IsWanted(IOwnTunnel tunnel) => wanted.Any(
-            other => LeadSameWay(tunnel.Configuration, other) && Detour(other) == (tunnel as RelayedTunnel)?.Route);
+            other => LeadSameWay(tunnel.Configuration, other) && Detour(other) == (tunnel as RelayedTunnel)?.Endpoint);
 
         foreach (var old in tunnels.FindAll(tunnel => !IsWanted(tunnel)))
         {
@@ -85,19 +85,19 @@ internal sealed class PeerDirectory(LoopContext loop, int worker)
             }
             else
             {
-                tunnels.Add(Detour(configuration) is { } route
-                    ? new RelayedTunnel(loop.Pump, peer, configuration, traits, route)
+                tunnels.Add(Detour(configuration) is { } endpoint
+                    ? new RelayedTunnel(loop.Pump, peer, configuration, traits, endpoint)
                     : Dial(peer, configuration, traits));
             }
         }
     }
 
-    private DialledTunnel Dial(Peer peer, TunnelConfiguration configuration, TunnelTraits traits)
+    private DialledTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
     {
         var tunnel = new DialledTunnel(loop, peer, configuration, traits);
         loop.Chores.Start(new TunnelDialler(tunnel, loop.Mailbox, loop.Log).RunAsync);
         return tunnel;
     }
 
-    private sealed record Entry(Neighbour Neighbour, List<IOwnTunnel> Tunnels);
+    private sealed record Entry(PeerEntry PeerEntry, List<IOwnTunnel> Tunnels);
 }

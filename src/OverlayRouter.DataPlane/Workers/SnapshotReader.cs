@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.DataPlane.Workers;

@@ -7,7 +7,7 @@ using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
@@ -29,7 +29,7 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly PeerDirectory _peers;
     private readonly Forwarder _forwarder;
     private readonly Inbox _inbox;
-    private readonly Inbox.Handler _onParcel;
+    private readonly Inbox.Handler _onHandoff;
     private readonly IpSender _fromTun;
     private readonly TunWriter _toTun;
 
@@ -40,14 +40,14 @@ internal sealed class Worker : IDelivery, IDisposable
     {
         var (drops, events, shard) = (new DropCounters(), new RouterEventLog(log), new Shard(index, commons.Inboxes.Length));
         var settings = new RouterSettings(configuration.PrivateKey) { Flows = configuration.Flows };
-        (_index, _onParcel) = (index, OnParcel);
+        (_index, _onHandoff) = (index, OnHandoff);
         _inbox = commons.Inboxes[index] = new Inbox(_poller.Wake);
         _sockets = new SocketPump(_poller, configuration.Offload, drops, log);
         var underlay = new UnderlaySockets(_sockets, commons.Ports, shard, drops);
         _router = new Router(new RouterContext(settings, underlay, this, events, SystemEntropy.Instance, drops)
         {
             Shard = shard,
-            Siblings = commons,
+            Shards = commons,
             Budgets = commons.Budgets,
             Remotes = commons.Remotes,
         });
@@ -91,7 +91,7 @@ internal sealed class Worker : IDelivery, IDisposable
     {
         _sockets.ReadClock();
         Mailbox.Serve();
-        _inbox.Empty(_onParcel);
+        _inbox.Empty(_onHandoff);
         _router.Advance(_sockets.Now);
         _forwarder.Expire(_sockets.Now);
         _sockets.Outgoing.Flush();
@@ -129,23 +129,23 @@ internal sealed class Worker : IDelivery, IDisposable
         _poller.Dispose();
     }
 
-    void IDelivery.OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         _forwarder.OnRequest(peer, conversation, payload);
 
-    void IDelivery.OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         _forwarder.OnReply(peer, conversation, payload);
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => _toTun.Deliver(packet);
 
-    private void OnParcel(in Parcel parcel, Span<byte> bytes)
+    private void OnHandoff(in Handoff handoff, Span<byte> bytes)
     {
-        if (parcel.Kind == ParcelKind.Host)
+        if (handoff.Kind == HandoffKind.Host)
         {
             _fromTun.Send(bytes, mayPass: false);
         }
         else
         {
-            _router.Accept(_sockets.Now, parcel, bytes);
+            _router.Accept(_sockets.Now, handoff, bytes);
         }
     }
 }

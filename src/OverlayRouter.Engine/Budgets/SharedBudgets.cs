@@ -1,6 +1,6 @@
 using OverlayRouter.Control.Sharing;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Budgets;
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Budgets;
 

@@ -14,3 +14,10 @@ internal interface IEntropy
         return BinaryPrimitives.ReadUInt64BigEndian(bytes);
     }
 }
+
+internal sealed class SystemEntropy : IEntropy
+{
+    public static SystemEntropy Instance { get; } = new();
+
+    public void Fill(Span<byte> bytes) => Sodium.FillRandom(bytes);
+}

@@ -1,5 +1,4 @@
-using OverlayRouter.Engine.Noise;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Sessions;

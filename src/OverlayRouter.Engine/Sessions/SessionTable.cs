@@ -1,6 +1,6 @@
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Handshake;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Engine.Sessions;
 
@@ -43,3 +43,7 @@ internal sealed class SessionTable(IEntropy entropy, Shard shard)
         session.Dispose();
     }
 }
+
+/// <summary>An initiation that awaits its response.</summary>
+internal sealed record Attempt(
+    Peer Peer, uint Index, NoiseInitiator Noise, byte[] Mac, Tunnel Tunnel, bool FollowsRetry, Instant ExpiresAt);

@@ -1,3 +1,5 @@
+using OverlayRouter.Engine.Routing;
+
 namespace OverlayRouter.Engine.Sharding;
 
 /// <summary>
@@ -9,4 +11,10 @@ internal readonly record struct Shard(int Index, int Count)
     public static Shard Only => new(0, 1);
 
     public int OwnerOf(uint sessionIndex) => (byte)sessionIndex % Count;
+}
+
+/// <summary>A peer that another of the node's routers serves.</summary>
+internal sealed class ForeignPeer(PeerSettings settings, int shard) : PeerEntry(settings)
+{
+    public int Shard => shard;
 }

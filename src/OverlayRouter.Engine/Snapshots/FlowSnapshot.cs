@@ -1,4 +1,5 @@
 using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine.Recovery;
 
 namespace OverlayRouter.Engine.Snapshots;
 

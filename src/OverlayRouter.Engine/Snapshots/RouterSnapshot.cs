@@ -1,3 +1,5 @@
+using OverlayRouter.Engine.Packets;
+
 namespace OverlayRouter.Engine.Snapshots;
 
 /// <summary>A copy of the engine's state that any thread may read.</summary>

@@ -1,3 +1,5 @@
+using OverlayRouter.Engine.Tunnels;
+
 namespace OverlayRouter.Engine.Snapshots;
 
 /// <summary>The sending direction of one tunnel. An estimate is null until it has been measured.</summary>
@@ -13,9 +15,9 @@ internal sealed record TunnelSnapshot
     public bool IsMetered { get; init; }
 
     /// <summary>Null while there is nowhere to send.</summary>
-    public Route? Route { get; init; }
+    public Endpoint? Endpoint { get; init; }
 
-    /// <summary>The name of the relay, if the route leads through one.</summary>
+    /// <summary>The name of the relay, if the endpoint leads through one.</summary>
     public string? Via { get; init; }
 
     /// <summary>How long ago a packet of the peer last came by it, if one ever did.</summary>

@@ -1,14 +1,13 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Addressing;
-using OverlayRouter.Engine.Queueing;
+using OverlayRouter.Engine.Send;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Engine.Tunnels;
 
 /// <summary>One pair of addresses between two nodes. One end dials it, and the other learns it.</summary>
 internal sealed class Tunnel(
-    string name, ControlledTunnel control, ReceivedSoFar before, AddressProof? proof, RemoteEndpoints? remotes = null)
+    string name, ControlledTunnel control, ReceivedSoFar before, PathValidation? validation, RemoteEndpoints? remotes = null)
 {
     public byte Id { get; } = (byte)control.Id;
 
@@ -18,13 +17,13 @@ internal sealed class Tunnel(
 
     public TunnelEstimator Estimator => control.Estimator;
 
-    /// <summary>Only a learned tunnel has one: the dialling end is told its route by its host.</summary>
-    public AddressProof? Proof => proof;
+    /// <summary>Only a learned tunnel has one: the dialling end is told its endpoint by its host.</summary>
+    public PathValidation? Validation => validation;
 
-    public bool IsDialled => proof is null;
+    public bool IsDialled => validation is null;
 
     /// <summary>Null while there is nowhere to send.</summary>
-    public Route? Route
+    public Endpoint? Endpoint
     {
         get;
         set
@@ -39,13 +38,13 @@ internal sealed class Tunnel(
 
     public bool IsRetired => RetiredUntil != Instant.Never;
 
-    /// <summary>When the peer's latest packet came by it, and to which of the host's sockets.</summary>
-    public (Instant At, int Socket)? Heard { get; set; }
+    /// <summary>When the peer's latest packet came by it, and to which of the host's sockets, if not through a relay.</summary>
+    public (Instant At, int? Socket)? Heard { get; set; }
 
     /// <summary>How many more probes are to describe the tunnel, although it is up.</summary>
     public int Announcements { get; set; }
 
-    /// <summary>Lets the host of a dialled tunnel look for a better route.</summary>
+    /// <summary>Lets the host of a dialled tunnel look for a better endpoint.</summary>
     public Action? WentDown { get; set; }
 
     /// <inheritdoc cref="TunnelSnapshot.HostProblem"/>
@@ -82,7 +81,7 @@ internal sealed class Tunnel(
         IsUp = Estimator.IsUp,
         IsDialled = IsDialled,
         IsMetered = control.Traits.IsMetered,
-        Route = Route,
+        Endpoint = Endpoint,
         HeardAgo = now - Heard?.At,
         Mtu = Mtu.IsProven ? Mtu.Value : null,
         HostProblem = HostProblem?.Invoke(),
@@ -97,3 +96,6 @@ internal sealed class Tunnel(
         OverheadBytes = OverheadBytes,
     };
 }
+
+/// <summary>What has come under a tunnel id. The id's next tunnel goes on from there, so nothing can be replayed.</summary>
+internal readonly record struct ReceivedSoFar(long NextSequence, long Packets);

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using OverlayRouter.Control;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Wire;
 
@@ -32,10 +31,10 @@ internal sealed class TunnelSet(
     /// <summary>How long a retired tunnel goes on receiving.</summary>
     public static Duration Grace { get; } = Duration.FromSeconds(3);
 
-    /// <summary>Including the retired ones, which have no route.</summary>
+    /// <summary>Including the retired ones, which have no endpoint.</summary>
     public ReadOnlySpan<Tunnel> All => CollectionsMarshal.AsSpan(_tunnels);
 
-    public Notices Notices { get; } = new();
+    public RetireQueue RetireQueue { get; } = new();
 
     public bool IsRunningOutOfNumbers =>
         _tunnels.Exists(static tunnel => tunnel.Estimator.NextSequence > DataHeader.MaxSequence - LastNumbers);
@@ -53,12 +52,12 @@ internal sealed class TunnelSet(
         return null;
     }
 
-    public int CountWithRoutes()
+    public int CountWithEndpoints()
     {
         var count = 0;
         foreach (var tunnel in _tunnels)
         {
-            count += tunnel.Route.HasValue ? 1 : 0;
+            count += tunnel.Endpoint.HasValue ? 1 : 0;
         }
 
         return count;
@@ -78,7 +77,7 @@ internal sealed class TunnelSet(
         }
         while (Find(_ourSide | _lastDialled) is not null);
 
-        return Add((byte)(_ourSide | _lastDialled), name, traits, proof: null);
+        return Add((byte)(_ourSide | _lastDialled), name, traits, validation: null);
     }
 
     /// <summary>The tunnel that a packet came by, as the packet describes it if it does.</summary>
@@ -96,12 +95,12 @@ internal sealed class TunnelSet(
 
     public void Retire(Instant now, Tunnel tunnel)
     {
-        (tunnel.Route, tunnel.RetiredUntil) = (null, Instant.Min(tunnel.RetiredUntil, now + Grace));
+        (tunnel.Endpoint, tunnel.RetiredUntil) = (null, Instant.Min(tunnel.RetiredUntil, now + Grace));
         tunnel.Estimator.GiveUp();
         controller.Advance(now);
         if (tunnel.IsDialled)
         {
-            Notices.Add(new RetireFrame(tunnel.Id, tunnel.Estimator.NextSequence));
+            RetireQueue.Add(new RetireFrame(tunnel.Id, tunnel.Estimator.NextSequence));
         }
     }
 
@@ -132,7 +131,7 @@ internal sealed class TunnelSet(
         _tunnels.FindAll(tunnel => !tunnel.IsDialled).ForEach(Remove);
         _tunnels.ForEach(tunnel => tunnel.ForgetArrivals());
         _removed.Clear();
-        Notices.Clear();
+        RetireQueue.Clear();
     }
 
     /// <summary>Every key that has sealed a packet must be gone.</summary>
@@ -162,7 +161,7 @@ internal sealed class TunnelSet(
 
         // The notice that a tunnel is retired may never have come.
         bool IsSpare(Tunnel tunnel) => tunnel.IsRetired || (!tunnel.Estimator.IsUp && now - tunnel.Heard?.At > Grace);
-        return MakeRoom(isDialled: false, IsSpare) ? Add(id, frame.Name, frame.Traits, new AddressProof(entropy)) : null;
+        return MakeRoom(isDialled: false, IsSpare) ? Add(id, frame.Name, frame.Traits, new PathValidation(entropy)) : null;
     }
 
     private Tunnel? Named(string name, bool isDialled) =>
@@ -180,10 +179,10 @@ internal sealed class TunnelSet(
         return side.Count < Limits.TunnelsPerPeer;
     }
 
-    private Tunnel Add(byte id, string name, TunnelTraits traits, AddressProof? proof)
+    private Tunnel Add(byte id, string name, TunnelTraits traits, PathValidation? validation)
     {
         var control = controller.AddTunnel(id, traits, _firstSequence);
-        _tunnels.Add(new Tunnel(name, control, _removed.GetValueOrDefault(id), proof, remotes));
+        _tunnels.Add(new Tunnel(name, control, _removed.GetValueOrDefault(id), validation, remotes));
         return _tunnels[^1];
     }
 
@@ -191,7 +190,7 @@ internal sealed class TunnelSet(
     {
         _firstSequence = Math.Max(_firstSequence, tunnel.Estimator.NextSequence);
         _removed[tunnel.Id] = new ReceivedSoFar(tunnel.Replays.Next, _isCountKept ? tunnel.Arrivals.Total : 0);
-        tunnel.Route = null;
+        tunnel.Endpoint = null;
         _tunnels.Remove(tunnel);
         controller.RemoveTunnel(tunnel.Control);
     }

@@ -1,5 +1,3 @@
-using OverlayRouter.Engine.Flows;
-
 namespace OverlayRouter.Engine.Wire;
 
 /// <summary>The answer to a <see cref="ClaimFrame"/>: the multiple of its own target that the source is to hold.</summary>

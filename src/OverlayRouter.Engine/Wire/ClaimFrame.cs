@@ -1,5 +1,4 @@
 using OverlayRouter.Control.Sharing;
-using OverlayRouter.Engine.Flows;
 
 namespace OverlayRouter.Engine.Wire;
 
@@ -24,4 +23,10 @@ internal readonly record struct ClaimFrame(FlowId Flow, BudgetClaim Claim)
         writer.UInt32(uint.CreateSaturating(Claim.Budget / LeastBudget));
         writer.UInt16(ushort.CreateSaturating(Claim.Price / PriceUnit));
     }
+}
+
+/// <summary>A flow's name on the wire, derived as a service's is.</summary>
+internal readonly record struct FlowId(uint Value)
+{
+    public static FlowId Of(string name) => new(ServiceId.Of(name).Value);
 }

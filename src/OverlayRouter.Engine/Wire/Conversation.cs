@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
-using OverlayRouter.Engine.Flows;
+using System.Text;
+using NSec.Cryptography;
 
 namespace OverlayRouter.Engine.Wire;
 
@@ -16,4 +17,11 @@ internal readonly record struct Conversation(ServiceId Service, uint Client)
         BinaryPrimitives.WriteUInt32BigEndian(body, Service.Value);
         BinaryPrimitives.WriteUInt32BigEndian(body[4..], Client);
     }
+}
+
+/// <summary>A service's name on the wire. Both ends derive it, so a forward's first datagram needs no set-up.</summary>
+internal readonly record struct ServiceId(uint Value)
+{
+    public static ServiceId Of(string name) =>
+        new(BinaryPrimitives.ReadUInt32BigEndian(HashAlgorithm.Sha256.Hash(Encoding.UTF8.GetBytes(name))));
 }

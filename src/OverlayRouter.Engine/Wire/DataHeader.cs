@@ -13,6 +13,12 @@ internal readonly record struct DataHeader(byte Tunnel, uint SessionIndex, long 
     /// <summary>What a packet adds to its frames.</summary>
     public const int Overhead = Length + AeadKey.TagLength;
 
+    /// <summary>What fits in a UDP datagram over IPv4.</summary>
+    public const int MaxPacketLength = 65_507;
+
+    /// <summary>The headers of IPv4 and UDP around a packet.</summary>
+    public const int UdpV4Bytes = 28;
+
     /// <summary>Where the last byte of the session index is, which tells a node's routers apart.</summary>
     public const int ShardOffset = 5;
 
@@ -35,4 +41,13 @@ internal readonly record struct DataHeader(byte Tunnel, uint SessionIndex, long 
         packet[1] = Tunnel;
         packet[0] = (byte)PacketType.Data;
     }
+}
+
+/// <summary>The first byte of every datagram.</summary>
+internal enum PacketType : byte
+{
+    Initiation = 1,
+    Response = 2,
+    Retry = 3,
+    Data = 4,
 }

@@ -13,7 +13,7 @@ internal readonly record struct Fragment(FrameType Carried, int Length, int Coun
     public const int HeadLength = 5;
 
     // No more than could have come whole, which is what the host is ready for.
-    private const int MaxLength = Peers.OutboundPacket.MaxSealedLength - Peers.OutboundPacket.Overhead;
+    private const int MaxLength = DataHeader.MaxPacketLength - DataHeader.Overhead - FrameReader.HeaderLength;
 
     public bool IsLast => Index == Count - 1;
 

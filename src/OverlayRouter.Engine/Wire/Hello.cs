@@ -34,3 +34,12 @@ internal readonly record struct Hello(uint SessionIndex, ulong Incarnation, uint
         return frame;
     }
 }
+
+/// <summary>What a node can receive that the first release could not.</summary>
+[Flags]
+internal enum Features : uint
+{
+    None = 0,
+    Fragments = 1,
+    All = Fragments,
+}

@@ -14,10 +14,10 @@ internal readonly record struct Numbering(int Connection, uint Number)
 
     private const int OrderedFlag = 0x8000;
     private const int CopiedFlag = 0x4000;
-    private const long PatienceUnit = 4_000_000;
+    private const long ReorderTimeoutUnit = 4_000_000;
 
-    /// <summary>By how much the wire may lengthen <see cref="Patience"/>.</summary>
-    public static Duration MaxRounding => new(PatienceUnit);
+    /// <summary>By how much the wire may lengthen <see cref="ReorderTimeout"/>.</summary>
+    public static Duration MaxRounding => new(ReorderTimeoutUnit);
 
     public bool IsOrdered { get; init; }
 
@@ -32,7 +32,7 @@ internal readonly record struct Numbering(int Connection, uint Number)
     /// <summary>
     /// How long after this packet earlier ones may still arrive. The wire rounds it up to 4 ms, and stops at 1020.
     /// </summary>
-    public Duration Patience { get; init; }
+    public Duration ReorderTimeout { get; init; }
 
     public static Numbering Read(ReadOnlySpan<byte> body, out FrameType carried)
     {
@@ -43,7 +43,7 @@ internal readonly record struct Numbering(int Connection, uint Number)
             IsOrdered = (connection & OrderedFlag) != 0,
             IsCopied = (connection & CopiedFlag) != 0,
             StepOnTunnel = body[7],
-            Patience = new Duration(body[8] * PatienceUnit),
+            ReorderTimeout = new Duration(body[8] * ReorderTimeoutUnit),
         };
     }
 
@@ -53,6 +53,6 @@ internal readonly record struct Numbering(int Connection, uint Number)
         writer.UInt16((ushort)(Connection | (IsOrdered ? OrderedFlag : 0) | (IsCopied ? CopiedFlag : 0)));
         writer.UInt32(Number);
         writer.Byte(StepOnTunnel);
-        writer.Byte((byte)Math.Clamp((Patience.Nanoseconds + PatienceUnit - 1) / PatienceUnit, 0, byte.MaxValue));
+        writer.Byte((byte)Math.Clamp((ReorderTimeout.Nanoseconds + ReorderTimeoutUnit - 1) / ReorderTimeoutUnit, 0, byte.MaxValue));
     }
 }

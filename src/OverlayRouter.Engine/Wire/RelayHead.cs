@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Crypto;
 
 namespace OverlayRouter.Engine.Wire;
 

@@ -3,7 +3,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Demo;

@@ -1,5 +1,5 @@
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 

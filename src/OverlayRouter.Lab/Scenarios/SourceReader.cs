@@ -1,5 +1,5 @@
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Lab.Scenarios;
 

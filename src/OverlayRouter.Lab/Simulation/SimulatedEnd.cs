@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Lab.Simulation;

@@ -1,5 +1,4 @@
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic;

@@ -2,7 +2,8 @@ using OverlayRouter.Control;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Scenarios;
@@ -57,10 +58,10 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
     /// <summary>What the sending node would export now. Tunnels and flows are in the source's order.</summary>
     public PeerSnapshot Snapshot() => _sender.Snapshot();
 
-    void IDelivery.OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         _flows[conversation.Service.Value].OnArrived((int)conversation.Client);
 
-    void IDelivery.OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         _flows[conversation.Service.Value].OnAcknowledged((int)conversation.Client);
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => throw new NotSupportedException();
@@ -84,7 +85,7 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
             (path.Dialler, path.Listener) = (_sender.Node, _receiver.Node);
             var weight = (int)Math.Ceiling(scenario.NominalRate(tunnel).BytesPerSecond / fastest * Limits.TunnelWeight);
             var dialled = _sender.Peer.Tunnels.Dial(settings.Name, new TunnelTraits(rank, weight, settings.IsMetered));
-            _sender.Peer.SetRoute(_sender.Node.Now, dialled, path.ToListener);
+            _sender.Peer.SetEndpoint(_sender.Node.Now, dialled, path.ToListener);
         }
     }
 }

@@ -1,5 +1,6 @@
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Simulation;
@@ -20,7 +21,7 @@ internal sealed class VirtualNetwork
     }
 
     /// <summary>Sees every datagram as it leaves a node.</summary>
-    public event Action<VirtualNode, Route, byte[]>? Transmitted;
+    public event Action<VirtualNode, Endpoint, byte[]>? Transmitted;
 
     public Instant Now { get; private set; }
 
@@ -72,14 +73,14 @@ internal sealed class VirtualNetwork
         Now = end;
     }
 
-    public void Transmit(VirtualNode from, in Route route, byte[] datagram)
+    public void Transmit(VirtualNode from, in Endpoint endpoint, byte[] datagram)
     {
-        Transmitted?.Invoke(from, route, datagram);
-        var path = Paths[route.Socket];
-        if ((from == path.Dialler || route == path.ToDialler) && route.HeaderBytes + datagram.Length <= path.Mtu)
+        Transmitted?.Invoke(from, endpoint, datagram);
+        var path = Paths[endpoint.Socket];
+        if ((from == path.Dialler || endpoint == path.ToDialler) && endpoint.HeaderBytes + datagram.Length <= path.Mtu)
         {
             Underlay.Send(
-                Now, route.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
+                Now, endpoint.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
         }
     }
 

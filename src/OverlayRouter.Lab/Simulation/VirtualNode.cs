@@ -1,25 +1,26 @@
 using OverlayRouter.Engine;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Lab.Simulation;
 
 /// <summary>
-/// The daemon's engine, hosted by a <see cref="VirtualNetwork"/> in place of sockets. A route's socket is a path's index.
+/// The daemon's engine, hosted by a <see cref="VirtualNetwork"/> in place of sockets. An endpoint's socket is a path's index.
 /// </summary>
 internal sealed class VirtualNode : IUnderlay
 {
     private readonly VirtualNetwork _network;
-    private readonly List<(Route Route, byte[] Datagram)> _outgoing = [];
+    private readonly List<(Endpoint Endpoint, byte[] Datagram)> _outgoing = [];
 
     public VirtualNode(
         VirtualNetwork network, RouterSettings settings, IDelivery delivery, IRouterEvents events, VirtualClock clock,
-        Func<RouterContext, RouterContext>? joinSiblings = null)
+        Func<RouterContext, RouterContext>? joinShards = null)
     {
         _network = network;
         Settings = settings;
         Clock = clock;
         var context = new RouterContext(settings, this, delivery, events, network.Entropy, new DropCounters());
-        Router = new Router(joinSiblings?.Invoke(context) ?? context);
+        Router = new Router(joinShards?.Invoke(context) ?? context);
     }
 
     public RouterSettings Settings { get; }
@@ -33,13 +34,13 @@ internal sealed class VirtualNode : IUnderlay
     /// <summary>In true time.</summary>
     public Instant NextDeadline => Clock.When(Router.NextDeadline);
 
-    public void Send(Peer peer, in OutboundPacket packet)
+    public void Send(IPeer peer, in OutboundPacket packet)
     {
         peer.Send(Now, packet);
         Flush();
     }
 
-    public void Receive(Span<byte> datagram, in Route from)
+    public void Receive(Span<byte> datagram, in Endpoint from)
     {
         Router.Receive(Now, datagram, from);
         Flush();
@@ -51,17 +52,17 @@ internal sealed class VirtualNode : IUnderlay
         Flush();
     }
 
-    Span<byte> IUnderlay.Reserve(scoped in Route route, int length, byte trafficClass, int maxBurstBytes)
+    Span<byte> IUnderlay.Reserve(scoped in Endpoint endpoint, int length, byte trafficClass, int maxBurstBytes)
     {
-        _outgoing.Add((route, new byte[length]));
+        _outgoing.Add((endpoint, new byte[length]));
         return _outgoing[^1].Datagram;
     }
 
     private void Flush()
     {
-        foreach (var (route, datagram) in _outgoing)
+        foreach (var (endpoint, datagram) in _outgoing)
         {
-            _network.Transmit(this, route, datagram);
+            _network.Transmit(this, endpoint, datagram);
         }
 
         _outgoing.Clear();

@@ -1,5 +1,5 @@
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Lab.Simulation;
 
@@ -19,7 +19,7 @@ internal sealed class VirtualPath(int index)
     /// <summary>Larger IP packets vanish without a word.</summary>
     public int Mtu { get; set; } = int.MaxValue;
 
-    public Route ToListener => new(index, ListenerAddress, 7400);
+    public Endpoint ToListener => new(index, ListenerAddress, 7400);
 
-    public Route ToDialler => new(index, DiallerAddress, MappedPort);
+    public Endpoint ToDialler => new(index, DiallerAddress, MappedPort);
 }

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 

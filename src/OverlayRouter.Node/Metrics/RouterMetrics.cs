@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Metrics;

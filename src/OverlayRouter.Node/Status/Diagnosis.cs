@@ -1,5 +1,5 @@
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Status;
@@ -26,7 +26,7 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
             $"{cause.TrimEnd('.')}.",
             "Check this host's interfaces, addresses, routes and DNS against the tunnel's settings. The node keeps trying."),
         { IsUp: true } => null,
-        { Route: null, IsDialled: true } => new(
+        { Endpoint: null, IsDialled: true } => new(
             "no_address", "Its 'remote' has not been resolved yet.", "If this lasts, check this host's DNS."),
         { Via: { } relay } when !_reachedDirectly.Contains(relay) => new(
             "relay_unreachable",
@@ -70,7 +70,7 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
             "dead_path",
             $"Nothing {silence}, while another tunnel to {peer.Name} works, so the keys are right.",
             tunnel.IsDialled
-                ? $"Check this tunnel's link, its route to {remote}, and that {peer.Name} listens there behind no firewall."
+                ? $"Check this tunnel's link, its endpoint to {remote}, and that {peer.Name} listens there behind no firewall."
                 : $"{peer.Name} dials this tunnel: run 'overlay-router status' there.");
     }
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using OverlayRouter.Configuration;
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Status;

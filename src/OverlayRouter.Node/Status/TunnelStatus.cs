@@ -45,5 +45,5 @@ internal sealed record TunnelStatus(
         tunnel.OverheadBytes);
 
     public static string? RemoteOf(TunnelSnapshot tunnel) =>
-        tunnel.Route is { IsRelayed: false } route ? new IPEndPoint(route.Remote.ToIPAddress(), route.Port).ToString() : null;
+        tunnel.Endpoint is { IsRelayed: false } endpoint ? new IPEndPoint(endpoint.Remote.ToIPAddress(), endpoint.Port).ToString() : null;
 }

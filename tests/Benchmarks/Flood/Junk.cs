@@ -1,6 +1,5 @@
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Handshake;
-using OverlayRouter.Engine.Noise;
+using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Benchmarks.Flood;

@@ -7,7 +7,7 @@ using OverlayRouter.DataPlane.Tun;
 using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux.Tun;
 
@@ -49,10 +49,10 @@ internal sealed class Branch(int number) : IDelivery
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => Answers++;
 
-    void IDelivery.OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         throw new InvalidOperationException("The hub has no forward.");
 
-    void IDelivery.OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    void IDelivery.OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         throw new InvalidOperationException("The hub has no service.");
 
     private void WriteEchoRequest(Span<byte> packet)

@@ -3,7 +3,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Workers;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Linux.Polling;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Benchmarks.Hub;
 

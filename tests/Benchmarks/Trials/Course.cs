@@ -1,5 +1,5 @@
 using OverlayRouter.Benchmarks.Trials.Links;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;

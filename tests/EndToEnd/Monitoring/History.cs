@@ -1,6 +1,7 @@
 using System.Text;
 using OverlayRouter.Control.Pricing;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
 

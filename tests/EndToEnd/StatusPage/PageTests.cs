@@ -4,7 +4,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.EndToEnd.Control;
 using OverlayRouter.EndToEnd.Networks;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Node;
 using PuppeteerSharp;
 

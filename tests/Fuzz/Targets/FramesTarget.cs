@@ -1,6 +1,7 @@
 using OverlayRouter.Control.Estimation;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Tests;
 
@@ -73,9 +74,9 @@ internal sealed class FramesTarget : ITarget
     {
         var (peer, now) = (end.Peer, end.Node.Now);
         var tunnel = peer.Tunnels.All[tunnelIndex];
-        if (peer.Sessions.Current(now) is { } session && tunnel.Route is { } route)
+        if (peer.Sessions.Current(now) is { } session && tunnel.Endpoint is { } endpoint)
         {
-            peer.Transmitter.SendFrames(now, session, tunnel, route, PacketRole.Feedback, frames);
+            peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Feedback, frames);
             end.Node.Advance();
         }
     }
@@ -85,13 +86,13 @@ internal sealed class FramesTarget : ITarget
     private static IEnumerable<Step> Overhear(End sender, End receiver, byte options)
     {
         var session = receiver.Peer.Sessions.Current(receiver.Node.Now)!;
-        foreach (var (_, route, packet) in sender.Wire)
+        foreach (var (_, endpoint, packet) in sender.Wire)
         {
             if (packet is [(byte)PacketType.Data, ..]
                 && packet.Length > DataHeader.Overhead
                 && session.TryOpen(DataHeader.Read(packet), packet))
             {
-                var tunnel = route.Socket == 0 ? 0 : SecondTunnel;
+                var tunnel = endpoint.Socket == 0 ? 0 : SecondTunnel;
                 yield return new Step((byte)(options | tunnel), packet[DataHeader.Length..^AeadKey.TagLength]);
             }
         }

@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using OverlayRouter.Engine.Ip;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Fuzz.Targets;

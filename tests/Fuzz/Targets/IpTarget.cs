@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Ip;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Fuzz.Targets;
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Ip;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Linux.Tun;
 
 namespace OverlayRouter.Fuzz.Targets;

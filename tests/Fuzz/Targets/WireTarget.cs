@@ -1,6 +1,5 @@
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Handshake;
-using OverlayRouter.Engine.Noise;
+using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Fuzz.Targets;
@@ -32,7 +31,7 @@ internal sealed class WireTarget : ITarget
         var pair = NewPair().Run(Ms(15));
         foreach (var step in Step.Split(input))
         {
-            var (end, route) = step.Has(ToDialler)
+            var (end, endpoint) = step.Has(ToDialler)
                 ? (pair.Dialler, pair.Network.Paths[0].ToListener)
                 : (pair.Listener, pair.Network.Paths[0].ToDialler);
             var datagram = step.Has(AsHello) ? Initiation(pair, step.Bytes) : step.Bytes;
@@ -41,9 +40,9 @@ internal sealed class WireTarget : ITarget
                 new HandshakeMac(end.Settings.Identity.PublicKey).Sign(datagram);
             }
 
-            var (stranger, sentBefore) = (route with { Port = 666 }, end.Wire.Count);
+            var (stranger, sentBefore) = (endpoint with { Port = 666 }, end.Wire.Count);
             end.Node.Receive(datagram, stranger);
-            var answered = end.Wire.Skip(sentBefore).Where(sent => sent.Route == stranger).Sum(sent => sent.Bytes.Length);
+            var answered = end.Wire.Skip(sentBefore).Where(sent => sent.Endpoint == stranger).Sum(sent => sent.Bytes.Length);
             Invariant.Require(answered <= datagram.Length);
         }
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests.Sections;

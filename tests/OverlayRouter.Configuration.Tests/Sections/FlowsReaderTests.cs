@@ -1,5 +1,5 @@
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Wire;
 using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests.Sections;

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Wire;
 using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests.Sections;

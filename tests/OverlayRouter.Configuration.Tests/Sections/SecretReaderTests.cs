@@ -1,5 +1,4 @@
 using System.Text;
-using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Tests;
 using static OverlayRouter.Configuration.Tests.Samples;

@@ -1,4 +1,3 @@
-using OverlayRouter.Configuration;
 using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests.Sections;

@@ -1,6 +1,5 @@
 using System.Net;
 using CsCheck;
-using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Configuration.Tests.Yaml;

@@ -19,7 +19,7 @@ public sealed class InboxTests
     }
 
     [Theory]
-    [InlineData(1, Inbox.MaxParcels)]
+    [InlineData(1, Inbox.MaxHandoffs)]
     [InlineData(1 << 16, Inbox.MaxBytes >> 16)]
     public void A_full_inbox_refuses_until_it_is_emptied(int bytes, int room)
     {

@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Chaos;

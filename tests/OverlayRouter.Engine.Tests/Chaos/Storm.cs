@@ -1,6 +1,8 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;
 
@@ -94,16 +96,16 @@ internal sealed class Storm
     {
         var (peer, now) = (Pair.Dialler.Peer, Pair.Dialler.Node.Now);
         var old = Pick(Array.FindAll(peer.Tunnels.All.ToArray(), tunnel => !tunnel.IsRetired));
-        var route = old.Route;
+        var endpoint = old.Endpoint;
         peer.Retire(now, old);
-        peer.SetRoute(now, peer.Tunnels.Dial(old.Name, old.Control.Traits), route);
+        peer.SetEndpoint(now, peer.Tunnels.Dial(old.Name, old.Control.Traits), endpoint);
     }
 
-    private void Duplicate(VirtualNode from, Route route, byte[] datagram)
+    private void Duplicate(VirtualNode from, Endpoint endpoint, byte[] datagram)
     {
         if (_duplicates && _random.Next(30) == 0)
         {
-            var (path, copy, isForward) = (Pair.Network.Paths[route.Socket], datagram.ToArray(), from == Pair.Dialler.Node);
+            var (path, copy, isForward) = (Pair.Network.Paths[endpoint.Socket], datagram.ToArray(), from == Pair.Dialler.Node);
             Pair.Network.At(
                 Pair.Network.Now + Ms(Pick([1, 100, 5000])),
                 () => (isForward ? Pair.Listener : Pair.Dialler).Node

@@ -1,6 +1,7 @@
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
@@ -34,7 +35,7 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
 
     public List<string> Events { get; } = [];
 
-    public List<(Instant At, Route Route, byte[] Bytes)> Wire { get; } = [];
+    public List<(Instant At, Endpoint Endpoint, byte[] Bytes)> Wire { get; } = [];
 
     public PeerSnapshot Snapshot => Peer.Snapshot(Node.Now);
 
@@ -73,7 +74,7 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
         }
     }
 
-    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload)
+    public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         var stamp = Stamp.Read(payload);
         Received.Record(network.Now, stamp);
@@ -82,7 +83,7 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
         OnDelivered?.Invoke();
     }
 
-    public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
+    public void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
 
     public void OnIpPacket(ReadOnlySpan<byte> packet) => IpPackets.Add(packet.ToArray());
 

@@ -1,7 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
@@ -23,8 +22,8 @@ internal sealed class Pair
         Listener = new End(Network, settings.Listener(NewRouter()), settings.ListenerClock);
         if (settings.Record)
         {
-            Network.Transmitted += (node, route, bytes) =>
-                (node == Dialler.Node ? Dialler : Listener).Wire.Add((Network.Now, route, [.. bytes]));
+            Network.Transmitted += (node, endpoint, bytes) =>
+                (node == Dialler.Node ? Dialler : Listener).Wire.Add((Network.Now, endpoint, [.. bytes]));
         }
 
         StartListener();
@@ -107,7 +106,7 @@ internal sealed class Pair
         {
             path.Dialler = Dialler.Node;
             var traits = new TunnelTraits(index, (int)_links[index].Forward.Rate.MegabitsPerSecond);
-            Dialler.Peer.SetRoute(Dialler.Node.Now, Dialler.Peer.Tunnels.Dial($"t{index}", traits), path.ToListener);
+            Dialler.Peer.SetEndpoint(Dialler.Node.Now, Dialler.Peer.Tunnels.Dial($"t{index}", traits), path.ToListener);
         }
     }
 }

@@ -1,6 +1,6 @@
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 

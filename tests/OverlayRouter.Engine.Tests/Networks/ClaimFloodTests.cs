@@ -1,5 +1,4 @@
 using OverlayRouter.Control.Sharing;
-using OverlayRouter.Engine.Flows;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Networks;

@@ -1,4 +1,5 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
@@ -73,7 +74,7 @@ internal sealed class Mesh
     }
 
     private void Dial((string From, string Relay, string To, bool IsMetered) detour) => this[detour.From].Dial(
-        this[detour.To], $"via-{detour.Relay}", Route.Through(this[detour.Relay].Id, this[detour.To].Id), detour.IsMetered);
+        this[detour.To], $"via-{detour.Relay}", Endpoint.Through(this[detour.Relay].Id, this[detour.To].Id), detour.IsMetered);
 
     private void Connect(Site site)
     {

@@ -1,4 +1,5 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Engine.Tests.Networks;

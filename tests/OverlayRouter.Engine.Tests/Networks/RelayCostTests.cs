@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Engine.Tests.Networks;

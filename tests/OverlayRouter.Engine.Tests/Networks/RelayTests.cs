@@ -1,4 +1,6 @@
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Engine.Tests.Networks;
@@ -171,7 +173,7 @@ public class RelayTests
         mesh.Run(0.01);
 
         DropReason? Bring(string sender) => b.Workers[0].Router.Open(
-            mesh.Network.Now, new Parcel(ParcelKind.Datagram, From: Route.Through(mesh["r"].Id, mesh[sender].Id)), taken[0]);
+            mesh.Network.Now, new Handoff(HandoffKind.Datagram, From: Endpoint.Through(mesh["r"].Id, mesh[sender].Id)), taken[0]);
 
         Assert.Equal(DropReason.UnknownSession, Bring("c"));
         Assert.Null(Bring("a"));

@@ -1,5 +1,5 @@
 using OverlayRouter.Control;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Engine.Tests.Networks;
 

@@ -1,11 +1,11 @@
 using OverlayRouter.Control;
-using OverlayRouter.Engine.Addressing;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;
-using OverlayRouter.Engine.Flows;
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
@@ -13,7 +13,7 @@ using OverlayRouter.Lab.Traffic;
 namespace OverlayRouter.Engine.Tests.Networks;
 
 /// <summary>One node of a <see cref="Mesh"/>, with its peers dealt out among its workers.</summary>
-internal sealed class Site : IDelivery, IRouterEvents, ISiblings
+internal sealed class Site : IDelivery, IRouterEvents, IShards
 {
     private readonly VirtualNetwork _network;
     private readonly RouterSettings _settings;
@@ -77,8 +77,8 @@ internal sealed class Site : IDelivery, IRouterEvents, ISiblings
     public void Forget(Site other) =>
         Array.ForEach(Workers, worker => worker.Router.RemovePeer(worker.Now, worker.Router.Find(other.Id)!));
 
-    public void Dial(Site other, string tunnel, Route route, bool isMetered = false) =>
-        PeerFor(other).SetRoute(_network.Now, PeerFor(other).Tunnels.Dial(tunnel, new TunnelTraits(0, 1, isMetered)), route);
+    public void Dial(Site other, string tunnel, Endpoint endpoint, bool isMetered = false) =>
+        PeerFor(other).SetEndpoint(_network.Now, PeerFor(other).Tunnels.Dial(tunnel, new TunnelTraits(0, 1, isMetered)), endpoint);
 
     public void Stream(Site to, int perSecond, double seconds, int bytes = 1000)
     {
@@ -88,10 +88,10 @@ internal sealed class Site : IDelivery, IRouterEvents, ISiblings
         }
     }
 
-    public void OnRequest(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
+    public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
         _received[peer.Settings.Name].Record(_network.Now, Stamp.Read(payload));
 
-    public void OnReply(Peer peer, Conversation conversation, ReadOnlySpan<byte> payload) => throw new NotSupportedException();
+    public void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) => throw new NotSupportedException();
 
     public void OnIpPacket(ReadOnlySpan<byte> packet) => throw new NotSupportedException();
 
@@ -103,9 +103,9 @@ internal sealed class Site : IDelivery, IRouterEvents, ISiblings
     {
     }
 
-    public DropReason? Pass(int shard, in Parcel parcel, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail = default)
+    public DropReason? Pass(int shard, in Handoff handoff, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail = default)
     {
-        var (worker, copy, bytes) = (Workers[shard], parcel, (byte[])[.. head, .. tail]);
+        var (worker, copy, bytes) = (Workers[shard], handoff, (byte[])[.. head, .. tail]);
         _network.At(_network.Now, () => worker.Router.Accept(_network.Now, copy, bytes));
         return null;
     }
@@ -117,7 +117,7 @@ internal sealed class Site : IDelivery, IRouterEvents, ISiblings
         [
             .. Enumerable.Range(0, workers).Select(index => _network.AddNode(new VirtualNode(
                 _network, _settings, this, this, default,
-                own => own with { Shard = new Shard(index, workers), Siblings = this, Budgets = budgets }))),
+                own => own with { Shard = new Shard(index, workers), Shards = this, Budgets = budgets }))),
         ];
     }
 

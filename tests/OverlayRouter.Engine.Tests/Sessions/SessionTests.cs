@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
 

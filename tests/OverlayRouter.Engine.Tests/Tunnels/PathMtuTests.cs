@@ -1,4 +1,4 @@
-using OverlayRouter.Engine.Peers;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Underlay;

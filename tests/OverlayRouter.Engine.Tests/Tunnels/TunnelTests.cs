@@ -82,7 +82,7 @@ public sealed class TunnelTests
         pair.Inject(copy, port: 666);
 
         Assert.Equal(0, pair.Measure(5, Seconds(2), from: pair.Listener).Lost);
-        Assert.InRange(pair.Listener.Wire.Where(sent => sent.Route.Port == 666).Sum(sent => sent.Bytes.Length), 1, copy.Length);
+        Assert.InRange(pair.Listener.Wire.Where(sent => sent.Endpoint.Port == 666).Sum(sent => sent.Bytes.Length), 1, copy.Length);
     }
 
     [Fact]
@@ -94,7 +94,7 @@ public sealed class TunnelTests
 
         Assert.All([pair.Dialler, pair.Listener], end =>
         {
-            var tunnels = end.Wire.Where(sent => sent.At > start).GroupBy(sent => sent.Route.Socket).ToArray();
+            var tunnels = end.Wire.Where(sent => sent.At > start).GroupBy(sent => sent.Endpoint.Socket).ToArray();
             Assert.Equal(3, tunnels.Length);
             Assert.All(tunnels, sent => Assert.InRange(sent.Sum(each => each.Bytes.Length + 28) / 3600.0, 1, 20));
             Assert.DoesNotContain(end.Events, change => change.EndsWith("down", StringComparison.Ordinal));
@@ -106,7 +106,7 @@ public sealed class TunnelTests
     {
         var pair = new Pair([Link(10, 10)]);
         var listener = pair.Listener.Peer;
-        listener.SetRoute(pair.Listener.Node.Now, listener.Tunnels.Dial("t0", new(Rank: 0)), pair.Network.Paths[0].ToDialler);
+        listener.SetEndpoint(pair.Listener.Node.Now, listener.Tunnels.Dial("t0", new(Rank: 0)), pair.Network.Paths[0].ToDialler);
         pair.Run(Seconds(1));
 
         Assert.All([pair.Dialler, pair.Listener], end => Assert.Equal(["t0 up", "t0@peer up"], end.Events.Order()));

@@ -1,5 +1,5 @@
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Tests.Scenarios;
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 
 namespace OverlayRouter.Lab.Tests.Routing;
 

@@ -1,7 +1,8 @@
 using System.Text;
 using CsCheck;
 using OverlayRouter.Control.Pricing;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
 using static OverlayRouter.Node.Tests.Metrics.Snapshots;

@@ -1,5 +1,5 @@
 using OverlayRouter.Control.Pricing;
-using OverlayRouter.Engine;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Tests.Metrics;

@@ -2,9 +2,10 @@ using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OverlayRouter.Configuration.Tests;
-using OverlayRouter.Engine;
-using OverlayRouter.Engine.Addressing;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Status;
 using OverlayRouter.Node.Tests.Metrics;
@@ -17,12 +18,12 @@ public sealed class NodeStatusTests
     private static readonly TunnelSnapshot Up = Hub.Tunnels[0];
 
     private static readonly TunnelSnapshot Down =
-        Hub.Tunnels[1] with { IsDialled = true, Route = new(0, IpAddress.From(IPAddress.Parse("2001:db8::1")), 7400) };
+        Hub.Tunnels[1] with { IsDialled = true, Endpoint = new(0, IpAddress.From(IPAddress.Parse("2001:db8::1")), 7400) };
 
     [Fact]
     public void The_json_keeps_its_names_and_units()
     {
-        var tunnel = Up with { Route = Down.Route, Mtu = 1500, HeardAgo = Duration.FromSeconds(0.5) };
+        var tunnel = Up with { Endpoint = Down.Endpoint, Mtu = 1500, HeardAgo = Duration.FromSeconds(0.5) };
         var peer = Snapshots.Peer("hub") with { Tunnels = [tunnel] };
         peer.Flows[0].Delays.Add(Duration.FromMilliseconds(250));
         var status = StatusOf(peer, (DropReason.NoTunnel, 4), (DropReason.Malformed, 0));
@@ -65,8 +66,8 @@ public sealed class NodeStatusTests
     {
         var peer = Hub with { Handshake = HandshakeState.WrongSecret };
 
-        Assert.Equal("host", CodeOf(peer, Down with { HostProblem = "No such device", Route = null }));
-        Assert.Equal("no_address", CodeOf(peer, Down with { Route = null }));
+        Assert.Equal("host", CodeOf(peer, Down with { HostProblem = "No such device", Endpoint = null }));
+        Assert.Equal("no_address", CodeOf(peer, Down with { Endpoint = null }));
     }
 
     [Theory]
@@ -84,7 +85,7 @@ public sealed class NodeStatusTests
     [InlineData(true, null, "WrongSecret", "wrong_preshared_key")]
     public void The_way_to_its_relay_explains_a_relayed_tunnel(bool relayIsUp, string? relaysOwnVia, string state, string code)
     {
-        var detour = Down with { Route = Route.Through(new(1), new(2)), Via = "paris" };
+        var detour = Down with { Endpoint = Endpoint.Through(new(1), new(2)), Via = "paris" };
         var hub = Hub with { Handshake = Enum.Parse<HandshakeState>(state), Tunnels = [detour] };
         var paris = Hub with { Name = "paris", Tunnels = [Up with { IsUp = relayIsUp, Via = relaysOwnVia }] };
 

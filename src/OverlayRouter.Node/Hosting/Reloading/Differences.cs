@@ -1,5 +1,5 @@
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Flows;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Node.Hosting.Reloading;
 

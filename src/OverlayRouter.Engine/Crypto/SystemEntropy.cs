@@ -1,8 +1,0 @@
-namespace OverlayRouter.Engine.Crypto;
-
-internal sealed class SystemEntropy : IEntropy
-{
-    public static SystemEntropy Instance { get; } = new();
-
-    public void Fill(Span<byte> bytes) => Sodium.FillRandom(bytes);
-}

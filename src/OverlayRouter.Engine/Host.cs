@@ -1,0 +1,54 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>What a host may do with a peer that its router serves.</summary>
+internal interface IPeer
+{
+    PeerSettings Settings { get; }
+
+    /// <summary>Whether it has lately had users' traffic.</summary>
+    bool IsBusy(Instant now);
+
+    /// <param name="now">The time.</param>
+    /// <param name="packet">Valid only during the call.</param>
+    /// <param name="isUpkeep">Whether it only keeps a relayed tunnel alive, and so leaves the peer idle.</param>
+    void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false);
+
+    /// <summary>Adds a tunnel of this end's own, which leads nowhere until it has an endpoint.</summary>
+    Tunnel Dial(string name, TunnelTraits traits);
+
+    /// <summary>Says where a tunnel leads from now on, or with null that it leads nowhere.</summary>
+    void SetEndpoint(Instant now, Tunnel tunnel, Endpoint? endpoint);
+
+    /// <summary>Changes what the operator says of a dialled tunnel.</summary>
+    void Describe(Instant now, Tunnel tunnel, TunnelTraits traits);
+
+    /// <summary>Ends a dialled tunnel. What is on its way in either direction still arrives.</summary>
+    void Retire(Instant now, Tunnel tunnel);
+}
+
+/// <summary>Takes what peers send. A payload is valid only during the call.</summary>
+internal interface IDelivery
+{
+    /// <summary>A datagram from a client of the peer's forward, for a service of this node.</summary>
+    void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload);
+
+    /// <summary>A datagram from the peer's service, for a client of this node's forward.</summary>
+    void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload);
+
+    /// <summary>A well-formed IP packet from a source that its peer is allowed.</summary>
+    void OnIpPacket(ReadOnlySpan<byte> packet);
+}
+
+/// <summary>Changes of state that an operator should hear of.</summary>
+internal interface IRouterEvents
+{
+    void TunnelChanged(string peer, string tunnel, bool isUp);
+
+    void TargetChanged(string peer, string flow, Duration target, bool isMet);
+}

@@ -1,8 +1,0 @@
-namespace OverlayRouter.Engine.Ip;
-
-internal enum FragmentKind : byte
-{
-    Whole,
-    First,
-    Later,
-}

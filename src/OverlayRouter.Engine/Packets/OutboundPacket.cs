@@ -1,0 +1,38 @@
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Packets;
+
+/// <summary>A user's packet as the body of one frame. It comes in two parts, so that the host need not join them.</summary>
+internal readonly ref struct OutboundPacket(
+    FrameType type, TrafficLabel label, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail, byte trafficClass = 0)
+{
+    public const int MaxSealedLength = DataHeader.MaxPacketLength;
+
+    /// <summary>What framing and sealing add to a body.</summary>
+    public const int Overhead = DataHeader.Overhead + FrameReader.HeaderLength;
+
+    public readonly ReadOnlySpan<byte> Head = head;
+    public readonly ReadOnlySpan<byte> Tail = tail;
+
+    public FrameType Type => type;
+
+    public TrafficLabel Label => label;
+
+    /// <summary>DSCP and ECN for the outer header.</summary>
+    public byte TrafficClass => trafficClass;
+
+    public int BodyLength => Head.Length + Tail.Length;
+
+    /// <summary>Without a <see cref="Numbering"/>.</summary>
+    public int SealedLength => Overhead + BodyLength;
+
+    /// <summary>Near enough for any tunnel: with the headers of IPv4 and UDP.</summary>
+    public int UnderlayLength => SealedLength + DataHeader.UdpV4Bytes;
+}
+
+/// <summary>Where a packet belongs.</summary>
+/// <param name="Flow">The index of its flow.</param>
+/// <param name="Connection">Equal for the packets of one connection, and almost never for those of two.</param>
+/// <param name="IsTcp">Whether its sender takes loss and disorder for congestion.</param>
+/// <param name="IsRelayed">Whether it is a datagram of a relayed tunnel.</param>
+internal readonly record struct TrafficLabel(int Flow, int Connection = 0, bool IsTcp = false, bool IsRelayed = false);

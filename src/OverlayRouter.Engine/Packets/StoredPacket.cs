@@ -1,0 +1,31 @@
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Packets;
+
+/// <summary>A copy of a user's packet, lent by a <see cref="PacketStore"/>.</summary>
+internal sealed class StoredPacket(int capacity)
+{
+    private readonly byte[] _bytes = new byte[capacity];
+
+    public int Capacity => _bytes.Length;
+
+    public int Length { get; set; }
+
+    public FrameType Type { get; private set; }
+
+    public TrafficLabel Label { get; private set; }
+
+    /// <summary>DSCP and ECN of the outer header.</summary>
+    public byte TrafficClass { get; set; }
+
+    public Span<byte> Body => _bytes.AsSpan(0, Length);
+
+    public OutboundPacket Packet => new(Type, Label, Body, [], TrafficClass);
+
+    public void Fill(in OutboundPacket packet)
+    {
+        (Type, Label, TrafficClass, Length) = (packet.Type, packet.Label, packet.TrafficClass, packet.BodyLength);
+        packet.Head.CopyTo(_bytes);
+        packet.Tail.CopyTo(_bytes.AsSpan(packet.Head.Length));
+    }
+}

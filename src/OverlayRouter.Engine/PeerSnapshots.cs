@@ -1,0 +1,49 @@
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine;
+
+internal static class PeerSnapshots
+{
+    public static PeerSnapshot Take(Instant now, Peer peer, RouterContext context)
+    {
+        var flows = context.Flows;
+        var tunnels = Array.FindAll(peer.Tunnels.All.ToArray(), tunnel => !tunnel.IsRetired);
+        return new PeerSnapshot(
+            peer.Settings.Name,
+            [.. tunnels.Select(Describe)],
+            [.. flows.InOrder.Select(slot => Flow(peer, tunnels, slot, flows.Slots[slot]))])
+        {
+            Handshake = Handshake(now, peer),
+        };
+
+        TunnelSnapshot Describe(Tunnel tunnel) =>
+            tunnel.Snapshot(now, peer.Tunnels.LabelOf(tunnel)) with { Via = context.Relay.NameOn(tunnel.Endpoint) };
+    }
+
+    private static FlowSnapshot Flow(Peer peer, Tunnel[] tunnels, int slot, FlowSettings settings)
+    {
+        var flow = peer.Controller.Flows[slot];
+        return new FlowSnapshot(
+            settings.Name,
+            flow.DelayTarget,
+            flow.TargetMet,
+            flow.Delays.Copy(),
+            [.. tunnels.Select(tunnel => tunnel.Control.Account(slot).Price)],
+            [.. tunnels.Select(tunnel => tunnel.Control.Account(slot).Share * flow.Budget)])
+        {
+            Marked = peer.Counters.Marked(slot),
+            SharedTarget = settings.IsShared ? flow.HeldTarget : null,
+            Deadline = peer.Retransmitter.Totals(slot),
+        };
+    }
+
+    private static HandshakeState Handshake(Instant now, Peer peer) => peer switch
+    {
+        _ when peer.Sessions.Current(now) is not null && !peer.Initiator.IsUnanswered => HandshakeState.Established,
+        { Initiator.HasWrongSecret: true } => HandshakeState.WrongSecret,
+        { Sessions.HasUnconfirmed: true } => HandshakeState.Unconfirmed,
+        _ => peer.Tunnels.CountWithEndpoints() > 0 ? HandshakeState.Unanswered : HandshakeState.Waiting,
+    };
+}

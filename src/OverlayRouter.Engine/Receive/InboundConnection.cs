@@ -1,0 +1,77 @@
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine.Receive;
+
+/// <summary>The receiving side of a connection: which number comes next, and what has come too early.</summary>
+internal sealed class InboundConnection(uint firstSeen)
+{
+    // A receiver that has restarted joins in the middle, and packets up to this far before the first may still come.
+    private const long MaxHeadStart = 1 << 16;
+
+    // Counting from here leaves room for numbers from before a wrap.
+    private const long Origin = 1L << 32;
+
+    /// <summary>Its account with the packet store.</summary>
+    public long StoredBytes;
+
+    // An entry with no packet stands for one that is known to be lost.
+    private readonly PriorityQueue<StoredPacket?, long> _early = new();
+    private ReplayWindow? _seen;
+    private long _highest = Origin + firstSeen;
+    private Instant _heardAt;
+
+    /// <summary>Everything before this has been delivered or given up.</summary>
+    public long Next { get; private set; } = Origin + Math.Max(0, firstSeen - MaxHeadStart);
+
+    /// <summary>How many entries it has memory for.</summary>
+    public int Places => _early.Capacity;
+
+    /// <summary>
+    /// Packets that need no number are counted too, so the count may come back from anywhere. No straggler outlives its session.
+    /// </summary>
+    public bool HasLostCount(Instant now, uint number) => now - _heardAt > Session.Lifetime && (int)(number - (uint)Next) < 0;
+
+    /// <summary>Undoes the wrapping of a number.</summary>
+    public long Extend(Instant now, uint number)
+    {
+        var extended = _highest + (int)(number - (uint)_highest);
+        (_highest, _heardAt) = (Math.Max(_highest, extended), now);
+        return extended;
+    }
+
+    /// <summary>A packet too old to tell counts as a copy.</summary>
+    public bool IsFirstCopy(long number) => (_seen ??= new ReplayWindow()).TryAccept(number);
+
+    public void Hold(long number, StoredPacket packet, byte stepOnTunnel)
+    {
+        _early.Enqueue(packet, number);
+
+        // Its forerunner on the tunnel is here already, or never will be. If it is here, this entry is passed over with it.
+        if (stepOnTunnel > 0 && number - stepOnTunnel >= Next)
+        {
+            _early.Enqueue(null, number - stepOnTunnel);
+        }
+    }
+
+    public void Pass(long number) => Next = Math.Max(Next, number + 1);
+
+    /// <summary>The next packet that is in turn, or that comes before <paramref name="before"/>.</summary>
+    public StoredPacket? TakeReady(long before)
+    {
+        while (_early.TryPeek(out var packet, out var number) && (number <= Next || number < before))
+        {
+            _early.Dequeue();
+            Pass(number);
+            if (packet is not null)
+            {
+                return packet;
+            }
+        }
+
+        return null;
+    }
+
+    public void Trim() => _early.TrimExcess();
+}

@@ -1,0 +1,37 @@
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Recovery;
+
+/// <summary>
+/// A packet with a deadline, from its first sending until every copy's fate is known. The object is then used again.
+/// </summary>
+internal sealed class TrackedPacket(int tag)
+{
+    public int Tag => tag;
+
+    /// <summary>Its own, since a reload may take the deadline from its flow.</summary>
+    public DeadlineAccount Account { get; set; } = null!;
+
+    /// <summary>Null once there will be no further copy.</summary>
+    public StoredPacket? Packet { get; set; }
+
+    public Numbering Numbering { get; set; }
+
+    public Instant EnteredAt { get; set; }
+
+    /// <summary>How long before it the connection's previous packet entered.</summary>
+    public Duration Gap { get; set; }
+
+    public Tunnel? LastTunnel { get; set; }
+
+    /// <summary>When to send another copy, unless an arrival is reported first.</summary>
+    public Instant ActAt { get; set; } = Instant.Never;
+
+    public int Sent { get; set; }
+
+    public int InFlight { get; set; }
+
+    public bool IsOnTime { get; set; }
+}

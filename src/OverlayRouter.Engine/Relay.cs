@@ -1,0 +1,94 @@
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>
+/// Carries the datagrams of relayed tunnels as packets of the sessions with the relay, at both ends and at the relay itself. Such
+/// a packet takes only direct tunnels and is passed on only once, so no configuration and no peer can make a loop.
+/// </summary>
+internal sealed class Relay(RouterContext context, Router router)
+{
+    public string? NameOn(Endpoint? endpoint) => endpoint is { IsRelayed: true } ? router.Find(endpoint.Value.Relay)?.Settings.Name : null;
+
+    /// <summary>Sends a datagram of a relayed tunnel.</summary>
+    public void Send(Instant now, in Endpoint endpoint, ReadOnlySpan<byte> datagram, byte trafficClass)
+    {
+        var head = new RelayHead(endpoint.FarEnd, HasPassed: false, IsUpkeep(now, endpoint));
+        if (Send(now, router.Find(endpoint.Relay), head, datagram, trafficClass) is { } reason)
+        {
+            context.Drops.Add(reason);
+        }
+    }
+
+    /// <summary>Takes the body of a Relay frame that came by a direct tunnel.</summary>
+    public DropReason? Receive(Instant now, Peer from, Span<byte> body, byte trafficClass)
+    {
+        var head = RelayHead.Read(body);
+        var (other, isItself) = (router.Find(head.Other), head.Other == from.Settings.Id);
+        var datagram = body[RelayHead.Length..];
+        if (!head.HasPassed)
+        {
+            return from.Settings.MayRelay && other is { Settings.MayRelay: true } && !isItself
+                ? Send(now, other, head with { Other = from.Settings.Id, HasPassed = true }, datagram, trafficClass)
+                : DropReason.RelayRefused;
+        }
+
+        var handoff = new Handoff(HandoffKind.Datagram, trafficClass, Endpoint.Through(from.Settings.Id, head.Other));
+        return other switch
+        {
+            null => DropReason.UnknownPeer,
+            _ when isItself => DropReason.RelayRefused,
+            ForeignPeer foreign => context.Shards.Pass(foreign.Shard, handoff, datagram),
+            _ => router.Open(now, handoff, datagram),
+        };
+    }
+
+    /// <summary>Sends what another router has prepared.</summary>
+    public DropReason? Send(Instant now, in Handoff handoff, ReadOnlySpan<byte> body) =>
+        Send(now, router.Find(handoff.To) as Peer, RelayHead.Read(body), body[RelayHead.Length..], handoff.TrafficClass);
+
+    /// <summary>Only a peer's own traffic counts, or two peers that relay for each other would keep each other busy.</summary>
+    private bool IsUpkeep(Instant now, in Endpoint endpoint)
+    {
+        if (router.Find(endpoint.FarEnd) is not Peer far || !far.Activity.HasOwnTraffic(now))
+        {
+            return true;
+        }
+
+        foreach (var tunnel in far.Tunnels.All)
+        {
+            if (tunnel.Endpoint == endpoint && !ProbeSchedule.StandsBy(tunnel.Control, now))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private DropReason? Send(Instant now, PeerEntry? nextHop, RelayHead head, ReadOnlySpan<byte> datagram, byte trafficClass)
+    {
+        Span<byte> start = stackalloc byte[RelayHead.Length];
+        head.Write(start);
+        if (nextHop is ForeignPeer foreign)
+        {
+            var handoff = new Handoff(HandoffKind.Relayed, trafficClass, To: foreign.Settings.Id);
+            return context.Shards.Pass(foreign.Shard, handoff, start, datagram);
+        }
+
+        if (nextHop is not Peer peer)
+        {
+            return DropReason.NoTunnel;
+        }
+
+        // The DSCP is all that can be seen of what is inside.
+        var flow = context.Flows.Classify(new TrafficKey(TrafficKey.Udp) { Dscp = trafficClass >> 2 });
+        var label = new TrafficLabel(flow, HashCode.Combine(head.Other, head.HasPassed), IsRelayed: true);
+        peer.Send(now, new OutboundPacket(FrameType.Relay, label, start, datagram, trafficClass), head.IsUpkeep);
+        return null;
+    }
+}

@@ -1,0 +1,21 @@
+namespace OverlayRouter.Engine.Routing;
+
+internal sealed record FlowSettings(string Name, FlowMatch Match, Duration DelayTarget)
+{
+    public const double DefaultRedundancy = 0.1;
+
+    /// <summary>Takes whatever no other flow matches. Its target is the limit that ITU-T G.114 gives for speech.</summary>
+    public static FlowSettings Default { get; } = new("default", FlowMatch.Everything, Duration.FromMilliseconds(150));
+
+    /// <summary>A packet is worthless once it has been on its way for this long.</summary>
+    public Duration? Deadline { get; init; }
+
+    /// <summary>The most bytes that may be sent again to meet the deadline, for each byte of the flow.</summary>
+    public double Redundancy { get; init; } = DefaultRedundancy;
+
+    /// <summary>Whether every connection is delivered in order. One of TCP always is.</summary>
+    public bool IsOrdered { get; init; }
+
+    /// <summary>Whether it pools its delay budget with the flows of this name from the peer's other sources.</summary>
+    public bool IsShared { get; init; }
+}

@@ -1,0 +1,62 @@
+using OverlayRouter.Engine.Packets;
+
+namespace OverlayRouter.Engine.Routing;
+
+/// <summary>Which peer and flow an IP packet goes to, and whether one from a peer may come in. One table answers both.</summary>
+internal sealed class IpLayer(FlowTable flows)
+{
+    private readonly FragmentFlows _fragments = new();
+
+    public PrefixTable<PeerEntry> Routes { get; } = new();
+
+    public void AddRoutes(PeerEntry peer)
+    {
+        foreach (var prefix in peer.Settings.AllowedIps)
+        {
+            Routes.Add(prefix, peer);
+        }
+    }
+
+    public void RemoveRoutes(PeerEntry peer)
+    {
+        foreach (var prefix in peer.Settings.AllowedIps)
+        {
+            Routes.Remove(prefix, peer);
+        }
+    }
+
+    public TrafficLabel Classify(in IpHeader header)
+    {
+        if (header.Fragment == FragmentKind.Later && _fragments.Recall(header) is { } known)
+        {
+            return known;
+        }
+
+        // The hash has a random seed, so nobody can make connections collide.
+        var connection = HashCode.Combine(
+            header.Source, header.Destination, header.Protocol, header.SourcePort, header.DestinationPort);
+        var label = new TrafficLabel(flows.Classify(header.Key), connection, header.Protocol == TrafficKey.Tcp);
+        if (header.Fragment == FragmentKind.First)
+        {
+            _fragments.Remember(header, label);
+        }
+
+        return label;
+    }
+
+    /// <summary>Checks a packet from a peer, and marks it if the underlay marked the datagram that brought it.</summary>
+    public DropReason? Admit(Peer from, Span<byte> packet, byte outerClass)
+    {
+        if (!IpHeader.TryParse(packet, out var header))
+        {
+            return DropReason.MalformedIp;
+        }
+
+        if (Routes.Find(header.Source) != from)
+        {
+            return DropReason.SourceNotAllowed;
+        }
+
+        return Ecn.TryDecapsulate(packet, header.TrafficClass, outerClass) ? null : DropReason.CongestionMarked;
+    }
+}

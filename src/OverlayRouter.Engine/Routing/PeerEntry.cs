@@ -1,0 +1,19 @@
+using OverlayRouter.Engine.Crypto;
+
+namespace OverlayRouter.Engine.Routing;
+
+/// <summary>A configured peer, whichever of the node's routers serves it.</summary>
+internal abstract class PeerEntry(PeerSettings settings)
+{
+    public PeerSettings Settings { get; set; } = settings;
+}
+
+internal sealed record PeerSettings(string Name, PublicKey PublicKey, PresharedKey PresharedKey)
+{
+    public IReadOnlyList<IpPrefix> AllowedIps { get; init; } = [];
+
+    public NodeId Id { get; } = NodeId.Of(PublicKey);
+
+    /// <summary>Whether this node relays between it and other such peers.</summary>
+    public bool MayRelay { get; init; }
+}

@@ -1,0 +1,103 @@
+using System.Runtime.InteropServices;
+using OverlayRouter.Control;
+using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Pacing;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Send;
+
+/// <summary>
+/// The sending side of a connection. When it falls idle the object passes to another, with its id and its count, so the receiver
+/// never has to be told of a connection's end.
+/// </summary>
+internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
+{
+    /// <summary>Its account with the packet store, which is not zero while any of its packets waits for a tunnel.</summary>
+    public long StoredBytes;
+
+    public CoDel CoDel;
+
+    /// <summary>By how much the node's queue has lately kept its packets beyond what was expected.</summary>
+    public FadingPeak PredictionError = new(Duration.FromSeconds(10));
+
+    private readonly List<Subflow> _subflows = [];
+    private uint _nextNumber;
+    private Instant _lastEnteredAt;
+
+    public int Id => id;
+
+    public TrafficLabel Label { get; private set; }
+
+    public FlowSettings Flow { get; private set; } = FlowSettings.Default;
+
+    public bool WantsOrder => Label.IsTcp || Flow.IsOrdered;
+
+    /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
+    public int Rank { get; private set; }
+
+    public DelayKeeper Keeper { get; } = new();
+
+    public Instant ActiveAt { get; set; }
+
+    /// <summary>Since when the <see cref="Backlog"/> has had it on its list, if it has.</summary>
+    public Instant? WaitingSince { get; set; }
+
+    public ReadOnlySpan<Subflow> Subflows => CollectionsMarshal.AsSpan(_subflows);
+
+    public void Begin(TrafficLabel label, FlowSettings flow, int rank)
+    {
+        (Label, CoDel, _lastEnteredAt) = (label, default, Instant.LongAgo);
+        Follow(flow, rank);
+        _subflows.Clear();
+    }
+
+    /// <summary>The two ends of a relayed tunnel see to order and deadlines themselves.</summary>
+    public void Follow(FlowSettings flow, int rank) =>
+        (Flow, Rank) = (Label.IsRelayed ? flow with { IsOrdered = false, Deadline = null } : flow, rank);
+
+    public bool Fits(in OutboundPacket packet) =>
+        packet.SealedLength + (WantsOrder || Flow.Deadline.HasValue ? Numbering.Length : 0) <= OutboundPacket.MaxSealedLength;
+
+    public EntryStamp Issue(Instant enteredAt)
+    {
+        var stamp = new EntryStamp(enteredAt, _nextNumber++) { Gap = enteredAt - _lastEnteredAt };
+        _lastEnteredAt = enteredAt;
+        return stamp;
+    }
+
+    public Subflow SubflowOn(Tunnel tunnel)
+    {
+        if (Find(tunnel.Control) is not { } subflow || (subflow.Rank != Rank && subflow.IsEmpty))
+        {
+            _subflows.RemoveAll(static old => old.IsEmpty && old.IsObsolete);
+            _subflows.Add(subflow = new Subflow(this, tunnel));
+        }
+
+        return subflow;
+    }
+
+    /// <summary>A subflow learns its share only by being served, which in a crowd of connections is too seldom.</summary>
+    public long BytesAhead(Tunnel tunnel)
+    {
+        var subflow = Find(tunnel.Control);
+        return Math.Max(subflow?.BytesAhead ?? 0, tunnel.Queue.BytesBeforeTurn(subflow?.Rank ?? Rank, subflow));
+    }
+
+    long IHeldPackets.BytesAhead(ControlledTunnel tunnel) => tunnels.Find(tunnel.Id) is { } found ? BytesAhead(found) : 0;
+
+    private Subflow? Find(ControlledTunnel tunnel)
+    {
+        foreach (var subflow in Subflows)
+        {
+            if (subflow.Tunnel.Control == tunnel)
+            {
+                return subflow;
+            }
+        }
+
+        return null;
+    }
+}

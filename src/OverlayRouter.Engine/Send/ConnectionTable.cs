@@ -1,0 +1,99 @@
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Send;
+
+/// <summary>The connections that send to one peer. Past the limit, the rest of each flow's connections count as one.</summary>
+internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelSet tunnels)
+{
+    /// <summary>The remaining ids are for each flow's overflow, of TCP, of relayed packets and of the rest.</summary>
+    public const int MaxSeparate = Numbering.Connections - (3 * Limits.Flows);
+
+    // Longer than a packet can wait at both ends, and than the pauses of a ping.
+    private static readonly Duration IdleAfter = Duration.FromSeconds(3);
+
+    private readonly Dictionary<TrafficLabel, Connection> _active = [];
+    private readonly Stack<Connection> _idle = [];
+    private Connection? _latest;
+    private Instant _switchedAt = Instant.LongAgo;
+    private Instant _sweptAt;
+
+    /// <summary>Whether more than one connection has been sending lately.</summary>
+    public bool IsShared(Instant now) => now - _switchedAt < IdleAfter;
+
+    public Connection Find(Instant now, TrafficLabel label)
+    {
+        if (_latest?.Label != label)
+        {
+            _switchedAt = _latest?.ActiveAt ?? _switchedAt;
+            _latest = null;
+            _latest = _active.GetValueOrDefault(label) ?? Open(now, label);
+        }
+
+        _latest.ActiveAt = now;
+        return _latest;
+    }
+
+    /// <summary>Times on the receiver's clock mean nothing once it has restarted.</summary>
+    public void ForgetArrivals()
+    {
+        foreach (var connection in _active.Values)
+        {
+            foreach (var subflow in connection.Subflows)
+            {
+                subflow.ArrivesBy = Instant.LongAgo;
+            }
+        }
+    }
+
+    public void FollowFlows()
+    {
+        foreach (var (label, connection) in _active)
+        {
+            connection.Follow(flows[label.Flow], RankOf(label.Flow));
+        }
+    }
+
+    private Connection Open(Instant now, TrafficLabel label)
+    {
+        if (now - _sweptAt >= IdleAfter / 3)
+        {
+            Sweep(now);
+        }
+
+        label = _active.Count < MaxSeparate ? label : label with { Connection = 0 };
+        if (!_active.TryGetValue(label, out var connection))
+        {
+            _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count, tunnels);
+            connection.Begin(label, flows[label.Flow], RankOf(label.Flow));
+        }
+
+        return connection;
+    }
+
+    private void Sweep(Instant now)
+    {
+        _sweptAt = now;
+        foreach (var (label, connection) in _active)
+        {
+            if (now - connection.ActiveAt >= IdleAfter && connection.StoredBytes == 0)
+            {
+                _active.Remove(label);
+                _idle.Push(connection);
+            }
+        }
+    }
+
+    private int RankOf(int flow)
+    {
+        var tighter = 0;
+        for (var other = 0; other < flows.Count; other++)
+        {
+            tighter += flows[other].DelayTarget < flows[flow].DelayTarget ? 1 : 0;
+        }
+
+        return tighter;
+    }
+}

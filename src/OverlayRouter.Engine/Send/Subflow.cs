@@ -1,0 +1,89 @@
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine.Send;
+
+/// <summary>One connection's use of one tunnel: the packets that wait for it, oldest first, and what was last sent.</summary>
+internal sealed class Subflow(Connection connection, Tunnel tunnel)
+{
+    private const double DilationGain = 1.0 / 16;
+
+    private readonly Queue<(StoredPacket Packet, EntryStamp Stamp)> _held = [];
+    private long _bytes;
+    private long _tunnelBytesSeen;
+
+    // The tunnel's bytes for each of this subflow's, while the subflow has a queue.
+    private double _dilation = 1;
+    private uint? _lastSent;
+
+    public Connection Connection => connection;
+
+    public Tunnel Tunnel => tunnel;
+
+    /// <summary>Its connection's when it was made. A subflow cannot move between bands.</summary>
+    public int Rank { get; } = connection.Rank;
+
+    public bool IsEmpty => _held.Count == 0;
+
+    /// <summary>Whether its packets must move: the tunnel leads nowhere, or the flow's place has changed.</summary>
+    public bool IsObsolete => tunnel.Endpoint is null || Rank != connection.Rank;
+
+    public int UsualBytes => (int)(_bytes / _held.Count);
+
+    public int OldestBytes => _held.Peek().Packet.Packet.UnderlayLength;
+
+    public uint OldestNumber => _held.Peek().Stamp.Number;
+
+    /// <summary>How much the tunnel will send, for this subflow and others, before the subflow is empty.</summary>
+    public long BytesAhead => (long)(_bytes * _dilation);
+
+    /// <summary>By when its packets so far should have arrived, on the receiver's clock.</summary>
+    public Instant ArrivesBy { get; set; } = Instant.LongAgo;
+
+    /// <summary>Belongs to <see cref="PriorityBand"/>: what the subflow may send in its turn, or null while it waits for none.</summary>
+    public int? Credit { get; set; }
+
+    public void Add(StoredPacket packet, in EntryStamp stamp)
+    {
+        _tunnelBytesSeen = IsEmpty ? tunnel.Queue.ServedBytes : _tunnelBytesSeen;
+        _bytes += packet.Packet.UnderlayLength;
+        _held.Enqueue((packet, stamp));
+    }
+
+    public (StoredPacket Packet, EntryStamp Stamp) Take()
+    {
+        var entry = _held.Dequeue();
+        _bytes -= entry.Packet.Packet.UnderlayLength;
+        return entry;
+    }
+
+    /// <summary>The tunnel has taken a packet of this size from the subflow.</summary>
+    public void OnServed(int bytes)
+    {
+        _dilation += (((double)(tunnel.Queue.ServedBytes - _tunnelBytesSeen) / bytes) - _dilation) * DilationGain;
+        _tunnelBytesSeen = tunnel.Queue.ServedBytes;
+    }
+
+    /// <returns>How far back the previous packet on this tunnel is, or zero if that does not fit a byte.</returns>
+    public byte OnSent(uint number)
+    {
+        var step = number - _lastSent;
+        _lastSent = number;
+        return step <= byte.MaxValue ? (byte)step : default;
+    }
+}
+
+/// <summary>What a packet was given on entering the node.</summary>
+/// <param name="EnteredAt">When that was.</param>
+/// <param name="Number">Its place in its connection.</param>
+internal readonly record struct EntryStamp(Instant EnteredAt, uint Number)
+{
+    /// <summary>How long before it the connection's previous packet entered.</summary>
+    public Duration Gap { get; init; }
+
+    /// <summary>How long the receiver should let it wait for earlier ones.</summary>
+    public Duration ReorderTimeout { get; init; }
+
+    /// <summary>When an ordered packet was first expected to arrive, on the receiver's clock.</summary>
+    public Instant? ExpectedAt { get; init; }
+}

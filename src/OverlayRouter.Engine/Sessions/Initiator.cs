@@ -1,0 +1,163 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Sessions;
+
+/// <summary>Starts handshakes with one peer, on each tunnel in turn, until one is answered.</summary>
+internal sealed class Initiator(RouterContext context, Peer peer)
+{
+    /// <summary>Responses are good for this many spacings, which covers any satellite's round trip.</summary>
+    public const int MaxAttempts = 16;
+
+    private static readonly Duration Spacing = Duration.FromMilliseconds(250);
+
+    // An attempt holds an ephemeral key, and a session that starts late outlives the responder's half of it.
+    private static readonly Duration AttemptLifetime = Duration.FromSeconds(30);
+
+    // A peer that fell silent amid traffic may be restarting, and has no way to call us back.
+    private static readonly Duration RestartWindow = Duration.FromSeconds(60);
+    private static readonly Duration RestartPause = Duration.FromSeconds(1);
+
+    private readonly Queue<Attempt> _attempts = [];
+    private CipherSuite _suite = context.Settings.Suite;
+    private uint _count;
+    private Instant _lastSentAt = Instant.LongAgo;
+    private int _unanswered;
+    private int _turn;
+
+    /// <summary>Whether the last response was for us, and yet did not open.</summary>
+    public bool HasWrongSecret { get; private set; }
+
+    /// <summary>Whether a second attempt has been needed.</summary>
+    public bool IsUnanswered => _attempts.Count > 1 && _unanswered > 1;
+
+    public Instant NextExpiry => _attempts.TryPeek(out var oldest) ? oldest.ExpiresAt : Instant.Never;
+
+    /// <summary>With no traffic waiting, the pause after each round of the tunnels doubles.</summary>
+    public Instant NextAt(bool hasTraffic)
+    {
+        var tunnels = peer.Tunnels.CountWithEndpoints();
+        if (tunnels == 0)
+        {
+            return Instant.Never;
+        }
+
+        var doublings = hasTraffic || _unanswered % tunnels != 0 ? 0 : Math.Min(_unanswered / tunnels, 8);
+        var longest = _lastSentAt - peer.Activity.BusyUntil < RestartWindow ? RestartPause : ProbeSchedule.Keepalive;
+        return _lastSentAt + Duration.Min(Spacing * (1L << doublings), longest);
+    }
+
+    /// <summary>Something has changed for the better, so the next attempt need not wait long.</summary>
+    public void ResetBackoff() => _unanswered = 0;
+
+    /// <summary>Makes the next attempt, if one is wanted, at once and on this tunnel.</summary>
+    public void Hasten(Tunnel tunnel) => (_lastSentAt, _turn) = (Instant.LongAgo, peer.Tunnels.All.IndexOf(tunnel));
+
+    /// <param name="now">The time.</param>
+    /// <param name="likeliest">The tunnel to try first.</param>
+    public void Initiate(Instant now, Tunnel? likeliest)
+    {
+        var tunnels = peer.Tunnels.All;
+        _turn = _attempts.Count == 0 && likeliest is not null ? tunnels.IndexOf(likeliest) : _turn;
+        _unanswered++;
+        for (var tried = 0; tried < tunnels.Length; tried++)
+        {
+            var tunnel = tunnels[_turn % tunnels.Length];
+            _turn = (_turn + 1) % tunnels.Length;
+            if (tunnel.Endpoint.HasValue)
+            {
+                Send(now, tunnel, followsRetry: false);
+                return;
+            }
+        }
+    }
+
+    public DropReason? OnResponse(Instant now, Attempt attempt, HandshakeMessage message)
+    {
+        if (message.Check(context.Mac) is { } fault)
+        {
+            return fault;
+        }
+
+        if (attempt.Noise.ReadResponse(message.Body, peer.Settings.PresharedKey) is not var (keys, payload))
+        {
+            HasWrongSecret = true;
+            return DropReason.Unauthenticated;
+        }
+
+        if (Hello.Find(payload) is not { } theirs)
+        {
+            keys.Dispose();
+            return DropReason.Malformed;
+        }
+
+        Abandon();
+        peer.OnEstablished(now, new Session(peer, attempt.Index, theirs, keys, now, isInitiator: true));
+        return null;
+    }
+
+    public DropReason? OnRetry(Instant now, Attempt attempt, HandshakeMessage message)
+    {
+        if ((message.Body.SequenceEqual(attempt.Mac) ? message.Check(peer.Mac) : DropReason.Unauthenticated) is { } fault)
+        {
+            return fault;
+        }
+
+        _suite = message.Suite == CipherSuite.ChaChaPoly ? CipherSuite.ChaChaPoly : _suite;
+        var isNews = attempt.Tunnel.Cookie != message.Cookie;
+        attempt.Tunnel.Cookie = message.Cookie;
+        if (isNews && !attempt.FollowsRetry)
+        {
+            Send(now, attempt.Tunnel, followsRetry: true);
+        }
+
+        return null;
+    }
+
+    public void Abandon()
+    {
+        HasWrongSecret = false;
+        Expire(Instant.Never);
+    }
+
+    public void Expire(Instant now)
+    {
+        while (_attempts.Count > 0 && now >= NextExpiry)
+        {
+            context.Sessions.Remove(_attempts.Dequeue());
+        }
+    }
+
+    private void Send(Instant now, Tunnel tunnel, bool followsRetry)
+    {
+        _lastSentAt = now;
+        var index = context.Sessions.NewIndex();
+        var noise = new NoiseInitiator(
+            new NoiseProtocol(_suite),
+            HandshakeMessage.Prologue(_suite, index),
+            context.Settings.Identity,
+            PrivateKey.Generate(context.Entropy),
+            peer.Settings.PublicKey);
+        var hello = new Hello(index, peer.Incarnation, ++_count, context.Settings.Features);
+        if (tunnel.Endpoint is not { } endpoint || noise.WriteInitiation(hello.ToFrame()) is not { } body)
+        {
+            noise.Dispose();
+            return;
+        }
+
+        if (_attempts.Count == MaxAttempts)
+        {
+            context.Sessions.Remove(_attempts.Dequeue());
+        }
+
+        var message = HandshakeMessage.Write(PacketType.Initiation, _suite, index, tunnel.Cookie, body, peer.Mac);
+        var attempt = new Attempt(
+            peer, index, noise, message[^HandshakeMac.Length..], tunnel, followsRetry, now + AttemptLifetime);
+        _attempts.Enqueue(attempt);
+        context.Sessions.Add(attempt);
+        tunnel.OverheadBytes += message.Length;
+        context.Send(now, endpoint, message);
+    }
+}

@@ -1,0 +1,124 @@
+using OverlayRouter.Control.Estimation;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Tunnels;
+
+/// <summary>
+/// The small packets that set a tunnel up and keep it measured: probes, and the challenge and echo of an address.
+/// </summary>
+internal sealed class Prober(RouterContext context, Peer peer)
+{
+    // An announcement is padded to this, which pays for the challenge and the report that answer it.
+    private const int AnnouncementLength = 72;
+    private const int MaxChallengeLength = 128;
+    private const int MaxProbeLength = 384;
+    private const int TokenFrameLength = FrameReader.HeaderLength + sizeof(ulong);
+
+    /// <summary>Probes the tunnels that are due.</summary>
+    /// <returns>When the next one is.</returns>
+    public Instant Advance(Instant now, Session session)
+    {
+        Duration? whileBusy = peer.Activity.IsBusy(now) ? context.Settings.Controller.ProbeInterval : null;
+        var next = Instant.Never;
+        foreach (var tunnel in peer.Tunnels.All)
+        {
+            if (tunnel.Endpoint is not { } endpoint)
+            {
+                continue;
+            }
+
+            if (whileBusy.HasValue && session.TakesFragments)
+            {
+                ProbeSize(now, session, tunnel, endpoint);
+            }
+
+            if (now >= tunnel.Probes.NextAt(tunnel.Control, whileBusy))
+            {
+                Probe(now, session, tunnel, endpoint);
+            }
+
+            next = Instant.Min(next, tunnel.Probes.NextAt(tunnel.Control, whileBusy));
+        }
+
+        return next;
+    }
+
+    /// <summary>Asks an address to prove itself. The report that rides along brings the tunnel up at the dialling end.</summary>
+    public void Challenge(Instant now, Session session, Tunnel tunnel, PathValidation validation, in Endpoint candidate)
+    {
+        var room = Math.Min(validation.Credit - DataHeader.Overhead, MaxChallengeLength);
+        if (room >= TokenFrameLength)
+        {
+            var writer = new WireWriter(stackalloc byte[room]);
+            WriteToken(ref writer, FrameType.Challenge, validation.Token);
+            if (tunnel.Endpoint is null)
+            {
+                peer.Reporter.WriteFor(now, ref writer, tunnel);
+            }
+
+            peer.Transmitter.SendFrames(now, session, tunnel, candidate, PacketRole.Feedback, writer.Written);
+            validation.OnChallenged(now, DataHeader.Overhead + writer.Length);
+        }
+    }
+
+    public void Echo(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint, ulong token)
+    {
+        var writer = new WireWriter(stackalloc byte[TokenFrameLength]);
+        WriteToken(ref writer, FrameType.Echo, token);
+        peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Feedback, writer.Written);
+    }
+
+    private static void WriteToken(ref WireWriter writer, FrameType type, ulong token)
+    {
+        writer.FrameHeader(type, sizeof(ulong));
+        writer.UInt64(token);
+    }
+
+    /// <summary>An ordinary probe follows a repeated try, and shows within a round trip whether that is missing too.</summary>
+    private void ProbeSize(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint)
+    {
+        while (tunnel.Estimator.IsUp && tunnel.Mtu.NextSize(now, tunnel.Estimator) is { } size)
+        {
+            if (peer.Transmitter.TrySendSizeProbe(now, session, tunnel, endpoint, size) is { } sequence)
+            {
+                if (tunnel.Mtu.IsProbing)
+                {
+                    tunnel.Probes.Hasten();
+                }
+
+                tunnel.Mtu.OnProbed(sequence);
+            }
+            else
+            {
+                tunnel.Mtu.OnTooLarge(now);
+            }
+        }
+    }
+
+    private void Probe(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint)
+    {
+        var isUp = tunnel.Estimator.IsUp;
+        var writer = new WireWriter(stackalloc byte[MaxProbeLength]);
+        writer.FrameHeader(FrameType.Probe, sizeof(ulong));
+        writer.Time(now);
+        if (tunnel.IsDialled && (!isUp || tunnel.Announcements > 0))
+        {
+            tunnel.Announcements = Math.Max(0, tunnel.Announcements - 1);
+            new TunnelFrame(tunnel.Name, tunnel.Control.Traits).Write(ref writer);
+            var padding = Math.Max(0, AnnouncementLength - writer.Length - FrameReader.HeaderLength);
+            writer.FrameHeader(FrameType.Padding, padding);
+            writer.Take(padding).Clear();
+        }
+
+        peer.Tunnels.RetireQueue.Write(ref writer, isLikelyHeard: isUp);
+        peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Probe, writer.Written);
+        tunnel.Probes.OnProbed(now, isUp);
+
+        // Silence on a tunnel that is known to be down says nothing of the peer while others are up.
+        if (isUp || peer.Quickest(now) is null)
+        {
+            peer.Activity.OnAsked(now);
+        }
+    }
+}
