@@ -1,4 +1,6 @@
 using System.Net;
+using System.Text;
+using Microsoft.Extensions.Logging;
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
@@ -38,3 +40,28 @@ internal sealed record NodeConfiguration(string Name, PrivateKey PrivateKey)
 
     public IReadOnlyList<ServiceConfiguration> Services { get; init; } = [];
 }
+
+internal sealed record LogConfiguration(LogLevel Level = LogLevel.Information, bool Json = false);
+
+/// <summary>Where a node takes commands. <paramref name="Path"/> is absolute, and null unless the file names one.</summary>
+internal sealed record ControlSocketConfiguration(string? Path, bool IsOff = false)
+{
+    /// <summary>What <c>sockaddr_un</c> holds before its final zero.</summary>
+    public const int MaxPathBytes = 107;
+
+    public static ControlSocketConfiguration Default { get; } = new(Path: null);
+
+    public static ControlSocketConfiguration Off { get; } = new(Path: null, IsOff: true);
+
+    public static bool Fits(string path) => Encoding.UTF8.GetByteCount(path) <= MaxPathBytes;
+}
+
+/// <summary>The device that takes IP packets into the overlay. Each address keeps its host bits.</summary>
+internal sealed record TunConfiguration(string Name, IReadOnlyList<IpPrefix> Addresses)
+{
+    /// <summary>With the overlay's and IPv6's headers, the default still fits a PPPoE link.</summary>
+    public int Mtu { get; init; } = 1400;
+}
+
+/// <summary>The kernel's offloads that the node may use. One that the kernel refuses is done without.</summary>
+internal sealed record OffloadConfiguration(bool UdpSend = true, bool UdpReceive = true, bool TunTcp = true, bool TunUdp = true);

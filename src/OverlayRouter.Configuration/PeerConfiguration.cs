@@ -1,3 +1,5 @@
+using System.Net;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
 
@@ -15,4 +17,21 @@ internal sealed record PeerConfiguration(string Name, PublicKey PublicKey)
 
     /// <summary>The tunnels that this node dials, in the order that the failover policy prefers them.</summary>
     public IReadOnlyList<TunnelConfiguration> Tunnels { get; init; } = [];
+}
+
+/// <summary>It has either a remote or a relay.</summary>
+internal sealed record TunnelConfiguration(string Name, HostAndPort? Remote)
+{
+    /// <summary>The name of the peer that relays it.</summary>
+    public string? Via { get; init; }
+
+    public string? Interface { get; init; }
+
+    /// <summary>The address to send from. Port 0 lets the kernel choose.</summary>
+    public IPEndPoint? Local { get; init; }
+
+    /// <summary>The tunnel's part of the traffic under the weighted policy.</summary>
+    public int Weight { get; init; } = 1;
+
+    public bool IsMetered { get; init; }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace OverlayRouter.Linux;
 
 /// <summary>The error numbers that callers tell apart. Others pass through unnamed.</summary>
@@ -17,4 +19,15 @@ internal enum Errno
     MessageTooLong = 90,
     NoBufferSpace = 105,
     ConnectionRefused = 111,
+}
+
+internal static class ErrnoText
+{
+    public static string Describe(this Errno error) => Marshal.GetPInvokeErrorMessage((int)error);
+}
+
+internal sealed class SystemCallException(string action, Errno error)
+    : IOException($"Cannot {action}: {error.Describe()}")
+{
+    public Errno Error { get; } = error;
 }

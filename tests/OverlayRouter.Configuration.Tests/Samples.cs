@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using OverlayRouter.Cli.Common;
 using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Cli.Check;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using OverlayRouter.Configuration;
-using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Crypto;

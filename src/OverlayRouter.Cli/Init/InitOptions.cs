@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Net;
-using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Wire;
 

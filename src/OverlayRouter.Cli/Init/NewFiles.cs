@@ -36,3 +36,8 @@ internal static class NewFiles
         return new FileStream(file.Path, options);
     }
 }
+
+internal sealed record NewFile(string Path, string Text, bool IsSecret = false)
+{
+    public override string ToString() => Path;
+}

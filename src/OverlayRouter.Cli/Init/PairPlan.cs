@@ -1,5 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Cli.Init;

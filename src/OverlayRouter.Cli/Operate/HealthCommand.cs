@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OverlayRouter.Cli.Common;
 using OverlayRouter.Node.ControlSocket;
 
 namespace OverlayRouter.Cli.Operate;

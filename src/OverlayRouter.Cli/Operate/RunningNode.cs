@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OverlayRouter.Cli.Common;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Node.ControlSocket;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OverlayRouter.Cli.Common;
 using OverlayRouter.Linux.Files;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Status;

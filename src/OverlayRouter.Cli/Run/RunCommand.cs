@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
+using OverlayRouter.Cli.Common;
 using OverlayRouter.Linux.Files;
 using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Hosting.Reloading;
@@ -20,7 +21,7 @@ internal sealed class RunCommand : Command
 
     private async Task<int> RunAsync(ParseResult parsed)
     {
-        using var hangUps = new HangUps();
+        using var signal = new ReloadSignal();
         if (_configuration.LoadOrReport(parsed) is not { Value: { } configuration } loaded)
         {
             return ExitStatus.BadUsage;
@@ -30,6 +31,6 @@ internal sealed class RunCommand : Command
         FileWarnings.Log(log.Loggers.CreateLogger<Daemon>(), loaded.Warnings);
         var file = Path.GetFullPath(parsed.GetRequiredValue(_configuration));
         var host = NodeHost.Build(configuration, log.Loggers, Lifetimes.Process, file);
-        return await new Daemon(configuration, log.Loggers).RunAsync(host, hangUps) ? ExitStatus.Success : ExitStatus.Failure;
+        return await new Daemon(configuration, log.Loggers).RunAsync(host, signal) ? ExitStatus.Success : ExitStatus.Failure;
     }
 }

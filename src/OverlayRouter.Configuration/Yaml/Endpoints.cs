@@ -73,3 +73,9 @@ internal static partial class Endpoints
     [GeneratedRegex(@"\A[A-Za-z0-9_][A-Za-z0-9_-]{0,62}(\.[A-Za-z0-9_][A-Za-z0-9_-]{0,62})*\.?\z")]
     private static partial Regex Labels();
 }
+
+/// <summary>A DNS name or an IP address (without brackets), and a port.</summary>
+internal readonly record struct HostAndPort(string Host, int Port)
+{
+    public override string ToString() => Host.Contains(':') ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+}

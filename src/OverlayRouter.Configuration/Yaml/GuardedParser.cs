@@ -157,3 +157,11 @@ internal sealed class GuardedParser(IParser source, ErrorList errors) : IParser
         public int Children { get; set; }
     }
 }
+
+/// <summary>Ends the reading of a file whose YAML may be well formed, but is not safe to go on with.</summary>
+internal sealed class YamlRefusedException(ParsingEvent at, string message, string remedy) : Exception(message)
+{
+    public int Line { get; } = (int)at.Start.Line;
+
+    public string Remedy => remedy;
+}

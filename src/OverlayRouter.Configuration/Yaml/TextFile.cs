@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text;
-using OverlayRouter.Linux;
+using OverlayRouter.Linux.Files;
 
 namespace OverlayRouter.Configuration.Yaml;
 

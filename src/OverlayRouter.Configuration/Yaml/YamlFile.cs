@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
@@ -70,4 +71,15 @@ internal static partial class YamlFile
     // YAML allows tabs on a blank line and before a comment, where editors leave them unseen, but the parser does not.
     [GeneratedRegex(@"^ *\t[ \t]*(?=#|\r?$)", RegexOptions.Multiline)]
     private static partial Regex TabsBeforeNothing();
+}
+
+/// <summary>What a file says, or else everything that is wrong with it, in order of line.</summary>
+internal sealed record Loaded<T>(T? Value, IReadOnlyList<FileError> Errors)
+    where T : class
+{
+    [MemberNotNullWhen(true, nameof(Value))]
+    public bool IsValid => Value is not null;
+
+    /// <summary>What deserves mending, but does not keep the file from being used.</summary>
+    public IReadOnlyList<FileError> Warnings { get; init; } = [];
 }

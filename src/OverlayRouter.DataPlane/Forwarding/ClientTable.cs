@@ -65,3 +65,10 @@ internal sealed class ClientTable<TKey, TClient>(Duration idleTimeout, Action<TC
         }
     }
 }
+
+/// <summary>One application's conversation, as either end remembers it.</summary>
+internal abstract class Client
+{
+    /// <summary>The last datagram in either direction.</summary>
+    public Instant ActiveAt { get; set; }
+}

@@ -37,7 +37,7 @@ internal sealed class Forward(
             return;
         }
 
-        client.ActiveAt = context.Pump.Now;
+        client.ActiveAt = context.Sockets.Now;
         var key = new TrafficKey(TrafficKey.Udp)
         {
             Source = new IpAddress(envelope.Remote.Address),
@@ -52,5 +52,5 @@ internal sealed class Forward(
 
     private ForwardClient? Admit(in Envelope replyTo) => Clients.IsFull || _peer is null
         ? null
-        : Clients.Add(context.Pump.Now, replyTo, index.Add(_peer, ServiceId.Of(Configuration.Service), socket, replyTo));
+        : Clients.Add(context.Sockets.Now, replyTo, index.Add(_peer, ServiceId.Of(Configuration.Service), socket, replyTo));
 }

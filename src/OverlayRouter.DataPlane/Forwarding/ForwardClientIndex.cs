@@ -32,3 +32,14 @@ internal sealed class ForwardClientIndex(IEntropy entropy)
             ? client
             : null;
 }
+
+internal sealed class ForwardClient(IPeer peer, Conversation conversation, UdpSocket socket, Envelope replyTo) : Client
+{
+    public IPeer Peer => peer;
+
+    public Conversation Conversation => conversation;
+
+    public UdpSocket Socket => socket;
+
+    public Envelope ReplyTo => replyTo;
+}

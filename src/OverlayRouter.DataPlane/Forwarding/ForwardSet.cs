@@ -16,7 +16,7 @@ internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex c
         Missing(wanted).Select(forward => forward.Listen.Port);
 
     /// <summary>Closes only the unwanted sockets that are in the way of new ones, here or in another worker.</summary>
-    public void Vacate(IReadOnlyList<ForwardConfiguration> wanted, HashSet<int> ports) =>
+    public void FreePorts(IReadOnlyList<ForwardConfiguration> wanted, HashSet<int> ports) =>
         CloseUnwanted(wanted, forward => ports.Contains(forward.Socket.LocalEndpoint.Port));
 
     /// <exception cref="IOException">An address cannot be bound.</exception>
@@ -24,7 +24,7 @@ internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex c
     {
         foreach (var forward in Missing(wanted))
         {
-            _forwards[KeyOf(forward)] = context.Pump.Open(
+            _forwards[KeyOf(forward)] = context.Sockets.Open(
                 new UdpSocketOptions(forward.Listen),
                 $"forward {forward.Name}",
                 socket => new Forward(context, forward, socket, clients));
@@ -52,7 +52,7 @@ internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex c
         foreach (var key in _forwards.Keys.Except(wanted.Select(KeyOf)).Where(key => isToClose(_forwards[key])).ToList())
         {
             _forwards[key].Clients.RemoveWhere(_ => true);
-            context.Pump.Close(_forwards[key].Socket);
+            context.Sockets.Close(_forwards[key].Socket);
             _forwards.Remove(key);
         }
     }

@@ -17,7 +17,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
     private readonly ILogger _log = context.Log;
     private readonly Dictionary<ServiceId, Service> _services = [];
     private readonly ForwardClientIndex _clients = new(SystemEntropy.Instance);
-    private readonly RepeatFilter<(IPeer, Service?)> _refusals = new();
+    private readonly LogLimiter<(IPeer, Service?)> _refusals = new();
     private Instant _sweepAt = Instant.LongAgo;
 
     public Instant NextExpiry { get; private set; } = Instant.Never;
@@ -57,7 +57,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
         }
 
         context.Drops.Add(service is null ? DropReason.UnknownService : DropReason.ServiceNotAllowed);
-        if (!_refusals.Allows(context.Pump.Now, (peer, service)))
+        if (!_refusals.Allows(context.Sockets.Now, (peer, service)))
         {
             return;
         }
@@ -76,8 +76,8 @@ internal sealed partial class Forwarder(ForwardingContext context)
     {
         if (_clients.Find(peer, conversation) is { } client)
         {
-            client.ActiveAt = context.Pump.Now;
-            context.Pump.Outgoing.Add(client.Socket, client.ReplyTo, payload);
+            client.ActiveAt = context.Sockets.Now;
+            context.Sockets.Outgoing.Add(client.Socket, client.ReplyTo, payload);
         }
         else
         {

@@ -8,7 +8,7 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.DataPlane.Forwarding;
 
 /// <summary>What forwards and services have in common.</summary>
-internal sealed record ForwardingContext(SocketPump Pump, FlowTable Flows, DropCounters Drops, ILogger Log)
+internal sealed record ForwardingContext(SocketSet Sockets, FlowTable Flows, DropCounters Drops, ILogger Log)
 {
     /// <summary>The datagram's DSCP goes on the outer header. ECN does not, since a mark could not be passed on.</summary>
     public void Send(IPeer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)
@@ -16,6 +16,6 @@ internal sealed record ForwardingContext(SocketPump Pump, FlowTable Flows, DropC
         Span<byte> head = stackalloc byte[Conversation.Length];
         conversation.Write(head);
         var label = new TrafficLabel(Flows.Classify(key), HashCode.Combine(type, conversation));
-        peer.Send(Pump.Now, new OutboundPacket(type, label, head, payload, (byte)(key.Dscp << 2)));
+        peer.Send(Sockets.Now, new OutboundPacket(type, label, head, payload, (byte)(key.Dscp << 2)));
     }
 }

@@ -8,6 +8,7 @@ using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Linux;
+using OverlayRouter.Linux.Files;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Forwarding;
@@ -19,7 +20,7 @@ internal sealed partial class Service
 {
     private readonly ForwardingContext _context;
     private readonly ILogger _log;
-    private readonly RepeatFilter<string> _complaints = new();
+    private readonly LogLimiter<string> _warnings = new();
     private ServiceConfiguration _configuration;
     private Envelope _target;
 
@@ -29,7 +30,7 @@ internal sealed partial class Service
     public Service(ForwardingContext context, ServiceConfiguration configuration)
     {
         (_context, _log, _configuration) = (context, context.Log, configuration);
-        Clients = new(configuration.IdleTimeout, Dismiss);
+        Clients = new(configuration.IdleTimeout, Close);
     }
 
     public string Name => _configuration.Name;
@@ -51,14 +52,14 @@ internal sealed partial class Service
     {
         if ((Clients.Find((peer, conversation.Client)) ?? Admit(peer, conversation)) is { } client)
         {
-            client.ActiveAt = _context.Pump.Now;
-            _context.Pump.Outgoing.Add(client.Socket, _target, payload);
+            client.ActiveAt = _context.Sockets.Now;
+            _context.Sockets.Outgoing.Add(client.Socket, _target, payload);
         }
     }
 
     public void OnReply(ServiceClient client, ReadOnlySpan<byte> payload, byte trafficClass)
     {
-        client.ActiveAt = _context.Pump.Now;
+        client.ActiveAt = _context.Sockets.Now;
         var key = new TrafficKey(TrafficKey.Udp)
         {
             Source = new IpAddress(_target.Remote.Address),
@@ -69,7 +70,7 @@ internal sealed partial class Service
         _context.Send(client.Peer, FrameType.Reply, key, client.Conversation, payload);
     }
 
-    public void OnError(Errno error) => Complain(error.Describe());
+    public void OnError(Errno error) => Warn(error.Describe());
 
     private ServiceClient? Admit(IPeer peer, Conversation conversation)
     {
@@ -83,7 +84,7 @@ internal sealed partial class Service
         try
         {
             var anywhere = _configuration.Target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
-            var client = _context.Pump.Open(new UdpSocketOptions(new IPEndPoint(anywhere, 0)), $"a client of {Name}", socket =>
+            var client = _context.Sockets.Open(new UdpSocketOptions(new IPEndPoint(anywhere, 0)), $"a client of {Name}", socket =>
             {
                 socket.Connect(_configuration.Target);
                 return new ServiceClient(this, peer, conversation, socket);
@@ -92,32 +93,32 @@ internal sealed partial class Service
             // Tunnels, reloads and the control socket need descriptors too, however many clients come.
             if (OpenFileLimit.IsAmongTheLast(client.Socket.Descriptor))
             {
-                _context.Pump.Close(client.Socket);
+                _context.Sockets.Close(client.Socket);
                 _context.Drops.Add(DropReason.TooManyClients);
-                Complain("the node is near its limit on open files, and takes no new client; raise the hard limit");
+                Warn("the node is near its limit on open files, and takes no new client; raise the hard limit");
                 return null;
             }
 
             _allowed[peer]++;
-            return Clients.Add(_context.Pump.Now, (peer, conversation.Client), client);
+            return Clients.Add(_context.Sockets.Now, (peer, conversation.Client), client);
         }
         catch (IOException error)
         {
             _context.Drops.Add(DropReason.SendFailed);
-            Complain(error.InnerException?.Message ?? error.Message);
+            Warn(error.InnerException?.Message ?? error.Message);
             return null;
         }
     }
 
-    private void Dismiss(ServiceClient client)
+    private void Close(ServiceClient client)
     {
         _allowed[client.Peer]--;
-        _context.Pump.Close(client.Socket);
+        _context.Sockets.Close(client.Socket);
     }
 
-    private void Complain(string cause)
+    private void Warn(string cause)
     {
-        if (_complaints.Allows(_context.Pump.Now, cause))
+        if (_warnings.Allows(_context.Sockets.Now, cause))
         {
             LogUnreachable(Name, _configuration.Target, cause);
         }
@@ -125,4 +126,19 @@ internal sealed partial class Service
 
     [LoggerMessage(LogLevel.Warning, "Service {Service} cannot reach {Target}: {Cause}")]
     private partial void LogUnreachable(string service, IPEndPoint target, string cause);
+}
+
+/// <summary>Stands in for a peer's client towards a service's target.</summary>
+internal sealed class ServiceClient(Service service, IPeer peer, Conversation conversation, UdpSocket socket)
+    : Client, IDatagramHandler
+{
+    public IPeer Peer => peer;
+
+    public Conversation Conversation => conversation;
+
+    public UdpSocket Socket => socket;
+
+    public void OnDatagram(Span<byte> payload, in Envelope envelope) => service.OnReply(this, payload, envelope.TrafficClass);
+
+    public void OnError(Errno error) => service.OnError(error);
 }

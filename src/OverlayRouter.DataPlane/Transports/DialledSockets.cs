@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Udp;
@@ -12,10 +13,10 @@ namespace OverlayRouter.DataPlane.Transports;
 /// A dialled tunnel's socket, and those that it replaced. The peer goes on sending to an old port until it has proof of the new
 /// one, which never comes if only the way to the peer has failed.
 /// </summary>
-internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration configuration)
+internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Router router, TunnelConfiguration configuration)
 {
-    private readonly List<(UnderlaySocket Socket, Instant ReplacedAt)> _earlier = [];
-    private UnderlaySocket? _current;
+    private readonly List<(TransportSocket Socket, Instant ReplacedAt)> _earlier = [];
+    private TransportSocket? _current;
     private int _interfaceIndex;
 
     public bool HasEarlier => _earlier.Count > 0;
@@ -27,7 +28,7 @@ internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration confi
 
     /// <summary>Sends from a fresh port from now on, unless the port is configured.</summary>
     /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
-    public UnderlaySocket Renew(AddressFamily family)
+    public TransportSocket Renew(AddressFamily family)
     {
         if (configuration.Local is { Port: > 0 } && _current is not null)
         {
@@ -43,7 +44,7 @@ internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration confi
         var anywhere = new IPEndPoint(family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
         var options = new UdpSocketOptions(configuration.Local ?? anywhere) { Interface = configuration.Interface };
         var index = InterfaceIndex;
-        var opened = loop.Underlay.Open(loop.Router, options, $"tunnel {configuration.Name}");
+        var opened = transport.Open(router, options, $"tunnel {configuration.Name}");
         Release();
         _interfaceIndex = index;
         return _current = opened;
@@ -53,7 +54,7 @@ internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration confi
     {
         if (_current is not null)
         {
-            _earlier.Add((_current, loop.Pump.Now));
+            _earlier.Add((_current, loop.Sockets.Now));
             _current = null;
         }
     }
@@ -64,7 +65,7 @@ internal sealed class DialledSockets(LoopContext loop, TunnelConfiguration confi
     {
         foreach (var old in _earlier.FindAll(old => now - old.ReplacedAt >= TunnelSet.Grace && old.Socket.Number != spared))
         {
-            loop.Underlay.Close(old.Socket);
+            transport.Close(old.Socket);
             _earlier.Remove(old);
         }
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Threading.Channels;
 using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Control;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
@@ -11,13 +12,13 @@ using OverlayRouter.Linux.Udp;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>A tunnel that this node dials, as the packet loop's thread sees it. Each has a socket of its own.</summary>
-internal sealed class DialledTunnel : IOwnTunnel
+internal sealed class DialledTunnel : IConfiguredTunnel
 {
     // The peer probes every tunnel, so such a silence means that the way back is dead, however well the way there works.
     private static readonly Duration MaxSilence = ProbeSchedule.Keepalive * 2.5;
     private static readonly Duration FailureMemory = ProbeSchedule.Keepalive * 1.25;
 
-    private readonly LoopContext _loop;
+    private readonly EventLoop _loop;
     private readonly IPeer _peer;
     private readonly Tunnel _tunnel;
     private readonly DialledSockets _sockets;
@@ -27,10 +28,11 @@ internal sealed class DialledTunnel : IOwnTunnel
     private volatile string? _dialProblem;
     private volatile bool _isRetired;
 
-    public DialledTunnel(LoopContext loop, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
+    public DialledTunnel(
+        EventLoop loop, DialledSockets sockets, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
     {
         (_loop, _peer, Configuration) = (loop, peer, configuration);
-        _sockets = new DialledSockets(loop, configuration);
+        _sockets = sockets;
         _tunnel = peer.Dial(configuration.Name, traits);
         _tunnel.WentDown = RaiseAlarm;
         _tunnel.HostProblem = () => DialProblem ?? SendProblem;
@@ -49,7 +51,7 @@ internal sealed class DialledTunnel : IOwnTunnel
 
     public string? DialProblem { get => _dialProblem; set => _dialProblem = value; }
 
-    private bool HasFailedLately => _loop.Pump.Now - _sendFailure?.At < FailureMemory;
+    private bool HasFailedLately => _loop.Sockets.Now - _sendFailure?.At < FailureMemory;
 
     private string? SendProblem => HasFailedLately && !_tunnel.Estimator.IsUp && _sendFailure is var (_, failure)
         ? $"Cannot send to {failure.Remote}: {failure.Error.Describe()}"
@@ -71,46 +73,46 @@ internal sealed class DialledTunnel : IOwnTunnel
 
         // While the way there works, another address could only lose that too.
         var choices = _tunnel.Estimator.IsUp && _plan.Current is { } working ? [working] : addresses;
-        var remote = new IPEndPoint(_plan.Dial(_loop.Pump.Now, choices), Remote.Port);
+        var remote = new IPEndPoint(_plan.Dial(_loop.Sockets.Now, choices), Remote.Port);
         var opened = _sockets.Renew(remote.AddressFamily);
         opened.SendFailed = OnSendFailure;
         _sendFailure = null;
-        _peer.SetEndpoint(_loop.Pump.Now, _tunnel, opened.EndpointOf(new Envelope(SocketEndpoint.From(remote))));
+        _peer.SetEndpoint(_loop.Sockets.Now, _tunnel, opened.EndpointOf(new Envelope(SocketEndpoint.From(remote))));
         return (opened.Socket.LocalEndpoint, remote);
     }
 
     public TunnelHealth Review()
     {
-        var now = _loop.Pump.Now;
+        var now = _loop.Sockets.Now;
         _sockets.CloseEarlier(now, spared: _isRetired ? null : _tunnel.Heard?.Socket);
         if (_isRetired)
         {
-            return _sockets.HasEarlier ? TunnelHealth.Doubtful : TunnelHealth.Gone;
+            return _sockets.HasEarlier ? TunnelHealth.Suspect : TunnelHealth.Closed;
         }
 
         if (_sockets.HasLostInterface)
         {
             _plan.StartOver();
-            return TunnelHealth.Stuck;
+            return TunnelHealth.Failed;
         }
 
         if (_tunnel.Estimator.IsUp && now - _tunnel.Heard?.At < MaxSilence)
         {
             _plan.OnWorking();
-            return _sockets.HasEarlier || HasFailedLately ? TunnelHealth.Doubtful : TunnelHealth.Sound;
+            return _sockets.HasEarlier || HasFailedLately ? TunnelHealth.Suspect : TunnelHealth.Healthy;
         }
 
-        return _plan.IsDue(now, _peer.IsBusy(now)) ? TunnelHealth.Stuck : TunnelHealth.Doubtful;
+        return _plan.IsDue(now, _peer.IsBusy(now)) ? TunnelHealth.Failed : TunnelHealth.Suspect;
     }
 
-    public void Describe(TunnelTraits traits) => _peer.Describe(_loop.Pump.Now, _tunnel, traits);
+    public void Describe(TunnelTraits traits) => _peer.Describe(_loop.Sockets.Now, _tunnel, traits);
 
     public void Retire(bool closesAtOnce)
     {
         _isRetired = true;
-        _peer.Retire(_loop.Pump.Now, _tunnel);
+        _peer.Retire(_loop.Sockets.Now, _tunnel);
         _sockets.Release();
-        _sockets.CloseEarlier(closesAtOnce ? Instant.Never : _loop.Pump.Now);
+        _sockets.CloseEarlier(closesAtOnce ? Instant.Never : _loop.Sockets.Now);
         RaiseAlarm();
     }
 
@@ -121,8 +123,23 @@ internal sealed class DialledTunnel : IOwnTunnel
             RaiseAlarm();
         }
 
-        _sendFailure = (_loop.Pump.Now, failure);
+        _sendFailure = (_loop.Sockets.Now, failure);
     }
 
     private void RaiseAlarm() => _alarm.Writer.TryWrite(true);
+}
+
+internal enum TunnelHealth
+{
+    /// <summary>It needs no attention until it raises the alarm.</summary>
+    Healthy,
+
+    /// <summary>It needs another look soon.</summary>
+    Suspect,
+
+    /// <summary>It should be dialled again.</summary>
+    Failed,
+
+    /// <summary>It is retired, and its sockets are closed.</summary>
+    Closed,
 }

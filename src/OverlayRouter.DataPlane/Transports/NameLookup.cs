@@ -8,7 +8,7 @@ internal sealed class NameLookup(string host, AddressFamily family)
 {
     private const int MaxAddresses = 16;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan RefreshTimeout = TimeSpan.FromMilliseconds(300);
 
     private Task<IPAddress[]>? _lookup;
     private IPAddress[] _known = [];
@@ -16,10 +16,10 @@ internal sealed class NameLookup(string host, AddressFamily family)
     /// <exception cref="IOException">The name has never resolved, and does not now.</exception>
     public async Task<IReadOnlyList<IPAddress>> ResolveAsync(CancellationToken stopping)
     {
-        // An answer that came too late for the last call is still news.
+        // An answer that came too late for the last call is still fresh.
         TakeAnswer();
         var lookup = _lookup ??= LookUpAsync(stopping);
-        await ((Task)lookup).WaitAsync(_known.Length > 0 ? Patience : Timeout.InfiniteTimeSpan, stopping)
+        await ((Task)lookup).WaitAsync(_known.Length > 0 ? RefreshTimeout : Timeout.InfiniteTimeSpan, stopping)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         stopping.ThrowIfCancellationRequested();
         TakeAnswer();

@@ -7,24 +7,25 @@ using OverlayRouter.Engine.Tunnels;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>A tunnel through another peer. It has no socket and no address, so its endpoint never changes.</summary>
-internal sealed class RelayedTunnel : IOwnTunnel
+internal sealed class RelayedTunnel : IConfiguredTunnel
 {
-    private readonly SocketPump _pump;
+    private readonly SocketSet _sockets;
     private readonly IPeer _peer;
     private readonly Tunnel _tunnel;
 
-    public RelayedTunnel(SocketPump pump, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits, Endpoint endpoint)
+    public RelayedTunnel(
+        SocketSet sockets, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits, Endpoint endpoint)
     {
-        (_pump, _peer, Configuration, Endpoint) = (pump, peer, configuration, endpoint);
+        (_sockets, _peer, Configuration, Endpoint) = (sockets, peer, configuration, endpoint);
         _tunnel = peer.Dial(configuration.Name, traits);
-        peer.SetEndpoint(pump.Now, _tunnel, endpoint);
+        peer.SetEndpoint(sockets.Now, _tunnel, endpoint);
     }
 
     public TunnelConfiguration Configuration { get; }
 
     public Endpoint Endpoint { get; }
 
-    public void Describe(TunnelTraits traits) => _peer.Describe(_pump.Now, _tunnel, traits);
+    public void Describe(TunnelTraits traits) => _peer.Describe(_sockets.Now, _tunnel, traits);
 
-    public void Retire(bool closesAtOnce) => _peer.Retire(_pump.Now, _tunnel);
+    public void Retire(bool closesAtOnce) => _peer.Retire(_sockets.Now, _tunnel);
 }

@@ -12,8 +12,8 @@ namespace OverlayRouter.DataPlane.Transports;
 /// </summary>
 internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbox, ILogger log)
 {
-    private static readonly ResiliencePipeline Resolving = Chores.UntilItWorks(TimeSpan.FromSeconds(1));
-    private static readonly ResiliencePipeline Binding = Chores.UntilItWorks(TimeSpan.FromMilliseconds(400));
+    private static readonly ResiliencePipeline Resolving = BackgroundTasks.UntilItWorks(TimeSpan.FromSeconds(1));
+    private static readonly ResiliencePipeline Binding = BackgroundTasks.UntilItWorks(TimeSpan.FromMilliseconds(400));
     private static readonly TimeSpan CloseWatch = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LooseWatch = TimeSpan.FromSeconds(15);
 
@@ -22,16 +22,16 @@ internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbo
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        var health = TunnelHealth.Stuck;
-        while (health != TunnelHealth.Gone)
+        var health = TunnelHealth.Failed;
+        while (health != TunnelHealth.Closed)
         {
-            if (health == TunnelHealth.Stuck)
+            if (health == TunnelHealth.Failed)
             {
                 await DialAsync(stopping);
             }
 
             using var pause = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-            pause.CancelAfter(health == TunnelHealth.Sound ? LooseWatch : CloseWatch);
+            pause.CancelAfter(health == TunnelHealth.Healthy ? LooseWatch : CloseWatch);
             await ((Task)tunnel.Alarm.ReadAsync(pause.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             health = await mailbox.AskAsync(tunnel.Review, stopping);
         }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
@@ -13,17 +14,16 @@ namespace OverlayRouter.DataPlane.Tun;
 /// Takes what was read from the TUN device to its peer, or to that peer's worker. A large packet is routed and classified once,
 /// and then cut.
 /// </summary>
-internal sealed partial class IpSender(LoopContext loop)
+internal sealed partial class IpSender(EventLoop loop, Router router, IShards shards, LocalPorts ports, string? device)
 {
-    private readonly Router _router = loop.Router;
     private readonly ILogger _log = loop.Log;
-    private readonly RepeatFilter<DropReason> _complaints = new();
+    private readonly LogLimiter<DropReason> _warnings = new();
 
     public void Send(Span<byte> headerAndPacket, bool mayPass)
     {
         if (TrySend(headerAndPacket, mayPass) is { } reason)
         {
-            _router.Drops.Add(reason);
+            router.Drops.Add(reason);
         }
     }
 
@@ -35,26 +35,26 @@ internal sealed partial class IpSender(LoopContext loop)
             return DropReason.MalformedIp;
         }
 
-        var neighbour = _router.Ip.Routes.Find(header.Destination);
+        var neighbour = router.Ip.Routes.Find(header.Destination);
         if (neighbour is not IPeer peer)
         {
             return neighbour is ForeignPeer foreign && mayPass
-                ? loop.Commons.Pass(foreign.Shard, new Handoff(HandoffKind.Host), headerAndPacket)
+                ? shards.Pass(foreign.Shard, new Handoff(HandoffKind.Host), headerAndPacket)
                 : DropReason.NoRoute;
         }
 
-        var now = loop.Pump.Now;
+        var now = loop.Sockets.Now;
         if (IsOwnTunnel(header))
         {
-            if (_complaints.Allows(now, DropReason.RoutingLoop))
+            if (_warnings.Allows(now, DropReason.RoutingLoop))
             {
-                LogLoop(header.Destination.ToString(), loop.Commons.Tun.Name);
+                LogLoop(header.Destination.ToString(), device);
             }
 
             return DropReason.RoutingLoop;
         }
 
-        var label = _router.Ip.Classify(header);
+        var label = router.Ip.Classify(header);
         var segments = new Segmenter(VirtioHeader.Read(headerAndPacket), packet, header.TransportStart);
         while (segments.Next())
         {
@@ -66,8 +66,8 @@ internal sealed partial class IpSender(LoopContext loop)
 
     private bool IsOwnTunnel(in IpHeader header) =>
         header is { Protocol: TrafficKey.Udp, SourcePort: { } from, DestinationPort: { } to }
-        && loop.Commons.Ports.Contains(from)
-        && _router.HasTunnelTo(header.Destination, to);
+        && ports.Contains(from)
+        && router.HasTunnelTo(header.Destination, to);
 
     [LoggerMessage(
         LogLevel.Warning, "A tunnel's own packets to {Address} are routed into {Device}, and dropped; route them outside it")]

@@ -8,7 +8,7 @@ namespace OverlayRouter.DataPlane.Tun;
 /// <summary>The node's TUN device, with the addresses and routes that lead into it.</summary>
 internal sealed class TunInterface : IDisposable
 {
-    private readonly TunNetwork _network;
+    private readonly KernelEntries _kernel;
     private readonly IEnumerable<int> _ports;
     private readonly int _index;
     private RoutingPlan _plan;
@@ -24,13 +24,13 @@ internal sealed class TunInterface : IDisposable
     {
         (_ports, _hasHadTunnel) = (ports, hasHadTunnel);
         Device = Open(tun.Name, configuration.Offload);
-        _network = new TunNetwork(tun.Name);
+        _kernel = new KernelEntries(tun.Name);
         Links = new LinkWatch();
         try
         {
             _index = Device.FindIndex();
             _plan = new RoutingPlan(configuration, tun, _index);
-            _network.RemoveAll(_plan.AnyOwnRule);
+            _kernel.RemoveAll(_plan.AnyOwnRule);
             Configure(configuration, tun);
         }
         catch
@@ -49,7 +49,7 @@ internal sealed class TunInterface : IDisposable
     {
         if (_mtu != tun.Mtu)
         {
-            _network.BringUp(_index, tun.Mtu);
+            _kernel.BringUp(_index, tun.Mtu);
             _mtu = tun.Mtu;
         }
 
@@ -57,32 +57,32 @@ internal sealed class TunInterface : IDisposable
         Update(_hasHadTunnel);
 
         // Taking away an address can take others, and routes, with it.
-        _network.Restore();
+        _kernel.Restore();
     }
 
     /// <exception cref="IOException">The kernel refused.</exception>
     public void Update(bool hasHadTunnel)
     {
         _hasHadTunnel = hasHadTunnel;
-        _network.Apply(_plan.Entries([.. _ports], diverts: hasHadTunnel || !_plan.NeedsDns));
+        _kernel.Apply(_plan.Entries([.. _ports], diverts: hasHadTunnel || !_plan.NeedsDns));
     }
 
-    public void OnLinkNews()
+    public void OnLinkEvents()
     {
-        var news = Links.ReadNews(_index);
-        if (news.OfDevice)
+        var events = Links.ReadEvents(_index);
+        if (events.OfDevice)
         {
-            _network.Restore();
+            _kernel.Restore();
         }
-        else if (news.OfRules)
+        else if (events.OfRules)
         {
-            _network.RestoreRules();
+            _kernel.RestoreRules();
         }
     }
 
     public void Dispose()
     {
-        _network.Dispose();
+        _kernel.Dispose();
         Links.Dispose();
         Device.Dispose();
     }

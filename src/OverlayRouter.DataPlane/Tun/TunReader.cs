@@ -5,7 +5,7 @@ using OverlayRouter.Linux.Tun;
 namespace OverlayRouter.DataPlane.Tun;
 
 /// <summary>Reads the TUN device. Having a single reader keeps each connection's packets in order.</summary>
-internal sealed class TunReader(LoopContext loop, IpSender sender)
+internal sealed class TunReader(EventLoop loop, IpSender sender)
 {
     // One turn's work, after which the other descriptors are served.
     private const int MaxReads = 64;
@@ -19,7 +19,7 @@ internal sealed class TunReader(LoopContext loop, IpSender sender)
 
     public void Read(TunDevice device)
     {
-        loop.Pump.ReadClock();
+        loop.Sockets.ReadClock();
         var bytes = 0;
         for (var reads = 0; reads < MaxReads && bytes < MaxBytes && device.Read(_buffer) is > 0 and var length; reads++)
         {
@@ -27,13 +27,13 @@ internal sealed class TunReader(LoopContext loop, IpSender sender)
             sender.Send(_buffer.AsSpan(0, length), mayPass: true);
         }
 
-        loop.Pump.Outgoing.Flush();
+        loop.Sockets.Outgoing.Flush();
     }
 
     public void CountKernelDrops(TunDevice device)
     {
         var dropped = Math.Max(device.CountDropped(), _droppedByKernel);
-        loop.Router.Drops.Add(DropReason.TunQueueFull, dropped - _droppedByKernel);
+        loop.Drops.Add(DropReason.TunQueueFull, dropped - _droppedByKernel);
         _droppedByKernel = dropped;
     }
 }

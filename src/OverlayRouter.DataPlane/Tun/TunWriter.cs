@@ -7,19 +7,19 @@ using OverlayRouter.Linux.Tun;
 namespace OverlayRouter.DataPlane.Tun;
 
 /// <summary>Writes one worker's packets to whichever TUN device the node has at the time.</summary>
-internal sealed partial class TunWriter(LoopContext loop)
+internal sealed partial class TunWriter(EventLoop loop, TunSupervisor tun)
 {
     private readonly ILogger _log = loop.Log;
-    private readonly RepeatFilter<DropReason> _complaints = new();
+    private readonly LogLimiter<DropReason> _warnings = new();
     private TunDevice? _device;
     private Coalescer? _waiting;
 
     /// <summary>Takes a packet for the device, which gets it by the next <see cref="Flush"/>.</summary>
     public void Deliver(ReadOnlySpan<byte> packet)
     {
-        if (loop.Commons.Tun.Device is not { } device)
+        if (tun.Device is not { } device)
         {
-            loop.Router.Drops.Add(DropReason.TunWriteFailed);
+            loop.Drops.Add(DropReason.TunWriteFailed);
             return;
         }
 
@@ -40,8 +40,8 @@ internal sealed partial class TunWriter(LoopContext loop)
     {
         if (_device!.Write(headerAndPacket) is not Errno.None and var error)
         {
-            loop.Router.Drops.Add(DropReason.TunWriteFailed, packets);
-            if (_complaints.Allows(loop.Pump.Now, DropReason.TunWriteFailed))
+            loop.Drops.Add(DropReason.TunWriteFailed, packets);
+            if (_warnings.Allows(loop.Sockets.Now, DropReason.TunWriteFailed))
             {
                 LogWriteFailed(_device.Name, error == Errno.InputOutput ? "the device is down" : error.Describe());
             }

@@ -13,29 +13,29 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
     // JSON logs show this as SourceContext, and operators filter by it.
     private const string LogCategory = "OverlayRouter.Node.Loop.PacketLoop";
 
-    private readonly Crew _crew = new(configuration, logs.CreateLogger(LogCategory));
+    private readonly WorkerPool _pool = new(configuration, logs.CreateLogger(LogCategory));
     private readonly SemaphoreSlim _reloading = new(1);
 
-    public IReadOnlyList<IPEndPoint> ListenEndpoints => _crew.ListenEndpoints;
+    public IReadOnlyList<IPEndPoint> ListenEndpoints => _pool.ListenEndpoints;
 
-    public IPEndPoint ForwardEndpoint(string name) => _crew.ForwardEndpoint(name);
+    public IPEndPoint ForwardEndpoint(string name) => _pool.ForwardEndpoint(name);
 
     public Task PingAsync(CancellationToken cancellation) =>
-        Task.WhenAll(_crew.Workers.Select(worker => worker.Mailbox.AskAsync(() => true, cancellation)));
+        Task.WhenAll(_pool.Workers.Select(worker => worker.Mailbox.AskAsync(() => true, cancellation)));
 
     public IAsyncEnumerable<PeerSnapshot> ReadPeersAsync(CancellationToken cancellation) =>
-        SnapshotReader.ReadPeersAsync(_crew.Workers, cancellation);
+        SnapshotReader.ReadPeersAsync(_pool.Workers, cancellation);
 
     public Task<IReadOnlyDictionary<DropReason, long>> ReadDropsAsync(CancellationToken cancellation) =>
-        SnapshotReader.ReadDropsAsync(_crew.Workers, cancellation);
+        SnapshotReader.ReadDropsAsync(_pool.Workers, cancellation);
 
     public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
     {
         await _reloading.WaitAsync(cancellation);
         try
         {
-            await Standstill.RunAsync(
-                [.. _crew.Workers.Select(worker => worker.Mailbox)], () => _crew.Reload(configuration), cancellation);
+            await WorkerBarrier.RunAsync(
+                [.. _pool.Workers.Select(worker => worker.Mailbox)], () => _pool.Reload(configuration), cancellation);
         }
         finally
         {
@@ -45,7 +45,7 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        _crew.Open();
+        _pool.Open();
         return base.StartAsync(cancellationToken);
     }
 
@@ -55,13 +55,13 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
 
         // The loops have been told to stop, and must have let go of their descriptors before they close.
         ExecuteTask?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
-        _crew.Dispose();
+        _pool.Dispose();
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
-        await Task.WhenAll(_crew.Workers.Select((worker, index) => Task.Factory.StartNew(
+        await Task.WhenAll(_pool.Workers.Select((worker, index) => Task.Factory.StartNew(
             () => Run(worker, index, stopping), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
     }
 
@@ -73,7 +73,7 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
             using var wakeToStop = stopping.Token.Register(worker.Wake);
             while (!stopping.IsCancellationRequested)
             {
-                worker.Turn();
+                worker.RunOnce();
             }
         }
         finally

@@ -31,3 +31,11 @@ internal sealed class Placement(int workers)
     public void Accept(Assignment assignment) =>
         _places = assignment.Configuration.Peers.ToDictionary(peer => peer.PublicKey, peer => assignment.Workers[peer.Name]);
 }
+
+/// <summary>A configuration, and which worker serves each of its peers, by name.</summary>
+internal sealed record Assignment(NodeConfiguration Configuration, IReadOnlyDictionary<string, int> Workers)
+{
+    /// <summary>A forward is read by the worker of the peer that it leads to.</summary>
+    public IReadOnlyList<ForwardConfiguration> ForwardsOf(int worker) =>
+        [.. Configuration.Forwards.Where(forward => Workers[forward.Peer] == worker)];
+}

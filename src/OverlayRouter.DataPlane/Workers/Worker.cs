@@ -11,65 +11,65 @@ using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
-using OverlayRouter.Linux.Polling;
 
 namespace OverlayRouter.DataPlane.Workers;
 
 /// <summary>
-/// All that one thread needs to move its peers' packets: an engine, sockets and the TUN device. In each turn it sleeps until one
-/// is readable or a deadline passes, and carries a batch from end to end. Other threads reach it through its mailbox and inbox.
+/// All that one thread needs to move its peers' packets: an engine, sockets and the TUN device. It sleeps until one is readable
+/// or a deadline passes, and carries a batch from end to end. Other threads reach it by its mailbox and its handoff queue.
 /// </summary>
 internal sealed class Worker : IDelivery, IDisposable
 {
-    private readonly Poller _poller = new();
     private readonly int _index;
-    private readonly SocketPump _sockets;
+    private readonly SocketSet _sockets;
+    private readonly UdpTransport _transport;
     private readonly Router _router;
-    private readonly LoopContext _loop;
-    private readonly PeerDirectory _peers;
+    private readonly EventLoop _loop;
+    private readonly PeerReconciler _peers;
     private readonly Forwarder _forwarder;
-    private readonly Inbox _inbox;
-    private readonly Inbox.Handler _onHandoff;
+    private readonly HandoffQueue _handoffs;
+    private readonly HandoffQueue.Handler _onHandoff;
     private readonly IpSender _fromTun;
     private readonly TunWriter _toTun;
 
     // Only the first worker has it.
-    private readonly TunPort? _tun;
+    private readonly TunSupervisor? _tun;
 
-    public Worker(NodeConfiguration configuration, Commons commons, int index, ILogger log)
+    public Worker(NodeConfiguration configuration, SharedState shared, int index, ILogger log)
     {
-        var (drops, events, shard) = (new DropCounters(), new RouterEventLog(log), new Shard(index, commons.Inboxes.Length));
+        var (drops, events, shard) = (new DropCounters(), new RouterEventLog(log), new Shard(index, shared.Handoffs.Length));
         var settings = new RouterSettings(configuration.PrivateKey) { Flows = configuration.Flows };
         (_index, _onHandoff) = (index, OnHandoff);
-        _inbox = commons.Inboxes[index] = new Inbox(_poller.Wake);
-        _sockets = new SocketPump(_poller, configuration.Offload, drops, log);
-        var underlay = new UnderlaySockets(_sockets, commons.Ports, shard, drops);
-        _router = new Router(new RouterContext(settings, underlay, this, events, SystemEntropy.Instance, drops)
+        _loop = new EventLoop(configuration.Offload, drops, log);
+        _sockets = _loop.Sockets;
+        _handoffs = shared.Handoffs[index] = new HandoffQueue(_loop.Poller.Wake);
+        _transport = new UdpTransport(_sockets, shared.Ports, shard, drops);
+        _router = new Router(new RouterContext(settings, _transport, this, events, SystemEntropy.Instance, drops)
         {
             Shard = shard,
-            Shards = commons,
-            Budgets = commons.Budgets,
-            Remotes = commons.Remotes,
+            Shards = shared,
+            Budgets = shared.Budgets,
+            Remotes = shared.Remotes,
         });
-        _loop = new LoopContext(_router, _poller, _sockets, underlay, new Mailbox(_poller), new Chores(log), commons, log);
-        _peers = new PeerDirectory(_loop, index);
+        _peers = new PeerReconciler(_loop, _router, new TunnelReconciler(_loop, _transport, _router), index);
         _forwarder = new Forwarder(new ForwardingContext(_sockets, _router.Flows, drops, log));
-        (_fromTun, _toTun) = (new IpSender(_loop), new TunWriter(_loop));
-        _tun = index == 0 ? commons.Tun = new TunPort(_loop, _fromTun) : null;
-        events.TunnelCameUp += commons.Tun.OnTunnelUp;
+        _fromTun = new IpSender(_loop, _router, shared, shared.Ports, configuration.Tun?.Name);
+        _tun = index == 0 ? shared.Tun = new TunSupervisor(_loop, _fromTun, shared.Ports) : null;
+        _toTun = new TunWriter(_loop, shared.Tun);
+        events.TunnelCameUp += shared.Tun.OnTunnelUp;
     }
 
     public Mailbox Mailbox => _loop.Mailbox;
 
     public IPEndPoint? ForwardEndpoint(string name) => _forwarder.EndpointOf(name);
 
-    /// <inheritdoc cref="UnderlaySockets.Listen"/>
-    public IPEndPoint Listen(int number, IPEndPoint local) => _loop.Underlay.Listen(_router, number, local);
+    /// <inheritdoc cref="UdpTransport.Listen"/>
+    public IPEndPoint Listen(int number, IPEndPoint local) => _transport.Listen(_router, number, local);
 
     public IEnumerable<int> PortsToBind(Assignment assignment) => _forwarder.Forwards.PortsToBind(assignment.ForwardsOf(_index));
 
-    public void Vacate(Assignment assignment, HashSet<int> ports) =>
-        _forwarder.Forwards.Vacate(assignment.ForwardsOf(_index), ports);
+    public void FreePorts(Assignment assignment, HashSet<int> ports) =>
+        _forwarder.Forwards.FreePorts(assignment.ForwardsOf(_index), ports);
 
     /// <exception cref="IOException">An address cannot be bound, or the device cannot be made.</exception>
     public void Acquire(Assignment assignment)
@@ -87,21 +87,21 @@ internal sealed class Worker : IDelivery, IDisposable
         _forwarder.Apply(assignment.ForwardsOf(_index), configuration.Services, _peers.ByName());
     }
 
-    public void Turn()
+    public void RunOnce()
     {
         _sockets.ReadClock();
         Mailbox.Serve();
-        _inbox.Empty(_onHandoff);
+        _handoffs.Drain(_onHandoff);
         _router.Advance(_sockets.Now);
         _forwarder.Expire(_sockets.Now);
         _sockets.Outgoing.Flush();
         _toTun.Flush();
-        _poller.WaitUntil(Instant.Min(_router.NextDeadline, _forwarder.NextExpiry).Nanoseconds);
+        _loop.Poller.WaitUntil(Instant.Min(_router.NextDeadline, _forwarder.NextExpiry).Nanoseconds);
         _toTun.Flush();
     }
 
     /// <summary>Ends the current or the next turn. Any thread may call this.</summary>
-    public void Wake() => _poller.Wake();
+    public void Wake() => _loop.Poller.Wake();
 
     public (string Name, Peer Peer)[] ListPeers() => [.. _router.Peers.Select(peer => (peer.Settings.Name, peer))];
 
@@ -116,17 +116,12 @@ internal sealed class Worker : IDelivery, IDisposable
     }
 
     /// <summary>There will be no more turns, so nobody should wait for one.</summary>
-    public void Close()
-    {
-        _loop.Chores.Dispose();
-        Mailbox.Close();
-    }
+    public void Close() => _loop.Stop();
 
     public void Dispose()
     {
         _tun?.Dispose();
-        _sockets.Dispose();
-        _poller.Dispose();
+        _loop.Dispose();
     }
 
     void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>

@@ -7,7 +7,7 @@ using OverlayRouter.Lab.Emulation;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
-using OverlayRouter.Node;
+using OverlayRouter.Node.Hosting;
 
 namespace OverlayRouter.Lab.Demo;
 

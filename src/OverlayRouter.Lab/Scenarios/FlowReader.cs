@@ -1,4 +1,4 @@
-using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;

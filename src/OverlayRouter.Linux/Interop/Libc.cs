@@ -82,3 +82,15 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, SetLastError = true)]
     public static partial int sendmmsg(int socket, MessageHeader* messages, int count, int flags);
 }
+
+/// <summary><c>struct rlimit</c>.</summary>
+internal readonly record struct ResourceLimit(ulong Soft, ulong Hard);
+
+internal readonly record struct TimeSpec(long Seconds, long Nanoseconds)
+{
+    private const long NanosecondsPerSecond = 1_000_000_000;
+
+    public long TotalNanoseconds => (Seconds * NanosecondsPerSecond) + Nanoseconds;
+
+    public static TimeSpec From(long nanoseconds) => new(nanoseconds / NanosecondsPerSecond, nanoseconds % NanosecondsPerSecond);
+}

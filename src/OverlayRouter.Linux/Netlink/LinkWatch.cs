@@ -33,12 +33,12 @@ internal sealed unsafe class LinkWatch : IDisposable
     public static int IndexOf(string name) => Libc.if_nametoindex(name);
 
     /// <summary>Reads what is waiting, and says whether this interface may have changed, and any rule been deleted.</summary>
-    public (bool OfDevice, bool OfRules) ReadNews(int device)
+    public (bool OfDevice, bool OfRules) ReadEvents(int device)
     {
         var start = stackalloc byte[IndexOffset + sizeof(int)];
         var (ofDevice, ofRules, hasOverflowed) = (false, false, false);
 
-        // Once its buffer has overflowed, the kernel drops all news, and says no more of it, until the buffer is empty.
+        // Once its buffer has overflowed, the kernel drops all events, and says no more of it, until the buffer is empty.
         for (var reads = 0; reads < MaxReads || hasOverflowed; reads++)
         {
             if (Libc.read(Descriptor, start, IndexOffset + sizeof(int)) >= 0)

@@ -66,3 +66,11 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
 
     public override string ToString() => $"the routing rule {Priority}";
 }
+
+internal enum RuleAction : byte
+{
+    Any = 0,
+    Lookup = 1,
+    Jump = 2,
+    Nothing = 3,
+}

@@ -9,7 +9,7 @@ namespace OverlayRouter.Linux.Tun;
 /// <param name="write">Takes a virtio header and its packet, and the number of packets that they stand for.</param>
 internal sealed class Coalescer(Action<ReadOnlySpan<byte>, int> write)
 {
-    private readonly PacketTrain[] _trains = [.. Enumerable.Range(0, 8).Select(_ => new PacketTrain())];
+    private readonly CoalescedPacket[] _pending = [.. Enumerable.Range(0, 8).Select(_ => new CoalescedPacket())];
     private int _count;
 
     /// <summary>What the device accepts. Flush before changing it.</summary>
@@ -19,46 +19,46 @@ internal sealed class Coalescer(Action<ReadOnlySpan<byte>, int> write)
     public void Add(ReadOnlySpan<byte> packet)
     {
         var joinable = LayoutIfJoinable(packet);
-        if (joinable is { } layout && LatestTrainOf(packet, layout) is { } train)
+        if (joinable is { } layout && LatestOf(packet, layout) is { } coalesced)
         {
-            if (train.TryAppend(packet, layout))
+            if (coalesced.TryAppend(packet, layout))
             {
                 return;
             }
 
-            // The train is complete, and is best written while it is still in the cache.
-            if (train.Packets > 1)
+            // It is complete, and is best written while it is still in the cache.
+            if (coalesced.Packets > 1)
             {
                 Flush();
             }
         }
 
         // Nothing may pass a packet whose connection is unknown.
-        if (_count == _trains.Length || joinable is null)
+        if (_count == _pending.Length || joinable is null)
         {
             Flush();
         }
 
-        _trains[_count++].Start(packet, joinable);
+        _pending[_count++].Start(packet, joinable);
     }
 
     public void Flush()
     {
-        foreach (var train in _trains.AsSpan(0, _count))
+        foreach (var coalesced in _pending.AsSpan(0, _count))
         {
-            write(train.Finish(), train.Packets);
+            write(coalesced.Finish(), coalesced.Packets);
         }
 
         _count = 0;
     }
 
-    private PacketTrain? LatestTrainOf(ReadOnlySpan<byte> packet, in PacketLayout layout)
+    private CoalescedPacket? LatestOf(ReadOnlySpan<byte> packet, in PacketLayout layout)
     {
         for (var i = _count - 1; i >= 0; i--)
         {
-            if (_trains[i].SharesConnection(packet, layout))
+            if (_pending[i].SharesConnection(packet, layout))
             {
-                return _trains[i];
+                return _pending[i];
             }
         }
 

@@ -9,16 +9,16 @@ internal sealed class ControlCommands(StatusSource status, Reloader reloader)
     public const string Status = "status";
     public const string Reload = "reload";
 
-    /// <summary>Once <paramref name="patience"/> ends the answer is a refusal, unless a reload has begun.</summary>
-    public async Task<ControlAnswer> AnswerAsync(string? command, CancellationToken patience)
+    /// <summary>Once <paramref name="cancellation"/> ends the answer is a refusal, unless a reload has begun.</summary>
+    public async Task<ControlAnswer> AnswerAsync(string? command, CancellationToken cancellation)
     {
         var answer = new ControlAnswer { File = reloader.File };
         try
         {
             return command switch
             {
-                Status => answer with { Status = await status.ReadAsync(patience) },
-                Reload => answer with { Reload = await reloader.ReloadAsync(patience) },
+                Status => answer with { Status = await status.ReadAsync(cancellation) },
+                Reload => answer with { Reload = await reloader.ReloadAsync(cancellation) },
                 _ => answer with { Refusal = $"it knows only the commands '{Status}' and '{Reload}'" },
             };
         }

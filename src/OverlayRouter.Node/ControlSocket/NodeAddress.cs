@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using OverlayRouter.Configuration;
-using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Node.ControlSocket;

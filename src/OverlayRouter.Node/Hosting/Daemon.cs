@@ -12,7 +12,7 @@ internal sealed partial class Daemon(NodeConfiguration configuration, ILoggerFac
     private readonly ILogger _logger = loggers.CreateLogger<Daemon>();
 
     /// <summary>False if the node could not start, or stopped without being asked to.</summary>
-    public async Task<bool> RunAsync(IHost host, HangUps? hangUps = null)
+    public async Task<bool> RunAsync(IHost host, ReloadSignal? signal = null)
     {
         OverlayNode node;
         try
@@ -35,7 +35,7 @@ internal sealed partial class Daemon(NodeConfiguration configuration, ILoggerFac
         {
             var stopping = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
             var watching = WatchAsync(node);
-            var reloading = hangUps?.ServeAsync(host.Services.GetRequiredService<Reloader>(), stopping) ?? Task.CompletedTask;
+            var reloading = signal?.ServeAsync(host.Services.GetRequiredService<Reloader>(), stopping) ?? Task.CompletedTask;
             await reloading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return await watching;
         }

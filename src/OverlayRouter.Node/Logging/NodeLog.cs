@@ -47,3 +47,14 @@ internal sealed class NodeLog : IAsyncDisposable
     public async ValueTask DisposeAsync() =>
         await Task.Run(_logger.Dispose).WaitAsync(FlushTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 }
+
+internal sealed class TextWriterSink(ITextFormatter formatter, TextWriter output) : ILogEventSink
+{
+    public void Emit(LogEvent logEvent)
+    {
+        // Standard error flushes on every write, and a formatter writes word by word.
+        using var line = new StringWriter(CultureInfo.InvariantCulture);
+        formatter.Format(logEvent, line);
+        output.Write(line.ToString());
+    }
+}

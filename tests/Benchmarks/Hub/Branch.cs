@@ -3,6 +3,7 @@ using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
 using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine;
@@ -33,15 +34,13 @@ internal sealed class Branch(int number) : IDelivery
 
     private IPAddress Address => IPAddress.Parse($"10.99.{1 + (number / 250)}.{1 + (number % 250)}");
 
-    /// <param name="shared">A loop that lacks only its router.</param>
-    /// <param name="hub">Whom to dial.</param>
-    public void Dial(LoopContext shared, PeerConfiguration hub)
+    public void Dial(EventLoop loop, UdpTransport transport, SharedState shared, PeerConfiguration hub)
     {
         var events = new RouterEventLog(NullLogger.Instance);
-        Router = new(new RouterContext(new(_key), shared.Underlay, this, events, SystemEntropy.Instance, new DropCounters()));
-        var loop = shared with { Router = Router };
-        new PeerDirectory(loop, worker: 0).Apply(new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }));
-        _sender = new IpSender(loop);
+        Router = new(new RouterContext(new(_key), transport, this, events, SystemEntropy.Instance, new DropCounters()));
+        new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, Router), worker: 0)
+            .Apply(new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }));
+        _sender = new IpSender(loop, Router, shared, shared.Ports, device: null);
         WriteEchoRequest(_ping.AsSpan(VirtioHeader.Length));
     }
 

@@ -5,7 +5,6 @@ using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
-using OverlayRouter.Linux.Polling;
 
 namespace OverlayRouter.Benchmarks.Hub;
 
@@ -16,17 +15,14 @@ internal sealed class Fleet : IDisposable
     private static readonly Duration Tick = Duration.FromMilliseconds(1);
 
     private readonly IReadOnlyList<Branch> _branches;
-    private readonly LoopContext _loop;
+    private readonly EventLoop _loop;
     private readonly Task _running;
     private Volley? _volley;
     private volatile bool _isStopping;
 
     public Fleet(IReadOnlyList<Branch> branches, PeerConfiguration hub, NetworkNamespace inside)
     {
-        var (poller, commons, drops, log) = (new Poller(), new Commons(workers: 1), new DropCounters(), NullLogger.Instance);
-        var pump = new SocketPump(poller, new OffloadConfiguration(), drops, log);
-        var underlay = new UnderlaySockets(pump, commons.Ports, Shard.Only, drops);
-        _loop = new LoopContext(null!, poller, pump, underlay, new Mailbox(poller), new Chores(log), commons, log);
+        _loop = new EventLoop(new OffloadConfiguration(), new DropCounters(), NullLogger.Instance);
         _branches = branches;
         _running = inside.EnterAsync(() => Run(hub));
     }
@@ -35,7 +31,7 @@ internal sealed class Fleet : IDisposable
     public async Task PingAsync(int branches, int perSecond, int count)
     {
         var volley = await _loop.Mailbox.AskAsync(
-            () => _volley = new Volley(branches, perSecond, count, _loop.Pump.Now), Wait.Cancellation);
+            () => _volley = new Volley(branches, perSecond, count, _loop.Sockets.Now), Wait.Cancellation);
         await await Task.WhenAny(volley.Done.Task, _running).WaitAsync(Wait.Cancellation);
     }
 
@@ -48,40 +44,40 @@ internal sealed class Fleet : IDisposable
         _isStopping = true;
         _loop.Poller.Wake();
         _running.GetAwaiter().GetResult();
-        _loop.Pump.Dispose();
-        _loop.Poller.Dispose();
+        _loop.Dispose();
     }
 
     private bool Run(PeerConfiguration hub)
     {
         try
         {
+            var shared = new SharedState(workers: 1);
+            var transport = new UdpTransport(_loop.Sockets, shared.Ports, Shard.Only, _loop.Drops);
             foreach (var branch in _branches)
             {
-                branch.Dial(_loop, hub);
+                branch.Dial(_loop, transport, shared, hub);
             }
 
             for (var tickAt = Instant.LongAgo; !_isStopping; _loop.Poller.WaitUntil(tickAt.Nanoseconds))
             {
-                var now = _loop.Pump.ReadClock();
+                var now = _loop.Sockets.ReadClock();
                 _loop.Mailbox.Serve();
                 if (now >= tickAt)
                 {
                     Advance(now);
 
                     // Short of CPU, a fleet that sent more than it had time to read would take the hub for dead.
-                    tickAt = now + Duration.Max(Tick, (_loop.Pump.ReadClock() - now) * 3);
+                    tickAt = now + Duration.Max(Tick, (_loop.Sockets.ReadClock() - now) * 3);
                 }
 
-                _loop.Pump.Outgoing.Flush();
+                _loop.Sockets.Outgoing.Flush();
             }
 
             return true;
         }
         finally
         {
-            _loop.Chores.Dispose();
-            _loop.Mailbox.Close();
+            _loop.Stop();
         }
     }
 

@@ -6,15 +6,15 @@ using OverlayRouter.Engine.Snapshots;
 namespace OverlayRouter.EndToEnd.Fixture;
 
 /// <summary>A node's worker in this process, on a thread whose allocations can be read.</summary>
-internal sealed class HostedWorker(Crew crew) : IDisposable
+internal sealed class HostedWorker(WorkerPool pool) : IDisposable
 {
-    private readonly Worker _worker = crew.Workers.Single();
+    private readonly Worker _worker = pool.Workers.Single();
     private Task _thread = Task.CompletedTask;
     private volatile bool _stopping;
 
     public static async Task<HostedWorker> StartAsync(NetworkNamespace? inside, NodeConfiguration configuration)
     {
-        var hosted = new HostedWorker(new Crew(configuration, NullLogger.Instance));
+        var hosted = new HostedWorker(new WorkerPool(configuration, NullLogger.Instance));
         hosted._thread = inside?.EnterAsync(hosted.Run) ?? Task.Factory.StartNew(hosted.Run, TaskCreationOptions.LongRunning);
         await hosted.ReadPeersAsync();
         return hosted;
@@ -36,17 +36,17 @@ internal sealed class HostedWorker(Crew crew) : IDisposable
     {
         try
         {
-            crew.Open();
+            pool.Open();
             while (!_stopping)
             {
-                _worker.Turn();
+                _worker.RunOnce();
             }
 
             return true;
         }
         finally
         {
-            crew.Dispose();
+            pool.Dispose();
         }
     }
 }

@@ -91,11 +91,11 @@ public sealed class DeviceTests : IpTest
         const int Loopback = 1;
         using var watch = await Branch.Host.EnterAsync(() => new LinkWatch());
         await Branch.Host.BatchAsync(Enumerable.Range(0, 600).Select(step => $"link set dev wan2 mtu {1400 + (step % 2)}"));
-        Assert.True(watch.ReadNews(Loopback).OfDevice);
+        Assert.True(watch.ReadEvents(Loopback).OfDevice);
 
         await Branch.Host.IpAsync("link set dev lo down");
 
-        Assert.True(watch.ReadNews(Loopback).OfDevice);
+        Assert.True(watch.ReadEvents(Loopback).OfDevice);
     }
 
     [Fact]

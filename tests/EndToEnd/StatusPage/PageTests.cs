@@ -1,11 +1,12 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.EndToEnd.Control;
 using OverlayRouter.EndToEnd.Networks;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
-using OverlayRouter.Node;
+using OverlayRouter.Node.Hosting;
 using PuppeteerSharp;
 
 namespace OverlayRouter.EndToEnd.StatusPage;

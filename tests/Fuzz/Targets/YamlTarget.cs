@@ -1,5 +1,5 @@
 using System.Text;
-using OverlayRouter.Configuration.Sections;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Scenarios;
 

@@ -1,5 +1,6 @@
 using System.Runtime.Versioning;
 using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Tests;
 
 namespace OverlayRouter.Cli.Tests.Init;

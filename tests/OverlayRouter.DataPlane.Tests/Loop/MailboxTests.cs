@@ -9,12 +9,12 @@ public sealed class MailboxTests
     public async Task Callers_who_gave_up_on_a_stuck_loop_leave_it_no_work()
     {
         using var poller = new Poller();
-        using var patience = new CancellationTokenSource();
+        using var timeout = new CancellationTokenSource();
         var (mailbox, answered) = (new Mailbox(poller), 0);
-        var callers = Enumerable.Range(0, Mailbox.Capacity * 2).Select(_ => mailbox.AskAsync(() => ++answered, patience.Token));
+        var callers = Enumerable.Range(0, Mailbox.Capacity * 2).Select(_ => mailbox.AskAsync(() => ++answered, timeout.Token));
         var all = Task.WhenAll(callers);
 
-        await patience.CancelAsync();
+        await timeout.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => all);
         mailbox.Serve();
 
@@ -25,8 +25,8 @@ public sealed class MailboxTests
     public async Task What_is_asked_during_a_turn_waits_for_the_next()
     {
         using var poller = new Poller();
-        var (mailbox, answered, cancellation) = (new Mailbox(poller), 0, TestContext.Current.CancellationToken);
-        var first = mailbox.AskAsync(() => mailbox.AskAsync(() => ++answered, cancellation), cancellation);
+        var (mailbox, answered, timeout) = (new Mailbox(poller), 0, TestContext.Current.CancellationToken);
+        var first = mailbox.AskAsync(() => mailbox.AskAsync(() => ++answered, timeout), timeout);
 
         mailbox.Serve();
         Assert.Equal(0, answered);

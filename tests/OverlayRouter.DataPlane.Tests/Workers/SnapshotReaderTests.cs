@@ -51,7 +51,7 @@ public sealed class SnapshotReaderTests
     [Fact]
     public async Task No_turn_of_the_loop_does_more_than_a_small_part_of_a_reading()
     {
-        using var pool = new Crew(Hub(40 * Slice, workers: 1), NullLogger.Instance);
+        using var pool = new WorkerPool(Hub(40 * Slice, workers: 1), NullLogger.Instance);
         pool.Open();
         var worker = pool.Workers[0];
         var reading = SnapshotReader.ReadPeersAsync(pool.Workers, Cancellation).CountAsync(Cancellation).AsTask();
@@ -61,7 +61,7 @@ public sealed class SnapshotReaderTests
         while (!reading.IsCompleted)
         {
             var before = GC.GetAllocatedBytesForCurrentThread();
-            worker.Turn();
+            worker.RunOnce();
             turns.Add(GC.GetAllocatedBytesForCurrentThread() - before);
         }
 

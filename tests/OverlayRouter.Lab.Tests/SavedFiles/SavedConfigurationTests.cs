@@ -1,4 +1,4 @@
-using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Crypto;
 

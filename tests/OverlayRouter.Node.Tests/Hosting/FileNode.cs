@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
-using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Tests;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Hosting;

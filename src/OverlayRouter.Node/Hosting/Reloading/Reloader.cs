@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
+using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.DataPlane;
 using OverlayRouter.Linux.Files;
@@ -28,10 +29,10 @@ internal sealed partial class Reloader(
 
     public NodeConfiguration Running { get; private set; } = first;
 
-    /// <summary><paramref name="patience"/> ends only the wait for earlier reloads: one that has begun is seen through.</summary>
-    public async Task<ReloadResult> ReloadAsync(CancellationToken patience)
+    /// <summary>Cancelling ends only the wait for earlier reloads: one that has begun is seen through.</summary>
+    public async Task<ReloadResult> ReloadAsync(CancellationToken cancellation)
     {
-        await _turn.WaitAsync(patience);
+        await _turn.WaitAsync(cancellation);
         try
         {
             notifier.Reloading();

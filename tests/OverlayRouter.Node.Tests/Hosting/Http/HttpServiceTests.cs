@@ -1,4 +1,5 @@
 using System.Net;
+using OverlayRouter.Node.Hosting;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Hosting.Http;

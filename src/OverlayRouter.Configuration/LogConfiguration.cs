@@ -1,5 +1,0 @@
-using Microsoft.Extensions.Logging;
-
-namespace OverlayRouter.Configuration;
-
-internal sealed record LogConfiguration(LogLevel Level = LogLevel.Information, bool Json = false);

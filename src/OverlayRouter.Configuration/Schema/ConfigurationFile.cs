@@ -1,0 +1,105 @@
+using System.Net;
+using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Engine.Crypto;
+
+namespace OverlayRouter.Configuration.Schema;
+
+/// <summary>Turns a node's YAML file into a valid configuration, or into every error that it has. Opens no socket.</summary>
+internal static class ConfigurationFile
+{
+    public static Loaded<NodeConfiguration> Load(string path) => YamlFile.Load(path, NodeReader.Read);
+
+    /// <summary>Reads <paramref name="text"/> as if it were the file at <paramref name="path"/>.</summary>
+    public static Loaded<NodeConfiguration> Parse(string text, string path) => YamlFile.Parse(text, path, NodeReader.Read);
+}
+
+/// <summary>The top of the file. Sections are read so that a name is declared before another section refers to it.</summary>
+internal static class NodeReader
+{
+    private static readonly string[] Keys =
+    [
+        "name", "private_key", "private_key_file", "listen", "http", "control_socket", "policy", "log", "controller",
+        "tun", "offload", "peers", "flows", "forwards", "services", "relay", "workers",
+    ];
+
+    public static NodeConfiguration? Read(YamlValue root)
+    {
+        if (root.AsMapping(Keys) is not { } node)
+        {
+            return null;
+        }
+
+        var declared = new Declarations { CarriesIp = !node.Lacks("tun"), Tun = TunReader.Read(node.Optional("tun")) };
+        var name = node.Required("name")?.AsName();
+        var privateKey = ReadPrivateKey(node);
+        var listenValues = node.Optional("listen") is { } value ? ListenValues(value) : [];
+        IPEndPoint[] listen = [.. listenValues.Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
+        var http = node.Optional("http") is { } address ? ReadHttp(address) : NodeConfiguration.DefaultHttp;
+        var controlSocket = ControlSocketReader.Read(node.Optional("control_socket"));
+        var log = LogReader.Read(node.Optional("log"));
+        var controller = ControllerReader.Read(node.Optional("policy"), node.Optional("controller"));
+        var offload = OffloadReader.Read(node.Optional("offload"));
+        var workers = node.Optional("workers") is { } count ? ReadWorkers(count) : null;
+        var relays = node.Optional("relay")?.AsBoolean() ?? false;
+
+        // A listen key with a fault of its own is no reason to blame the peers too.
+        var listens = listenValues.Count > 0 || node.IsMisspelt("listen");
+        var peers = new PeersReader(declared, privateKey, listens, relays).Read(node.Optional("peers"));
+        var forwards = new ForwardsReader(declared).Read(node.Optional("forwards"));
+        var services = new ServicesReader(declared).Read(node.Optional("services"));
+        var flows = new FlowsReader(declared).Read(node.Optional("flows"));
+
+        return name is null || privateKey is null ? null : new NodeConfiguration(name, privateKey)
+        {
+            Listen = listen,
+            Http = http,
+            ControlSocket = controlSocket,
+            Workers = workers,
+            Log = log,
+            Controller = controller,
+            Tun = declared.Tun,
+            Offload = offload,
+            Peers = peers,
+            Flows = flows,
+            Forwards = forwards,
+            Services = services,
+        };
+    }
+
+    public static bool IsOff(YamlValue value) => value.Text?.ToLowerInvariant() is "off" or "false" or "no";
+
+    private static PrivateKey? ReadPrivateKey(YamlMapping node)
+    {
+        if (node.Lacks("private_key") && node.Lacks("private_key_file"))
+        {
+            node.Self.Error("'private_key_file' or 'private_key' is missing", "make a key with 'overlay-router keygen'");
+        }
+
+        return SecretReader.Read(node, "private_key", PrivateKey.TryParse);
+    }
+
+    private static IReadOnlyList<YamlValue> ListenValues(YamlValue value) =>
+        value.IsList ? value.AsList(ConfigurationLimits.ListenAddresses) : [value];
+
+    private static int? ReadWorkers(YamlValue value) => "auto".Equals(value.Text, StringComparison.OrdinalIgnoreCase)
+        ? null
+        : value.AsInteger(1, ConfigurationLimits.Workers, orWord: "auto");
+
+    private static IPEndPoint? ReadHttp(YamlValue value) => IsOff(value)
+        ? null
+        : value.As(Endpoints.ParseEndpoint, "an IP address and a port", "write it as in 127.0.0.1:9740, or write off");
+}
+
+internal static class OffloadReader
+{
+    public static OffloadConfiguration Read(YamlValue? value)
+    {
+        var defaults = new OffloadConfiguration();
+        var section = value?.AsMapping("udp_send", "udp_receive", "tun_tcp", "tun_udp");
+        return new OffloadConfiguration(
+            UdpSend: section?.Optional("udp_send")?.AsBoolean() ?? defaults.UdpSend,
+            UdpReceive: section?.Optional("udp_receive")?.AsBoolean() ?? defaults.UdpReceive,
+            TunTcp: section?.Optional("tun_tcp")?.AsBoolean() ?? defaults.TunTcp,
+            TunUdp: section?.Optional("tun_udp")?.AsBoolean() ?? defaults.TunUdp);
+    }
+}

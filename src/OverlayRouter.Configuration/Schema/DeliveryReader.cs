@@ -1,0 +1,60 @@
+using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Engine.Routing;
+
+namespace OverlayRouter.Configuration.Schema;
+
+/// <summary>The keys that say how a flow's packets are to arrive, which a node's file and a scenario have in common.</summary>
+internal static class DeliveryReader
+{
+    public static readonly string[] Keys = ["delay_target", "deadline", "redundancy", "ordered", "budget"];
+
+    private static readonly Dictionary<string, bool> IsSharedByName = new() { ["own"] = false, ["shared"] = true };
+
+    // A packet is sent three times at most.
+    private const int MaxRedundancyPercent = 200;
+
+    private static readonly Duration MinTarget = Duration.FromMicroseconds(100);
+    private static readonly Duration MaxTarget = Duration.FromSeconds(60);
+    private static readonly Duration MinDeadline = Duration.FromMilliseconds(1);
+    private static readonly Duration MaxDeadline = Duration.FromSeconds(10);
+
+    /// <summary>The default flow, with whatever the keys change.</summary>
+    public static FlowSettings Read(YamlMapping flow)
+    {
+        var deadline = flow.Optional("deadline")?.AsDuration(MinDeadline, MaxDeadline);
+        return FlowSettings.Default with
+        {
+            DelayTarget = ReadTarget(flow.Optional("delay_target"), deadline) ?? DefaultTarget(deadline),
+            Deadline = deadline,
+            Redundancy = ReadRedundancy(flow) ?? FlowSettings.DefaultRedundancy,
+            IsOrdered = flow.Optional("ordered")?.AsBoolean() ?? false,
+            IsShared = flow.Optional("budget")?.AsChoice(IsSharedByName) ?? false,
+        };
+    }
+
+    private static Duration? ReadTarget(YamlValue? value, Duration? deadline)
+    {
+        var target = value?.AsDuration(MinTarget, MaxTarget);
+        if (target > deadline)
+        {
+            value!.Reject($"is above the flow's deadline of {deadline}", "lower it, or remove it");
+        }
+
+        return target;
+    }
+
+    // The target is for the mean. Half the deadline leaves the other half for slower packets, and for sending one again.
+    private static Duration DefaultTarget(Duration? deadline) =>
+        deadline is { } limit ? Duration.Min(limit / 2, FlowSettings.Default.DelayTarget) : FlowSettings.Default.DelayTarget;
+
+    private static double? ReadRedundancy(YamlMapping flow)
+    {
+        var value = flow.Optional("redundancy");
+        if (flow.Lacks("deadline"))
+        {
+            value?.Error("only packets with a deadline are sent again", "add 'deadline', or remove 'redundancy'");
+        }
+
+        return value?.AsPercentage(MaxRedundancyPercent);
+    }
+}

@@ -1,0 +1,103 @@
+using System.Net;
+using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Configuration.Schema;
+
+/// <summary>The tunnels of one peer.</summary>
+internal sealed class TunnelsReader(Declarations declared, Reachability reachability, string? peer)
+{
+    private static readonly string[] DirectKeys = ["remote", "interface", "local"];
+    private static readonly string[] Keys = ["name", .. DirectKeys, "via", "weight", "metered"];
+
+    private readonly NameTable _names = new("tunnel");
+
+    public IReadOnlyList<TunnelConfiguration> Read(YamlValue? list) =>
+        [.. (list?.AsList(Limits.TunnelsPerPeer) ?? []).Select(ReadTunnel).OfType<TunnelConfiguration>()];
+
+    private TunnelConfiguration? ReadTunnel(YamlValue value)
+    {
+        if (value.AsMapping(Keys) is not { } tunnel)
+        {
+            return null;
+        }
+
+        var name = _names.Declare(tunnel);
+        var way = tunnel.Lacks("via") ? ReadDirect(tunnel) : ReadRelayed(tunnel);
+        var weight = tunnel.Optional("weight")?.AsInteger(1, Limits.TunnelWeight);
+        var isMetered = tunnel.Optional("metered")?.AsBoolean() ?? false;
+        return name is null || way is null ? null : way with { Name = name, Weight = weight ?? 1, IsMetered = isMetered };
+    }
+
+    private TunnelConfiguration? ReadDirect(YamlMapping tunnel)
+    {
+        reachability.NoteDialled(peer);
+        var remote = ReadRemote(tunnel.Required("remote"));
+        var device = ReadInterface(tunnel.Optional("interface"));
+        var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device) : null;
+        return remote is null ? null : new("", remote) { Interface = device, Local = local };
+    }
+
+    private TunnelConfiguration? ReadRelayed(YamlMapping tunnel)
+    {
+        if (tunnel.Optional("via") is not { } via)
+        {
+            return null;
+        }
+
+        foreach (var key in DirectKeys)
+        {
+            tunnel.Optional(key)?.Error("a tunnel with 'via' takes the relay's own tunnels", $"remove '{key}', or 'via'");
+        }
+
+        reachability.NoteDetour(peer, via);
+        return new("", Remote: null) { Via = via.Text };
+    }
+
+    private static HostAndPort? ReadRemote(YamlValue? value)
+    {
+        var remote = value?.AsHostAndPort();
+        if (remote is { Host: var host } && Endpoints.IsWildcard(Endpoints.ParseAddress(host)))
+        {
+            value!.Reject("is an address to listen on, not one to dial", "use the address at which this host reaches the peer");
+        }
+
+        return remote;
+    }
+
+    private string? ReadInterface(YamlValue? value)
+    {
+        var device = value?.As(
+            text => InterfaceNames.IsValid(text) ? text : null, "the name of an interface", $"use {InterfaceNames.Rule}");
+        if (device is not null && device == declared.Tun?.Name)
+        {
+            value!.Reject("is the node's own TUN device", "name the link that carries the tunnel, such as eth0");
+        }
+
+        return device;
+    }
+
+    private IPEndPoint? ReadLocal(YamlValue value, HostAndPort? remote, string? device)
+    {
+        var local = value.As(
+            Endpoints.ParseAddressOrEndpoint,
+            "an IP address with an optional port",
+            "write it as in 192.0.2.10 or 192.0.2.10:7401; the name of an interface goes under 'interface'");
+        if (local is null)
+        {
+            return null;
+        }
+
+        if (remote is { Host: var host } && Endpoints.ParseAddress(host) is { } far && far.AddressFamily != local.AddressFamily)
+        {
+            value.Reject($"cannot reach the remote {remote}", "make both IPv4, or both IPv6");
+        }
+
+        if (local.Port != 0)
+        {
+            declared.Ports.Claim(value, local, device);
+        }
+
+        return local;
+    }
+}

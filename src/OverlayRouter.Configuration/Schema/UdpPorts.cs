@@ -1,0 +1,43 @@
+using System.Net;
+using OverlayRouter.Configuration.Yaml;
+
+namespace OverlayRouter.Configuration.Schema;
+
+/// <summary>The UDP addresses that the node will bind. IPv6 sockets are IPv6-only, so the two families never clash.</summary>
+internal sealed class UdpPorts
+{
+    private readonly Dictionary<int, List<Binding>> _byPort = [];
+
+    public IPEndPoint? ReadAndClaim(YamlValue value)
+    {
+        var endpoint = value.AsEndpoint();
+        if (endpoint is not null)
+        {
+            Claim(value, endpoint, device: null);
+        }
+
+        return endpoint;
+    }
+
+    public void Claim(YamlValue value, IPEndPoint endpoint, string? device)
+    {
+        var binding = new Binding(endpoint.Address, device, value);
+        _byPort.TryAdd(endpoint.Port, []);
+        if (_byPort[endpoint.Port].Find(binding.ClashesWith) is { Value: var other })
+        {
+            value.Reject($"clashes with {other.Path} on line {other.Line}", "use another port");
+        }
+        else
+        {
+            _byPort[endpoint.Port].Add(binding);
+        }
+    }
+
+    private sealed record Binding(IPAddress Address, string? Device, YamlValue Value)
+    {
+        public bool ClashesWith(Binding other) =>
+            Address.AddressFamily == other.Address.AddressFamily
+            && (Address.Equals(other.Address) || Endpoints.IsWildcard(Address) || Endpoints.IsWildcard(other.Address))
+            && (Device is null || other.Device is null || Device == other.Device);
+    }
+}

@@ -1,0 +1,66 @@
+using OverlayRouter.Configuration;
+using OverlayRouter.Control;
+using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.DataPlane.Transports;
+
+/// <summary>Makes a peer's tunnels those that are wanted, whoever wants them. One that leads the same way is kept.</summary>
+internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, Router router)
+{
+    public void Reconcile(
+        IPeer peer, List<IConfiguredTunnel> tunnels, IReadOnlyList<TunnelConfiguration> wanted, Func<string, NodeId> idOf)
+    {
+        Endpoint? RelayRoute(TunnelConfiguration tunnel) =>
+            tunnel.Via is { } via ? Endpoint.Through(idOf(via), peer.Settings.Id) : null;
+
+        bool IsWanted(IConfiguredTunnel tunnel) => wanted.Any(
+            other => LeadSameWay(tunnel.Configuration, other) && RelayRoute(other) == (tunnel as RelayedTunnel)?.Endpoint);
+
+        foreach (var old in tunnels.FindAll(tunnel => !IsWanted(tunnel)))
+        {
+            var port = old.Configuration.Local?.Port;
+            old.Retire(closesAtOnce: port > 0 && wanted.Any(other => other.Local?.Port == port));
+            tunnels.Remove(old);
+        }
+
+        foreach (var (rank, configuration) in wanted.Index())
+        {
+            var traits = new TunnelTraits(rank, configuration.Weight, configuration.IsMetered);
+            if (tunnels.Find(tunnel => tunnel.Configuration.Name == configuration.Name) is { } kept)
+            {
+                kept.Describe(traits);
+            }
+            else
+            {
+                tunnels.Add(RelayRoute(configuration) is { } endpoint
+                    ? new RelayedTunnel(loop.Sockets, peer, configuration, traits, endpoint)
+                    : Dial(peer, configuration, traits));
+            }
+        }
+    }
+
+    private static bool LeadSameWay(TunnelConfiguration a, TunnelConfiguration b) =>
+        (a.Name, a.Remote, a.Interface) == (b.Name, b.Remote, b.Interface) && Equals(a.Local, b.Local);
+
+    private DialledTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
+    {
+        var sockets = new DialledSockets(loop, transport, router, configuration);
+        var tunnel = new DialledTunnel(loop, sockets, peer, configuration, traits);
+        loop.Tasks.Start(new TunnelDialler(tunnel, loop.Mailbox, loop.Log).RunAsync);
+        return tunnel;
+    }
+}
+
+/// <summary>A tunnel that this node's configuration lists.</summary>
+internal interface IConfiguredTunnel
+{
+    TunnelConfiguration Configuration { get; }
+
+    void Describe(TunnelTraits traits);
+
+    /// <param name="closesAtOnce">Whether its port is needed now, even if packets are on their way to it.</param>
+    void Retire(bool closesAtOnce);
+}

@@ -1,0 +1,27 @@
+using OverlayRouter.DataPlane.Transports;
+using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.Engine.Budgets;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.DataPlane.Workers;
+
+/// <summary>All that a node's workers share. Any of them may use any part at any time.</summary>
+internal sealed class SharedState(int workers) : IShards
+{
+    /// <summary>Each is set by its worker.</summary>
+    public HandoffQueue[] Handoffs { get; } = new HandoffQueue[workers];
+
+    /// <summary>Set by the first worker, which reads the device.</summary>
+    public TunSupervisor Tun { get; set; } = null!;
+
+    public SharedBudgets Budgets { get; } = new();
+
+    public RemoteEndpoints Remotes { get; } = new();
+
+    public LocalPorts Ports { get; } = new();
+
+    public DropReason? Pass(int shard, in Handoff handoff, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail = default) =>
+        Handoffs[shard].TryAdd(handoff, head, tail) ? null : DropReason.WorkerBusy;
+}

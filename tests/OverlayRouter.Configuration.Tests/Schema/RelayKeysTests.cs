@@ -1,0 +1,58 @@
+using static OverlayRouter.Configuration.Tests.Samples;
+
+namespace OverlayRouter.Configuration.Tests.Schema;
+
+public sealed class RelayKeysTests
+{
+    private const string Direct = "tunnels: [{name: t, remote: '192.0.2.1:7400'}]";
+    private const string Listen = "listen: 0.0.0.0:7400";
+
+    [Theory]
+    [InlineData("", "", false)]
+    [InlineData("", "relay: true", true)]
+    [InlineData("relay: true", "", true)]
+    [InlineData("relay: true", "relay: false", false)]
+    public void A_peers_own_key_overrides_the_nodes(string node, string peer, bool mayRelay) =>
+        Assert.Equal(mayRelay, Valid($"{Listen}\n{node}\npeers: [{Peer("a", 1, peer)}]").Peers[0].MayRelay);
+
+    [Fact]
+    public void A_relay_may_be_listed_after_the_tunnel_that_names_it()
+    {
+        var tunnel = Valid(Peers("via: paris, weight: 3, metered: true", Direct)).Peers[0].Tunnels[0];
+
+        Assert.Equal(("paris", null, 3, true), (tunnel.Via, tunnel.Remote, tunnel.Weight, tunnel.IsMetered));
+    }
+
+    [Fact]
+    public void A_node_that_dials_one_peer_may_wait_for_another_without_listening() =>
+        Assert.Empty(Valid($"peers: [{Peer("hub", 1)}, {Peer("paris", 2, Direct)}]").Peers[0].Tunnels);
+
+    [Fact]
+    public void A_relay_is_dialled_or_can_dial()
+    {
+        OnlyError(Peers("via: paris", "")).Says(2, "has no direct tunnel");
+        Assert.Equal("paris", Valid($"{Peers("via: paris", "")}\n{Listen}").Peers[0].Tunnels[0].Via);
+    }
+
+    [Fact]
+    public void Two_peers_cannot_be_reached_only_through_each_other() => Assert.Collection(
+        Parse($"{Peers("via: paris", "tunnels: [{name: t, via: hub}]")}\n{Identity}").Errors,
+        error => error.Says(2, "passes one relay at most"),
+        error => error.Says(3, "passes one relay at most"));
+
+    [Theory]
+    [InlineData("via: pariss", "did you mean 'paris'?")]
+    [InlineData("via: hub", "is the peer that the tunnel leads to")]
+    [InlineData("via: [paris]", "list")]
+    [InlineData("via: paris, remote: '192.0.2.1:7400'", "remove 'remote', or 'via'")]
+    [InlineData("via: paris, interface: eth0", "remove 'interface', or 'via'")]
+    [InlineData("via: paris, local: 192.0.2.10", "remove 'local', or 'via'")]
+    public void A_relayed_tunnels_fault_is_named_once(string keys, string expected) =>
+        OnlyError(Peers(keys, Direct)).Says(2, expected);
+
+    [Fact]
+    public void Relay_is_true_or_false() => OnlyError("relay: paris").Says(1, "true or false");
+
+    private static string Peers(string tunnelToHub, string paris) =>
+        $"peers:\n- {Peer("hub", 1, $"tunnels: [{{name: t, {tunnelToHub}}}]")}\n- {Peer("paris", 2, paris)}";
+}
