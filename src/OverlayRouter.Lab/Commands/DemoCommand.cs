@@ -1,6 +1,7 @@
 using System.CommandLine;
 using OverlayRouter.Lab.Demo;
 using OverlayRouter.Lab.Demo.Views;
+using OverlayRouter.Lab.Reports;
 using Spectre.Console;
 
 namespace OverlayRouter.Lab.Commands;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OverlayRouter.Lab.Emulation;
+using OverlayRouter.Lab.Reports;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Underlay;
 using Spectre.Console;

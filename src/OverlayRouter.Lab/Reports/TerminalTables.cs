@@ -1,4 +1,3 @@
-using OverlayRouter.Lab.Commands;
 using Spectre.Console;
 
 namespace OverlayRouter.Lab.Reports;

@@ -1,4 +1,5 @@
 using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Lab.Input;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;

@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Input;
 using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Scenarios;
@@ -97,7 +97,7 @@ internal static class FlowReader
     // The file's times are on the timeline's clock, which starts before any traffic can.
     private static ScenarioFlow WithTimes(ScenarioFlow flow, YamlMapping map)
     {
-        var earliest = RunPlan.TrafficStart - Instant.Zero;
+        var earliest = Scenario.TrafficStart;
         var start = Duration.Max(earliest, map.Optional("start")?.AsDuration(Duration.Zero, ScenarioLimits.Timeline) ?? earliest);
         var stop = map.Optional("stop")?.AsDuration(Duration.Zero, ScenarioLimits.Timeline);
         if (stop <= start)

@@ -1,4 +1,5 @@
 using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Lab.Input;
 
 namespace OverlayRouter.Lab.Scenarios;
 

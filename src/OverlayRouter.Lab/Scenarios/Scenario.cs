@@ -5,6 +5,9 @@ namespace OverlayRouter.Lab.Scenarios;
 /// <summary>An underlay, the tunnels across it, and the traffic that a simulation sends. Tunnel i takes path i.</summary>
 internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<ScenarioTunnel> Tunnels)
 {
+    /// <summary>On the timeline's clock. The nodes have had until then to connect.</summary>
+    public static Duration TrafficStart => Duration.FromSeconds(2);
+
     public IReadOnlyList<ScenarioSource> Sources { get; init; } = [];
 
     /// <summary>How long traffic flows before it is counted.</summary>

@@ -1,5 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Engine.Wire;
+using OverlayRouter.Lab.Input;
 
 namespace OverlayRouter.Lab.Scenarios;
 

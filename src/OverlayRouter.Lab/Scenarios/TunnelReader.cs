@@ -1,5 +1,6 @@
 using System.Net;
 using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Lab.Input;
 
 namespace OverlayRouter.Lab.Scenarios;
 

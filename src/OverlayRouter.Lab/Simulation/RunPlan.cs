@@ -5,8 +5,7 @@ namespace OverlayRouter.Lab.Simulation;
 /// <summary>A scenario with a seed: when things happen, and the randomness that every policy meets alike.</summary>
 internal sealed record RunPlan(Scenario Scenario, int Seed)
 {
-    /// <summary>The nodes have had until then to connect.</summary>
-    public static Instant TrafficStart { get; } = Instant.Zero + Duration.FromSeconds(2);
+    public static Instant TrafficStart { get; } = Instant.Zero + Scenario.TrafficStart;
 
     public Instant CountFrom => TrafficStart + Scenario.Warmup;
 

@@ -1,5 +1,5 @@
 using OverlayRouter.Benchmarks.Trials;
-using OverlayRouter.Lab.Commands;
+using OverlayRouter.Lab.Reports;
 using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Bulk;

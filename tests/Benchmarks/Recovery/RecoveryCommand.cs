@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
-using OverlayRouter.Lab.Commands;
+using OverlayRouter.Lab.Reports;
 using OverlayRouter.Rig.Field;
 using Spectre.Console;
 

@@ -1,4 +1,4 @@
-using OverlayRouter.Lab.Commands;
+using OverlayRouter.Lab.Reports;
 using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Speed;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OverlayRouter.Lab.Commands;
+using OverlayRouter.Lab.Reports;
 using OverlayRouter.Lab.Underlay;
 using Spectre.Console;
 

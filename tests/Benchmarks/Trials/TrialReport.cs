@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using OverlayRouter.Lab.Commands;
+using OverlayRouter.Lab.Reports;
 using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Trials;

@@ -1,5 +1,4 @@
 using OverlayRouter.Control.Policies;
-using OverlayRouter.Lab.Commands;
 using OverlayRouter.Lab.Comparisons;
 using OverlayRouter.Lab.Reports;
 using OverlayRouter.Lab.Tests.Scenarios;

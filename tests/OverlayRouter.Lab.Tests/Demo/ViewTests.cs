@@ -2,9 +2,9 @@ using System.Net;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Lab.Commands;
 using OverlayRouter.Lab.Demo;
 using OverlayRouter.Lab.Demo.Views;
+using OverlayRouter.Lab.Reports;
 using OverlayRouter.Lab.Traffic;
 using static OverlayRouter.Lab.Tests.Underlay.UnderlayRig;
 

@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Lab.Input;
 using OverlayRouter.Lab.Paper.Model;
-using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Paper.Files;
 

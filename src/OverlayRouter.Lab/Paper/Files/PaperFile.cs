@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
+using OverlayRouter.Lab.Input;
 using OverlayRouter.Lab.Paper.Runs;
-using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Paper.Files;
 

@@ -4,7 +4,6 @@ using OverlayRouter.Lab.Paper.Model;
 using OverlayRouter.Lab.Paper.Neural;
 using OverlayRouter.Lab.Paper.Pricing;
 using OverlayRouter.Lab.Paper.Routers;
-using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Paper.Runs;
 
@@ -36,10 +35,13 @@ internal static class PaperRun
         CancellationToken stop)
     {
         var random = new Random(settings.Seed);
-        var traffic = new PacketTraffic(layout, random.Fork(), settings.Deadline ?? double.PositiveInfinity);
-        var (clock, layers) = (IClock.For(traffic, random.Fork()), PriceLayers(settings, layout));
+        // Each part draws from its own, so that how often one draws does not change what another sees.
+        Random NewStream() => new(random.Next());
+
+        var traffic = new PacketTraffic(layout, NewStream(), settings.Deadline ?? double.PositiveInfinity);
+        var (clock, layers) = (IClock.For(traffic, NewStream()), PriceLayers(settings, layout));
         double[] prices = [.. layout.Queues.Select(_ => settings.Policy.HoldsBound ? BoundedQueues.FirstPrice : 0)];
-        Vantage VantageOf(int flow) => new(traffic, flow, prices, settings.DropCost, random.Fork());
+        Vantage VantageOf(int flow) => new(traffic, flow, prices, settings.DropCost, NewStream());
         traffic.Routers = [.. layout.OfFlow.Select((_, flow) => newRouter(VantageOf(flow)))];
 
         var (measured, rounds) = (new Tally(layout), new List<Round>());

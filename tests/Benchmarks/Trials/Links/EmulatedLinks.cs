@@ -1,6 +1,6 @@
 using System.Net;
-using OverlayRouter.Lab.Commands;
 using OverlayRouter.Lab.Emulation;
+using OverlayRouter.Lab.Reports;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Underlay;

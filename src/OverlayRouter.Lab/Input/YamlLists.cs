@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
 
-namespace OverlayRouter.Lab.Scenarios;
+namespace OverlayRouter.Lab.Input;
 
 internal static class YamlLists
 {

@@ -1,4 +1,4 @@
-namespace OverlayRouter.Lab.Scenarios;
+namespace OverlayRouter.Lab.Input;
 
 /// <summary>The examples that are embedded in the program under one prefix.</summary>
 internal sealed class BuiltInFiles(string prefix)

@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Spectre.Console;
 
-namespace OverlayRouter.Lab.Commands;
+namespace OverlayRouter.Lab.Reports;
 
 /// <summary>How the lab's commands write their results.</summary>
 internal static class Output

@@ -1,6 +1,6 @@
 using OverlayRouter.Configuration.Yaml;
 
-namespace OverlayRouter.Lab.Scenarios;
+namespace OverlayRouter.Lab.Input;
 
 /// <summary>The names of a list's entries, which must differ, and by which other entries refer to them.</summary>
 internal sealed class NameIndex(string kind)
