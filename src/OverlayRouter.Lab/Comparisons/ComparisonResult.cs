@@ -1,5 +1,53 @@
+using System.Text.Json.Serialization;
+using OverlayRouter.Lab.Scenarios;
+
 namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>The document that <c>simulate --json</c> prints.</summary>
 internal sealed record ComparisonResult(
     string Scenario, double Seconds, double LateAfterMs, IReadOnlyList<int> Seeds, IReadOnlyList<ContenderResult> Policies);
+
+/// <summary>A policy's or a yardstick's runs, summed up.</summary>
+internal sealed record ContenderResult(
+    string Policy, bool IsYardstick, Summary Overall, IReadOnlyList<ContenderResult.FlowResult> Flows)
+{
+    /// <summary>The tunnels that the best single link was, for any source and seed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Tunnels { get; init; }
+
+    [JsonIgnore]
+    public RunHistory? History { get; init; }
+
+    public static ContenderResult Of(Contender contender, Scenario scenario, IReadOnlyList<RunOutcome> runs)
+    {
+        var flows = scenario.Sources
+            .SelectMany(source => source.Flows, (source, flow) => (Source: source, Flow: flow))
+            .Select((entry, index) => new FlowResult(
+                entry.Source.Name,
+                entry.Flow.Name,
+                Math.Round(entry.Flow.DelayTarget.Milliseconds, 3),
+                entry.Flow.Deadline is { } deadline ? Math.Round(deadline.Milliseconds, 3) : null,
+                Summary.Of([.. runs.Select(run => run.Flows[index])])));
+        return new(contender.Name, contender.IsYardstick, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
+        {
+            Tunnels = runs[0].OnlyTunnels is null ? null : [.. runs.SelectMany(run => run.OnlyTunnels!).Distinct()],
+            History = runs[0].History,
+        };
+    }
+
+    internal sealed record FlowResult(string Source, string Flow, double DelayTargetMs, double? DeadlineMs, Summary Figures)
+    {
+        [JsonIgnore]
+        public string Label => $"{Source}/{Flow}";
+    }
+}
+
+/// <summary>Figures across seeds.</summary>
+internal sealed record Summary(Figures Average, Figures Min, Figures Max, IReadOnlyList<Figures> BySeed)
+{
+    public static Summary Of(IReadOnlyList<Figures> runs) => new(
+        Figures.Combine(runs, Enumerable.Average),
+        Figures.Combine(runs, Enumerable.Min),
+        Figures.Combine(runs, Enumerable.Max),
+        runs);
+}

@@ -2,6 +2,13 @@ using OverlayRouter.Lab.Simulation;
 
 namespace OverlayRouter.Lab.Comparisons;
 
+/// <summary>What is kept of one run. Flows are in the scenario's order.</summary>
+internal sealed record RunOutcome(Figures Overall, IReadOnlyList<Figures> Flows, RunHistory? History)
+{
+    /// <summary>For each source the tunnel that it kept to, in a run without bonding.</summary>
+    public IReadOnlyList<string>? OnlyTunnels { get; init; }
+}
+
 /// <summary>Takes runs of a plan to their end in short slices, between which it can be stopped.</summary>
 internal sealed class RunPlayer(RunPlan plan, bool keepsHistory, Action<double> advanced, CancellationToken stop)
 {

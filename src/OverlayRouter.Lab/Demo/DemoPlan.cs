@@ -4,6 +4,9 @@ using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Demo;
 
+/// <summary>A part of the demo, which begins with a change to the best link.</summary>
+internal sealed record DemoPhase(string Name, string Description, ConditionsPatch Change);
+
 /// <summary>The links, the traffic and the events that every policy meets. Times count from the first datagram.</summary>
 internal sealed record DemoPlan(Duration MeasuredLength)
 {

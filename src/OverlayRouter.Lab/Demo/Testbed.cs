@@ -11,6 +11,9 @@ using OverlayRouter.Node.Hosting;
 
 namespace OverlayRouter.Lab.Demo;
 
+/// <summary>What a testbed's sending node believes, and what its receiver has counted, at one moment.</summary>
+internal sealed record TestbedReading(PolicyKind Policy, PeerSnapshot Peer, ArrivalTotals Arrivals);
+
 /// <summary>One policy's own network, joined by real UDP: sender, branch, emulated links, hub, receiver.</summary>
 internal sealed class Testbed(PolicyKind policy) : IAsyncDisposable
 {

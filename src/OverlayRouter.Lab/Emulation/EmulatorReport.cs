@@ -22,3 +22,17 @@ internal sealed record EmulatorReport(IReadOnlyList<EmulatorReport.Row> Links, I
             Enum.GetValues<LinkDrop>().ToDictionary(reason => reason, counters.Dropped));
     }
 }
+
+/// <summary>Why the emulator itself, and not a link that it emulates, lost a datagram.</summary>
+internal enum RelayDrop
+{
+    TooManyClients,
+    NoSocket,
+    MemoryLimit,
+    Oversized,
+    ReceiveOverflow,
+    SendFailed,
+
+    /// <summary>The target's host answered that nothing listens there.</summary>
+    TargetUnreachable,
+}

@@ -3,6 +3,12 @@ using OverlayRouter.Linux.Polling;
 
 namespace OverlayRouter.Lab.RealTime;
 
+/// <summary>The machine's monotonic clock, which reads the same in every process.</summary>
+internal static class Clock
+{
+    public static Instant Now => new(MonotonicClock.Nanoseconds);
+}
+
 /// <summary>A thread that sleeps until a socket is readable, a deadline passes or work is posted to it.</summary>
 internal sealed class EventLoop : IDisposable
 {

@@ -29,3 +29,6 @@ internal sealed record Report(string Title, IReadOnlyList<Report.Section> Sectio
         public IReadOnlyList<Chart> Charts { get; init; } = [];
     }
 }
+
+/// <summary>A table of plain text, for a terminal or a page. The first column holds names, and the others figures.</summary>
+internal sealed record TextTable(string Caption, IReadOnlyList<string> Headings, IReadOnlyList<IReadOnlyList<string>> Rows);

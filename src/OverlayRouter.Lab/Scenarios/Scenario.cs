@@ -1,3 +1,4 @@
+using System.Net;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
@@ -27,3 +28,12 @@ internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<Scenari
         .Select(link => Underlay.Links[link].NominalRate)
         .MinBy(rate => rate.BytesPerSecond);
 }
+
+/// <summary>The emulator relays between the two addresses; virtual time needs neither.</summary>
+internal sealed record ScenarioTunnel(string Name, IPEndPoint? Listen = null, IPEndPoint? Target = null)
+{
+    public bool IsMetered { get; init; }
+}
+
+/// <summary>A node that dials some of a scenario's tunnels, given by index, and sends over them. No two share a tunnel.</summary>
+internal sealed record ScenarioSource(string Name, IReadOnlyList<int> Tunnels, IReadOnlyList<ScenarioFlow> Flows);

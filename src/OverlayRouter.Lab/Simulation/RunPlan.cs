@@ -1,3 +1,4 @@
+using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Simulation;
@@ -23,3 +24,20 @@ internal sealed record RunPlan(Scenario Scenario, int Seed)
 
     public Instant TrafficEndOf(ScenarioFlow flow) => Instant.Min(TrafficEnd, TrafficStart + flow.StopAfter ?? TrafficEnd);
 }
+
+/// <summary>A plan being played, by a policy or by a yardstick.</summary>
+internal interface IRun
+{
+    /// <summary>Of all sources, in the scenario's order.</summary>
+    IReadOnlyList<FlowRecord> Flows { get; }
+
+    void RunUntil(Instant time);
+
+    RunReading Read();
+}
+
+/// <summary>The senders of a run at one moment.</summary>
+/// <param name="OverheadBytes">So far, in both directions, without IP and UDP headers.</param>
+/// <param name="SentBytes">The applications' bytes so far, by source and then by its tunnels.</param>
+/// <param name="Flows">Of all sources, in the scenario's order. Empty where nothing has a price.</param>
+internal sealed record RunReading(long OverheadBytes, IReadOnlyList<long[]> SentBytes, IReadOnlyList<FlowSnapshot> Flows);

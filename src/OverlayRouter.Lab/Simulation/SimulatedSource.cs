@@ -10,6 +10,12 @@ using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Simulation;
 
+/// <summary>A node, and its peer for the other end.</summary>
+internal sealed record SimulatedEnd(VirtualNode Node, Peer Peer)
+{
+    public PeerSnapshot Snapshot() => Peer.Snapshot(Node.Now);
+}
+
 /// <summary>A scenario's source as two nodes, one that dials and sends and one that receives.</summary>
 internal sealed class SimulatedSource : IDelivery, IRouterEvents
 {

@@ -108,3 +108,11 @@ internal sealed class VirtualNetwork
         }
     }
 }
+
+/// <summary>Repeatable, and so of no use for real keys.</summary>
+internal sealed class SeededEntropy(int seed) : IEntropy
+{
+    private readonly Random _random = new(seed);
+
+    public void Fill(Span<byte> bytes) => _random.NextBytes(bytes);
+}

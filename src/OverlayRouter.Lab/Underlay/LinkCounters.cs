@@ -1,5 +1,14 @@
 namespace OverlayRouter.Lab.Underlay;
 
+/// <summary>Why a link did not deliver a packet.</summary>
+internal enum LinkDrop
+{
+    BufferFull,
+    RandomLoss,
+    BurstLoss,
+    Blackout,
+}
+
 /// <summary>What one direction of a link did with the packets given to it. Foreign traffic is not counted.</summary>
 internal sealed class LinkCounters
 {

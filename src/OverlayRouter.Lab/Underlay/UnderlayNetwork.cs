@@ -1,5 +1,8 @@
 namespace OverlayRouter.Lab.Underlay;
 
+/// <summary>A packet that reached the far end of its path.</summary>
+internal readonly record struct Delivery<TPacket>(Instant At, int Path, Direction Direction, TPacket Packet);
+
 /// <summary>
 /// A whole underlay, with no I/O and no clock of its own. A driver calls <see cref="Send"/> as packets enter and
 /// <see cref="Advance"/> at <see cref="NextEvent"/>. What happens to a packet depends only on the seed and on when packets

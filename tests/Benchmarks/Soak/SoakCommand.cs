@@ -75,3 +75,8 @@ internal sealed class SoakCommand : BenchmarkCommand
         }
     }
 }
+
+internal sealed record Verdict(bool Passed, string Finding)
+{
+    public override string ToString() => $"{(Passed ? "pass" : "FAIL")}  {Finding}";
+}

@@ -2,6 +2,11 @@ using OverlayRouter.Lab.Paper.Model;
 
 namespace OverlayRouter.Lab.Paper.Dynamics;
 
+/// <param name="Tunnel">The queue that it joined first.</param>
+/// <param name="Ahead">How many packets were in flight on that tunnel then.</param>
+/// <param name="BornAt">When it came to the source.</param>
+internal readonly record struct Packet(int Tunnel, int Ahead, double BornAt);
+
 /// <summary>The packets in a network, and the ways in which one moves. A clock says when.</summary>
 internal sealed class PacketTraffic(Layout layout, Random random, double deadline = double.PositiveInfinity)
 {

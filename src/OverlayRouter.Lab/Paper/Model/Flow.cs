@@ -13,3 +13,38 @@ internal sealed record Flow(string Name, string Source, string Destination, IRea
     public Flow WithMeanRate(double rate) =>
         this with { Phases = [.. Phases.Select(phase => phase with { Rate = phase.Rate * rate / MeanRate })] };
 }
+
+/// <param name="Rate">The mean number of arrivals in a unit of time.</param>
+/// <param name="Trials">Of a binomial number in each slot. Without them it is Poisson.</param>
+/// <param name="Lasts">The phase's mean length, which is exponential, or geometric in slots.</param>
+internal sealed record ArrivalPhase(double Rate, int? Trials = null, double Lasts = 1)
+{
+    public int DrawSlot(Random random)
+    {
+        var count = 0;
+        if (Trials is { } trials)
+        {
+            for (var trial = 0; trial < trials; trial++)
+            {
+                count += random.NextDouble() * trials < Rate ? 1 : 0;
+            }
+
+            return count;
+        }
+
+        for (var left = Rate; (left += Math.Log(1 - random.NextDouble())) > 0;)
+        {
+            count++;
+        }
+
+        return count;
+    }
+}
+
+/// <summary>How the underlay treats one flow on one link.</summary>
+/// <param name="Weight">Its odds of being routed there, against the node's other links. With zero it never is.</param>
+/// <param name="Share">Its part of the link's capacity, against the other flows'.</param>
+internal readonly record struct LinkUse(double Weight, double Share)
+{
+    public static LinkUse Usual => new(1, 1);
+}

@@ -1,5 +1,20 @@
 namespace OverlayRouter.Lab.Paper.Model;
 
+/// <summary>The place where one flow waits for one link.</summary>
+internal sealed record FlowQueue(int Flow, int Link, int Buffer)
+{
+    /// <summary>Null if the link leads to the flow's destination.</summary>
+    public Junction? Next { get; set; }
+}
+
+/// <summary>A node as one flow meets it.</summary>
+/// <param name="Index">Among the layout's junctions.</param>
+/// <param name="Flow">Whose it is.</param>
+/// <param name="Queues">Those that a packet can join from here.</param>
+/// <param name="Routing">How the underlay chooses among them.</param>
+/// <param name="IsControlled">Whether the overlay chooses instead.</param>
+internal sealed record Junction(int Index, int Flow, int[] Queues, Lottery Routing, bool IsControlled);
+
 /// <summary>A network's queues and junctions, numbered. A flow has a queue on each link of some way to its destination.</summary>
 internal sealed class Layout
 {

@@ -49,3 +49,6 @@ internal sealed record Experiment(string Name, IReadOnlyList<Study> Studies)
         ? settings with { Bound = part.Given(PaperRun.Play(settings.For(PaperPolicy.Obp), _ => { }, stop).MeanQueue) }
         : settings;
 }
+
+/// <summary>Runs that are shown side by side.</summary>
+internal sealed record Study(string Title, IReadOnlyList<RunSettings> Runs);

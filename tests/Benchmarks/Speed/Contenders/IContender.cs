@@ -13,3 +13,9 @@ internal interface IContender
 
 /// <summary>Another project's tunnel, which the targets are set against.</summary>
 internal interface IPeer : IContender;
+
+internal static class DebianPackage
+{
+    public static Task<string> VersionAsync(string name) =>
+        ChildProcess.RunAsync(["dpkg-query", "--show", "--showformat=${Version}", name]);
+}
