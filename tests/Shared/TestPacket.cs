@@ -3,7 +3,7 @@ using System.Net;
 
 namespace OverlayRouter.Tests;
 
-/// <summary>Builds IP packets the slow and obvious way, as a yardstick for the product's own code.</summary>
+/// <summary>Builds IP packets the slow and obvious way, as a reference for the product's own code.</summary>
 internal sealed record TestPacket(string Source = "192.0.2.1", string Destination = "192.0.2.2")
 {
     public static TestPacket V6 { get; } = new("2001:db8::1", "2001:db8::2");

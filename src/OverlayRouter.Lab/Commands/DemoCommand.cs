@@ -27,7 +27,7 @@ internal static class DemoCommand
 
     private static async Task<int> RunAsync(DemoPlan plan, bool json, InvocationConfiguration streams, CancellationToken stop)
     {
-        streams.Error.WriteLine(Wording.Introduction);
+        streams.Error.WriteLine(DemoText.Introduction);
         var result = await RunShowingProgressAsync(plan, streams.Error, stop);
         streams.Error.WriteLine();
         if (json)
@@ -46,7 +46,7 @@ internal static class DemoCommand
     {
         await using var run = new DemoRun(plan);
         await run.StartAsync();
-        progress.WriteLine(Wording.Invitation(run.StatusPage));
+        progress.WriteLine(DemoText.Invitation(run.StatusPage));
         var console = Output.ConsoleFor(progress);
         if (!console.Profile.Capabilities.Ansi)
         {

@@ -60,7 +60,7 @@ internal sealed class SimulateOptions
         return new Comparison(
             _scenario.Text(parsed),
             scenario,
-            [.. names.Select(name => Contender.Of(PolicyNames.All[name])), .. Contender.YardsticksFor(scenario)],
+            [.. names.Select(name => Scheme.Of(PolicyNames.All[name])), .. Scheme.BaselinesFor(scenario)],
             [.. Enumerable.Range(0, count).Select(step => unchecked((first ?? scenario.Underlay.Seed) + step) & int.MaxValue)]);
     }
 

@@ -5,11 +5,14 @@ namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>The document that <c>simulate --json</c> prints.</summary>
 internal sealed record ComparisonResult(
-    string Scenario, double Seconds, double LateAfterMs, IReadOnlyList<int> Seeds, IReadOnlyList<ContenderResult> Policies);
+    string Scenario, double Seconds, double LateAfterMs, IReadOnlyList<int> Seeds, IReadOnlyList<SchemeResult> Policies);
 
-/// <summary>A policy's or a yardstick's runs, summed up.</summary>
-internal sealed record ContenderResult(
-    string Policy, bool IsYardstick, Summary Overall, IReadOnlyList<ContenderResult.FlowResult> Flows)
+/// <summary>A policy's or a baseline's runs, summed up.</summary>
+internal sealed record SchemeResult(
+    string Policy,
+    [property: JsonPropertyName("is_yardstick")] bool IsBaseline,
+    Summary Overall,
+    IReadOnlyList<SchemeResult.FlowResult> Flows)
 {
     /// <summary>The tunnels that the best single link was, for any source and seed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -18,7 +21,7 @@ internal sealed record ContenderResult(
     [JsonIgnore]
     public RunHistory? History { get; init; }
 
-    public static ContenderResult Of(Contender contender, Scenario scenario, IReadOnlyList<RunOutcome> runs)
+    public static SchemeResult Of(Scheme scheme, Scenario scenario, IReadOnlyList<RunOutcome> runs)
     {
         var flows = scenario.Sources
             .SelectMany(source => source.Flows, (source, flow) => (Source: source, Flow: flow))
@@ -28,7 +31,7 @@ internal sealed record ContenderResult(
                 Math.Round(entry.Flow.DelayTarget.Milliseconds, 3),
                 entry.Flow.Deadline is { } deadline ? Math.Round(deadline.Milliseconds, 3) : null,
                 Summary.Of([.. runs.Select(run => run.Flows[index])])));
-        return new(contender.Name, contender.IsYardstick, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
+        return new(scheme.Name, scheme.IsBaseline, Summary.Of([.. runs.Select(run => run.Overall)]), [.. flows])
         {
             Tunnels = runs[0].OnlyTunnels is null ? null : [.. runs.SelectMany(run => run.OnlyTunnels!).Distinct()],
             History = runs[0].History,

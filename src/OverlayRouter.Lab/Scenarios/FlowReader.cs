@@ -36,8 +36,8 @@ internal static class FlowReader
             Redundancy = delivery.Redundancy,
             IsOrdered = delivery.IsOrdered,
             IsShared = delivery.IsShared,
-            OnFor = ReadSpell(map.Optional("on_for"), pattern),
-            OffFor = ReadSpell(map.Optional("off_for"), pattern),
+            OnFor = ReadPeriod(map.Optional("on_for"), pattern),
+            OffFor = ReadPeriod(map.Optional("off_for"), pattern),
         };
         flow = map.Optional("packet_size") is { } sizes ? flow with { PacketSizes = ReadSizes(sizes, pattern) } : flow;
         return WithTimes(map.Optional("link_load") is null ? flow : flow.WithLinkLoad(flow.Rate), map);
@@ -84,14 +84,14 @@ internal static class FlowReader
         return (int?)bytes;
     }
 
-    private static Duration ReadSpell(YamlValue? value, TrafficPattern? pattern)
+    private static Duration ReadPeriod(YamlValue? value, TrafficPattern? pattern)
     {
         if (pattern is not (null or TrafficPattern.OnOff))
         {
             value?.Error("only on-off traffic has spells", "add 'traffic: on-off', or remove the key");
         }
 
-        return value?.AsDuration(ScenarioLimits.MinPeriod, ScenarioLimits.Length) ?? TrafficSchedule.DefaultSpell;
+        return value?.AsDuration(ScenarioLimits.MinPeriod, ScenarioLimits.Length) ?? TrafficSchedule.DefaultPeriod;
     }
 
     // The file's times are on the timeline's clock, which starts before any traffic can.

@@ -16,9 +16,9 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
     /// <summary>Each packet has one of these sizes, at random.</summary>
     public IReadOnlyList<int> PacketSizes { get; init; } = [1400];
 
-    public Duration OnFor { get; init; } = TrafficSchedule.DefaultSpell;
+    public Duration OnFor { get; init; } = TrafficSchedule.DefaultPeriod;
 
-    public Duration OffFor { get; init; } = TrafficSchedule.DefaultSpell;
+    public Duration OffFor { get; init; } = TrafficSchedule.DefaultPeriod;
 
     public Duration? Deadline { get; init; }
 

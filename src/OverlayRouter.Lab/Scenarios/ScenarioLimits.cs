@@ -43,7 +43,7 @@ internal static class ScenarioLimits
 
     public static Duration MinLength => Duration.FromSeconds(1);
 
-    /// <summary>Of a simulation, of its warm-up, and of a spell of on/off traffic.</summary>
+    /// <summary>Of a simulation, of its warm-up, and of a period of on/off traffic.</summary>
     public static Duration Length => Duration.FromSeconds(3600);
 
     public static Duration Timeline => Duration.FromSeconds(1000 * 3600);

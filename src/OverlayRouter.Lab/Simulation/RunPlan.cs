@@ -25,7 +25,7 @@ internal sealed record RunPlan(Scenario Scenario, int Seed)
     public Instant TrafficEndOf(ScenarioFlow flow) => Instant.Min(TrafficEnd, TrafficStart + flow.StopAfter ?? TrafficEnd);
 }
 
-/// <summary>A plan being played, by a policy or by a yardstick.</summary>
+/// <summary>A plan being played, by a policy or by a baseline.</summary>
 internal interface IRun
 {
     /// <summary>Of all sources, in the scenario's order.</summary>

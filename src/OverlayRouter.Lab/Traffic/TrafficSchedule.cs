@@ -10,7 +10,7 @@ internal enum TrafficPattern
     /// <summary>30 bursts a second, each of 0.5 to 1.5 times the mean size.</summary>
     Video,
 
-    /// <summary>A constant rate for a spell, and then silence for a spell. The spells' lengths are exponential.</summary>
+    /// <summary>A constant rate for a period, and then silence for a period. The periods' lengths are exponential.</summary>
     OnOff,
 
     /// <summary>As much as a <see cref="WindowSender"/> can. It has no schedule.</summary>
@@ -22,13 +22,13 @@ internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, in
 {
     private const int FramesPerSecond = 30;
 
-    public static Duration DefaultSpell { get; } = Duration.FromSeconds(1);
+    public static Duration DefaultPeriod { get; } = Duration.FromSeconds(1);
 
-    /// <summary>The mean length of a spell of on/off traffic at <see cref="Rate"/>.</summary>
-    public Duration OnFor { get; init; } = DefaultSpell;
+    /// <summary>The mean length of a period of on/off traffic at <see cref="Rate"/>.</summary>
+    public Duration OnFor { get; init; } = DefaultPeriod;
 
-    /// <summary>The mean length of the silence between two spells.</summary>
-    public Duration OffFor { get; init; } = DefaultSpell;
+    /// <summary>The mean length of the silence between two periods.</summary>
+    public Duration OffFor { get; init; } = DefaultPeriod;
 
     /// <summary>The time of every datagram since the start, without end. The same on every enumeration.</summary>
     public IEnumerable<Duration> SendTimes() => Pattern switch
@@ -65,10 +65,10 @@ internal sealed record TrafficSchedule(TrafficPattern Pattern, DataRate Rate, in
     private IEnumerable<Duration> OnOff()
     {
         var random = new Random(Seed);
-        var (silence, spellsEnd) = (Duration.Zero, random.NextExponential(OnFor));
+        var (silence, periodsEnd) = (Duration.Zero, random.NextExponential(OnFor));
         foreach (var time in Constant())
         {
-            for (; time > spellsEnd; spellsEnd += random.NextExponential(OnFor))
+            for (; time > periodsEnd; periodsEnd += random.NextExponential(OnFor))
             {
                 silence += random.NextExponential(OffFor);
             }

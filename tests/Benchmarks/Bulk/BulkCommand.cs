@@ -24,7 +24,7 @@ internal sealed class BulkCommand : TrialCommand
         new BondingTrial("satellite", LinkSets.Satellite),
         new BondingTrial("shallow", LinkSets.Shallow),
         new BondingTrial("jittery", LinkSets.Jittery),
-        new RivalTrial(),
+        new CrossTrafficTrial(),
         new FairnessTrial(),
     ];
 
@@ -48,8 +48,8 @@ internal sealed class BulkCommand : TrialCommand
             select (Trial: trial, Congestion: congestion);
         var runs = await RunEachAsync(report, [.. turns], turn => $"{turn.Trial.Name}, {turn.Congestion}", async (turn, newBed) =>
         {
-            var runner = new HeatRunner(settings, turn.Congestion, newBed);
-            return new BulkResult(turn.Trial.Name, turn.Congestion, await turn.Trial.RunAsync(runner), runner.Heats);
+            var runner = new BulkRunner(settings, turn.Congestion, newBed);
+            return new BulkResult(turn.Trial.Name, turn.Congestion, await turn.Trial.RunAsync(runner), runner.Runs);
         });
         report.Trials.AddRange(runs.Select(run => run.Result));
         return report;

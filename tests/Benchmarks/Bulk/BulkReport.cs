@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using OverlayRouter.Benchmarks.Trials;
 using OverlayRouter.Lab.Reports;
 using Spectre.Console;
@@ -5,7 +6,10 @@ using Spectre.Console;
 namespace OverlayRouter.Benchmarks.Bulk;
 
 internal sealed record BulkResult(
-    string Name, string Congestion, IReadOnlyList<Figure> Figures, IReadOnlyList<HeatConditions> Heats);
+    string Name,
+    string Congestion,
+    IReadOnlyList<Figure> Figures,
+    [property: JsonPropertyName("heats")] IReadOnlyList<BulkRunConditions> Runs);
 
 /// <summary>Each trial's figures and verdicts, for each congestion control.</summary>
 internal sealed class BulkReport(TrialSettings settings) : TrialReport(settings)
@@ -16,8 +20,8 @@ internal sealed class BulkReport(TrialSettings settings) : TrialReport(settings)
 
     protected override IEnumerable<(string Name, RunConditions Conditions)> Runs =>
         from trial in Trials
-        from heat in trial.Heats
-        select ($"{trial.Name}, {trial.Congestion} ({string.Join(", ", heat.Links)})", heat.Conditions);
+        from run in trial.Runs
+        select ($"{trial.Name}, {trial.Congestion} ({string.Join(", ", run.Links)})", run.Conditions);
 
     protected override void PrintFigures(TextWriter writer)
     {

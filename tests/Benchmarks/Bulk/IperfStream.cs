@@ -8,9 +8,9 @@ internal sealed record Transfer(double Megabits, double? RetransmittedPercent);
 
 /// <summary>
 /// One TCP stream from iperf3 to iperf3. The counts are the two kernels' own, because iperf3 times its intervals from whenever
-/// it got connected, and all streams of a heat must be counted over the same span.
+/// it got connected, and all streams of a run must be counted over the same span.
 /// </summary>
-internal sealed class IperfStream(Course course, NetworkNamespace from, NetworkNamespace to, string address, int port)
+internal sealed class IperfStream(Topology topology, NetworkNamespace from, NetworkNamespace to, string address, int port)
 {
     /// <summary>Linux's default of 4 MiB for a sender would limit a stream on the longest links.</summary>
     private const string BufferLimits = "4096 131072 33554432";
@@ -22,17 +22,17 @@ internal sealed class IperfStream(Course course, NetworkNamespace from, NetworkN
     {
         await from.SetAsync("net/ipv4/tcp_wmem", BufferLimits);
         await to.SetAsync("net/ipv4/tcp_rmem", BufferLimits);
-        var server = course.Bed.Spawn(to, $"iperf3 --server --port {port} --interval 0 --forceflush".Split(' '));
+        var server = topology.Bed.Spawn(to, $"iperf3 --server --port {port} --interval 0 --forceflush".Split(' '));
         await server.WaitForLineAsync("Server listening");
 
-        await course.WaitUntilAsync(start);
+        await topology.WaitUntilAsync(start);
         var options = $"--port {port} --interval 0 --congestion {congestion} --time {(end - start).Seconds + SpareSeconds:0}";
-        course.Bed.Spawn(from, $"iperf3 --client {address} {options}".Split(' '));
-        var before = await CountAsync(course.Plan.CountFrom);
+        topology.Bed.Spawn(from, $"iperf3 --client {address} {options}".Split(' '));
+        var before = await CountAsync(topology.Plan.CountFrom);
         var after = await CountAsync(countUntil);
 
         // The receiver's end resets the connection. The sender's would leave a whole socket buffer still to be sent.
-        await course.WaitUntilAsync(end);
+        await topology.WaitUntilAsync(end);
         await server.StopAsync("KILL");
         var sent = after.Sent - before.Sent;
         return new Transfer(
@@ -48,7 +48,7 @@ internal sealed class IperfStream(Course course, NetworkNamespace from, NetworkN
 
     private async Task<(Instant At, long Received, long Sent, long Resent)> CountAsync(Instant planned)
     {
-        await course.WaitUntilAsync(planned);
+        await topology.WaitUntilAsync(planned);
         var receiver = await DescribeAsync(to, "sport");
         var at = Clock.Now;
         var sender = await DescribeAsync(from, "dport");

@@ -24,7 +24,7 @@ internal sealed class DelayCommand : TrialCommand
         var runs = await RunEachAsync(report, Plan(parsed, report), each => each.Trial.Name, async (each, newBed) =>
         {
             using var bed = newBed();
-            return await RealRun.MeasureAsync(await Course.BuildAsync(bed, each.Plan, each.Trial.Links));
+            return await RealRun.MeasureAsync(await Topology.BuildAsync(bed, each.Plan, each.Trial.Links));
         });
 
         // Only now, because a simulation takes a whole core.

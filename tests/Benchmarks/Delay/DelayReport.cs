@@ -40,11 +40,11 @@ internal sealed class DelayReport(TrialSettings settings) : TrialReport(settings
         {
             foreach (var (row, figure) in trial.Figures.Index())
             {
-                var format = figure.Gauge.Format;
+                var format = figure.Metric.Format;
                 table.AddRow(
                     row == 0 ? trial.Name : "",
                     row == 0 || figure.Flow != trial.Figures[row - 1].Flow ? Markup.Escape(figure.Flow) : "",
-                    figure.Gauge.Title,
+                    figure.Metric.Title,
                     Show(figure.Real, format),
                     Show(figure.Simulated, format),
                     Show(figure.Difference, $"+{format};-{format};{format}"),

@@ -13,29 +13,29 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
     /// <summary>What the sending node dropped, by reason.</summary>
     public required IReadOnlyDictionary<string, double> Drops { get; init; }
 
-    public static async Task<RealRun> MeasureAsync(Course course)
+    public static async Task<RealRun> MeasureAsync(Topology topology)
     {
         var playing = Task.WhenAll(
-            course.Source.Flows.Select((_, flow) => Playback.RunAsync(course, flow, course.Branch, course.Hub)));
-        var scraping = ScrapeAsync(course);
-        var watching = MachineWatch.RunAsync(course);
+            topology.Source.Flows.Select((_, flow) => Playback.RunAsync(topology, flow, topology.Branch, topology.Hub)));
+        var scraping = ScrapeAsync(topology);
+        var watching = MachineMonitor.RunAsync(topology);
         await Task.WhenAll(playing, scraping, watching);
         var (flows, scrapes, machine) = (await playing, await scraping, await watching);
-        var (last, truth) = (await course.Branch.Node.ScrapeAsync(), await course.Wiring.StopAsync());
+        var (last, truth) = (await topology.Branch.Node.ScrapeAsync(), await topology.Wiring.StopAsync());
 
         var tunnels =
-            from index in course.Source.Tunnels
-            let name = course.Plan.Scenario.Tunnels[index].Name
+            from index in topology.Source.Tunnels
+            let name = topology.Plan.Scenario.Tunnels[index].Name
             select new TunnelDelay(name, scrapes.Average(scrape => ReportedMs(scrape, name)), truth?.TunnelDelaysMs[index]);
-        var outcomes = flows.Select((flow, index) => flow.Outcome with { ExtraShare = ExtraShare(course, index, last) });
+        var outcomes = flows.Select((flow, index) => flow.Outcome with { ExtraShare = ExtraShare(topology, index, last) });
         return new RealRun([.. outcomes], [.. tunnels], machine.Conclude(flows, truth)) { Drops = last.AllDrops() };
     }
 
-    private static double? ExtraShare(Course course, int flow, Scrape last)
+    private static double? ExtraShare(Topology topology, int flow, Scrape last)
     {
-        var series = $$"""overlay_flow_extra_bytes_total{peer="hub",flow="{{course.Source.Flows[flow].Name}}"}""";
+        var series = $$"""overlay_flow_extra_bytes_total{peer="hub",flow="{{topology.Source.Flows[flow].Name}}"}""";
         return last.Series.TryGetValue(series, out var bytes)
-            ? bytes / course.Plan.Packets(source: 0, flow).Sum(packet => (long)packet.Bytes)
+            ? bytes / topology.Plan.Packets(source: 0, flow).Sum(packet => (long)packet.Bytes)
             : null;
     }
 
@@ -45,13 +45,13 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
         return scrape.Series.TryGetValue(series, out var seconds) && double.IsFinite(seconds) ? seconds * 1e3 : null;
     }
 
-    private static async Task<List<Scrape>> ScrapeAsync(Course course)
+    private static async Task<List<Scrape>> ScrapeAsync(Topology topology)
     {
         var scrapes = new List<Scrape>();
-        foreach (var time in course.Ticks(ScrapeInterval))
+        foreach (var time in topology.Ticks(ScrapeInterval))
         {
-            await course.WaitUntilAsync(time);
-            scrapes.Add(await course.Branch.Node.ScrapeAsync());
+            await topology.WaitUntilAsync(time);
+            scrapes.Add(await topology.Branch.Node.ScrapeAsync());
         }
 
         return scrapes;

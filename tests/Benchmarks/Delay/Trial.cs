@@ -5,35 +5,35 @@ using OverlayRouter.Lab.Scenarios;
 namespace OverlayRouter.Benchmarks.Delay;
 
 /// <summary>A reference scenario with one source, what makes its links, and the most that some of its figures may be.</summary>
-internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, double AtMost)> Targets)
+internal sealed record Trial(string Name, params IReadOnlyList<(FlowMetric Metric, double AtMost)> Targets)
 {
     /// <summary>What a flow with a deadline must keep to on any links. 10% is the default <c>redundancy</c>.</summary>
-    private static readonly (Gauge, double)[] RescueLimits = [(Gauge.Doubled, 0), (Gauge.Extra, 10)];
+    private static readonly (FlowMetric, double)[] RescueLimits = [(FlowMetric.Doubled, 0), (FlowMetric.Extra, 10)];
 
     public static IReadOnlyList<Trial> All { get; } =
     [
         new("light"),
         new("spill"),
         new("spill-slack"),
-        new("video", (Gauge.Mean, 27), (Gauge.Tail, 42)),
-        new("step", (Gauge.LateWhileSlow, 0.3)),
-        new("blackout", (Gauge.LostToBlackout, 100)),
-        new("lte-3", (Gauge.Mean, 38), (Gauge.Tail, 130), (Gauge.Late, 0.8)),
+        new("video", (FlowMetric.Mean, 27), (FlowMetric.Tail, 42)),
+        new("step", (FlowMetric.LateWhileSlow, 0.3)),
+        new("blackout", (FlowMetric.LostToBlackout, 100)),
+        new("lte-3", (FlowMetric.Mean, 38), (FlowMetric.Tail, 130), (FlowMetric.Late, 0.8)),
         new("heavy-doubled") { Reference = "heavy", Adapt = DoubleRates },
         new("spill-tbf") { Reference = "spill", Links = new KernelLinks() },
         new("video-tbf") { Reference = "video", Links = new KernelLinks() },
-        new("blackout-deadline", [(Gauge.MissedAcrossBlackouts, 0), .. RescueLimits])
+        new("blackout-deadline", [(FlowMetric.MissedAcrossBlackouts, 0), .. RescueLimits])
         {
             Reference = "blackout",
             HasDeadline = true,
         },
-        new("lossy-deadline", [(Gauge.Late, 0.05), .. RescueLimits])
+        new("lossy-deadline", [(FlowMetric.Late, 0.05), .. RescueLimits])
         {
             Reference = "blackout",
             Adapt = LoseSteadily,
             HasDeadline = true,
         },
-        new("lte-3-deadline", [(Gauge.Late, 0.1), .. RescueLimits]) { Reference = "lte-3", HasDeadline = true },
+        new("lte-3-deadline", [(FlowMetric.Late, 0.1), .. RescueLimits]) { Reference = "lte-3", HasDeadline = true },
     ];
 
     /// <summary>Whether the nodes are told that a late packet is worthless.</summary>
@@ -41,7 +41,7 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
 
     public ILinks Links { get; private init; } = new EmulatedLinks();
 
-    public IEnumerable<Gauge> Gauges => Gauge.Usual.Union(Targets.Select(target => target.Gauge));
+    public IEnumerable<FlowMetric> FlowMetrics => FlowMetric.Usual.Union(Targets.Select(target => target.Metric));
 
     private string Reference { get; init; } = Name;
 
@@ -53,8 +53,8 @@ internal sealed record Trial(string Name, params IReadOnlyList<(Gauge Gauge, dou
         return loaded.IsValid ? loaded with { Value = Adapt(Offer(loaded.Value)) } : loaded;
     }
 
-    public double? TargetFor(Gauge gauge) =>
-        Targets.Where(target => target.Gauge == gauge).Min(target => (double?)target.AtMost);
+    public double? TargetFor(FlowMetric metric) =>
+        Targets.Where(target => target.Metric == metric).Min(target => (double?)target.AtMost);
 
     /// <summary>Other tools were measured with the load as the application's rate, so here too the headers come on top.</summary>
     private Scenario Offer(Scenario scenario)

@@ -7,9 +7,9 @@ namespace OverlayRouter.Benchmarks.Delay;
 
 /// <summary>One figure of a real run, the simulator's, and any target.</summary>
 internal sealed record Comparison(
-    string Flow, [property: JsonIgnore] Gauge Gauge, double? Real, double? Simulated, double? AtMost)
+    string Flow, [property: JsonIgnore] FlowMetric Metric, double? Real, double? Simulated, double? AtMost)
 {
-    public string Figure => Gauge.Key;
+    public string Figure => Metric.Key;
 
     public double? Difference => Real - Simulated;
 
@@ -29,13 +29,13 @@ internal sealed record TrialResult(
         var simulated = new SimulationRun(model, PolicyKind.PocT).Finish().Sources.Single().Flows;
         var figures =
             from flow in plan.Scenario.Sources.Single().Flows.Index()
-            from gauge in trial.Gauges
+            from metric in trial.FlowMetrics
             select new Comparison(
                 flow.Item.Name,
-                gauge,
-                gauge.Read(real.Flows[flow.Index]),
-                gauge.Read(Outcome.Of(model, simulated[flow.Index])),
-                trial.TargetFor(gauge));
+                metric,
+                metric.Read(real.Flows[flow.Index]),
+                metric.Read(Outcome.Of(model, simulated[flow.Index])),
+                trial.TargetFor(metric));
         return new TrialResult(trial.Name, [.. figures], real.Tunnels, real.Drops, real.Conditions);
     }
 }

@@ -49,7 +49,7 @@ internal sealed class SoakCommand : BenchmarkCommand
     private static async Task SoakAsync(Testbed bed, TimeSpan length, int seed, List<Verdict> verdicts)
     {
         var site = await SoakSite.StartAsync(bed);
-        NodeWatch[] watches = [new("branch", site.Pair.Branch), new("hub", site.Pair.Hub)];
+        NodeMonitor[] monitors = [new("branch", site.Pair.Branch), new("hub", site.Pair.Hub)];
         var random = new Random(seed);
         var faults = new Faults(site, random);
         using (var load = await Load.StartAsync(site))
@@ -59,7 +59,7 @@ internal sealed class SoakCommand : BenchmarkCommand
                 var change = await faults.StepAsync();
                 await load.ReplaceClientAsync();
                 await Task.Delay(random.Next(500, 3000), Wait.Cancellation);
-                var samples = string.Join("; ", watches.Select(watch => watch.Sample()));
+                var samples = string.Join("; ", monitors.Select(monitor => monitor.Sample()));
                 Console.Error.WriteLine($"{clock.Elapsed:hh\\:mm\\:ss}  {change,-36} {samples}");
             }
 
@@ -69,9 +69,9 @@ internal sealed class SoakCommand : BenchmarkCommand
         }
 
         verdicts.Add(await Load.JudgeFlowAsync(site));
-        foreach (var watch in watches)
+        foreach (var monitor in monitors)
         {
-            verdicts.AddRange(watch.JudgeMemory(), await watch.JudgeDescriptorsAsync(), watch.JudgeLog());
+            verdicts.AddRange(monitor.JudgeMemory(), await monitor.JudgeDescriptorsAsync(), monitor.JudgeLog());
         }
     }
 }

@@ -27,13 +27,13 @@ internal sealed class Report(Results results, IReadOnlyDictionary<string, string
         Repeats = repeats,
         Seconds = seconds,
         Cores = Environment.ProcessorCount,
-        Contenders = results.Contenders.Select(contender => new
+        Contenders = results.Subjects.Select(subject => new
         {
-            contender.Name,
-            Version = versions[contender.Name],
-            Figures = results.Figures.Where(figure => results.Values(contender, figure).Count > 0).ToDictionary(
+            subject.Name,
+            Version = versions[subject.Name],
+            Figures = results.Figures.Where(figure => results.Values(subject, figure).Count > 0).ToDictionary(
                 figure => figure.Key,
-                figure => new { Median = results.Median(contender, figure), Values = results.Values(contender, figure) }),
+                figure => new { Median = results.Median(subject, figure), Values = results.Values(subject, figure) }),
         }),
         Targets = Targets.Judge(results),
         results.Failures,
@@ -48,10 +48,10 @@ internal sealed class Report(Results results, IReadOnlyDictionary<string, string
 
     private Table FigureTable()
     {
-        var table = Output.Table("", results.Contenders.Select(contender => contender.Name));
+        var table = Output.Table("", results.Subjects.Select(subject => subject.Name));
         foreach (var figure in results.Figures)
         {
-            table.AddRow([figure.Title, .. results.Contenders.Select(each => Cell(figure, results.SampleOf(each, figure)))]);
+            table.AddRow([figure.Title, .. results.Subjects.Select(each => Cell(figure, results.SampleOf(each, figure)))]);
         }
 
         return table;
@@ -63,7 +63,7 @@ internal sealed class Report(Results results, IReadOnlyDictionary<string, string
         foreach (var verdict in Targets.Judge(results))
         {
             table.AddRow(
-                $"{verdict.Contender}: {verdict.What}",
+                $"{verdict.Subject}: {verdict.What}",
                 $"{verdict.Value:0.00#}",
                 verdict.AtLeast is { } least ? $"≥ {least}" : $"≤ {verdict.AtMost}",
                 verdict.Met ? "met" : "[red]missed[/]");

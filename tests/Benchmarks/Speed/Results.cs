@@ -1,13 +1,13 @@
-using OverlayRouter.Benchmarks.Speed.Contenders;
+using OverlayRouter.Benchmarks.Speed.Subjects;
 
 namespace OverlayRouter.Benchmarks.Speed;
 
 /// <summary>Every reading of a run.</summary>
-internal sealed class Results(IReadOnlyList<IContender> contenders)
+internal sealed class Results(IReadOnlyList<ISubject> subjects)
 {
-    private readonly List<(IContender Contender, int Round, Figure Figure, double Value)> _readings = [];
+    private readonly List<(ISubject Subject, int Round, Figure Figure, double Value)> _readings = [];
 
-    public IReadOnlyList<IContender> Contenders => contenders;
+    public IReadOnlyList<ISubject> Subjects => subjects;
 
     public List<string> Failures { get; } = [];
 
@@ -15,8 +15,8 @@ internal sealed class Results(IReadOnlyList<IContender> contenders)
     public IEnumerable<Figure> Figures => _readings.Select(reading => reading.Figure).Distinct();
 
     /// <summary>Leaves out a cost for each packet when no packet arrived.</summary>
-    public void Add(IContender contender, int round, params IEnumerable<Reading> readings) => _readings.AddRange(
-        readings.Where(each => double.IsFinite(each.Value)).Select(each => (contender, round, each.Figure, each.Value)));
+    public void Add(ISubject subject, int round, params IEnumerable<Reading> readings) => _readings.AddRange(
+        readings.Where(each => double.IsFinite(each.Value)).Select(each => (subject, round, each.Figure, each.Value)));
 
     /// <summary>Takes the bare link's delay in a round from each tunnel's in the same round.</summary>
     public void DeriveAddedDelay(int round)
@@ -26,25 +26,25 @@ internal sealed class Results(IReadOnlyList<IContender> contenders)
         _readings.InsertRange(
             place,
             from bare in delays
-            where bare.Contender is BareLink
+            where bare.Subject is BareLink
             from tunnel in delays
-            where tunnel.Contender is not BareLink
-            select (tunnel.Contender, round, Figure.AddedDelay, tunnel.Value - bare.Value));
+            where tunnel.Subject is not BareLink
+            select (tunnel.Subject, round, Figure.AddedDelay, tunnel.Value - bare.Value));
     }
 
     /// <summary>One value for each round that gave one.</summary>
-    public IReadOnlyList<double> Values(IContender contender, Figure figure) =>
+    public IReadOnlyList<double> Values(ISubject subject, Figure figure) =>
     [
         .. from reading in _readings
-           where reading.Contender == contender && reading.Figure == figure
+           where reading.Subject == subject && reading.Figure == figure
            orderby reading.Round
            select reading.Value,
     ];
 
-    public Sample? SampleOf(IContender contender, Figure figure) =>
-        Values(contender, figure) is [_, ..] values ? new Sample(values) : null;
+    public Sample? SampleOf(ISubject subject, Figure figure) =>
+        Values(subject, figure) is [_, ..] values ? new Sample(values) : null;
 
-    public double? Median(IContender contender, Figure figure) => SampleOf(contender, figure)?.Median;
+    public double? Median(ISubject subject, Figure figure) => SampleOf(subject, figure)?.Median;
 }
 
 /// <summary>One or more values of one quantity.</summary>

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OverlayRouter.Benchmarks.Speed.Contenders;
+using OverlayRouter.Benchmarks.Speed.Subjects;
 
 namespace OverlayRouter.Benchmarks.Speed;
 
@@ -8,14 +8,14 @@ internal sealed class SpeedCommand : BenchmarkCommand
 {
     private const string OurName = "overlay-router";
 
-    private static readonly IContender[] Others = [new Nebula(), new WireGuardGo(), new Fastd(), new BareLink()];
+    private static readonly ISubject[] Others = [new Nebula(), new WireGuardGo(), new Fastd(), new BareLink()];
 
     private readonly Option<int> _repeats = Count("--repeats", "How many turns each contender has", 5, most: 100);
 
     // iperf3 must end within the patience that the rig has for any program.
     private readonly Option<int> _seconds = Count("--seconds", "The length of each measurement", 2, most: 20);
 
-    private readonly Option<string[]> _only = Names("--only", [OurName, .. Others.Select(contender => contender.Name)]);
+    private readonly Option<string[]> _only = Names("--only", [OurName, .. Others.Select(subject => subject.Name)]);
 
     private readonly Option<string[]> _measures =
         Names("--measures", [.. Enum.GetNames<Measure>().Select(name => name.ToLowerInvariant())]);
@@ -43,21 +43,21 @@ internal sealed class SpeedCommand : BenchmarkCommand
         await using var json = parsed.GetValue(_json)?.CreateText();
         var (repeats, seconds) = (parsed.GetValue(_repeats), parsed.GetValue(_seconds));
         Measure[] measures = [.. parsed.GetRequiredValue(_measures).Select(name => Enum.Parse<Measure>(name, ignoreCase: true))];
-        var contenders = ChooseContenders(parsed, needsBareLink: measures.Contains(Measure.Delay));
+        var subjects = ChooseSubjects(parsed, needsBareLink: measures.Contains(Measure.Delay));
         var versions = new Dictionary<string, string>();
-        foreach (var contender in contenders)
+        foreach (var subject in subjects)
         {
-            versions[contender.Name] = await contender.VersionAsync();
+            versions[subject.Name] = await subject.VersionAsync();
         }
 
-        var results = await new Tournament(contenders, measures, TimeSpan.FromSeconds(seconds)).RunAsync(repeats);
+        var results = await new SpeedRunner(subjects, measures, TimeSpan.FromSeconds(seconds)).RunAsync(repeats);
         var report = new Report(results, versions, repeats, seconds);
         report.Print(Console.Out);
         report.WriteJson(json ?? TextWriter.Null);
         return results.Failures.Count == 0 ? 0 : 1;
     }
 
-    private IContender[] ChooseContenders(ParseResult parsed, bool needsBareLink)
+    private ISubject[] ChooseSubjects(ParseResult parsed, bool needsBareLink)
     {
         var names = parsed.GetRequiredValue(_only);
         var binaries = parsed.GetValue(_binaries) is [_, ..] given ? given : [new FileInfo(NodeProcess.Binary)];

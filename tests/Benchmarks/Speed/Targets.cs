@@ -1,9 +1,11 @@
-using OverlayRouter.Benchmarks.Speed.Contenders;
+using System.Text.Json.Serialization;
+using OverlayRouter.Benchmarks.Speed.Subjects;
 
 namespace OverlayRouter.Benchmarks.Speed;
 
 /// <summary>How one build stands against one target. Only one of the bounds is set.</summary>
-internal sealed record Verdict(string Contender, string What, double Value, double? AtLeast, double? AtMost)
+internal sealed record Verdict(
+    [property: JsonPropertyName("contender")] string Subject, string What, double Value, double? AtLeast, double? AtMost)
 {
     public bool Met => !(Value < AtLeast || Value > AtMost);
 }
@@ -12,11 +14,11 @@ internal sealed record Verdict(string Contender, string What, double Value, doub
 internal static class Targets
 {
     public static IEnumerable<Verdict> Judge(Results results) =>
-        results.Contenders.OfType<OverlayRouterBuild>().SelectMany(build => Judge(results, build)).OfType<Verdict>();
+        results.Subjects.OfType<OverlayRouterBuild>().SelectMany(build => Judge(results, build)).OfType<Verdict>();
 
     private static IEnumerable<Verdict?> Judge(Results results, OverlayRouterBuild build)
     {
-        var peers = results.Contenders.OfType<IPeer>();
+        var peers = results.Subjects.OfType<IPeer>();
         return
         [
             Against(Highest(Figure.Throughput), Figure.Throughput, "TCP", atLeast: 5),

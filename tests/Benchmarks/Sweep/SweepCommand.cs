@@ -21,38 +21,38 @@ internal sealed class SweepCommand : Command
         SetAction(parsed => Print(Hold(parsed.GetValue(_seed), parsed.GetValue(_networks))));
     }
 
-    private static Contest[] Hold(int firstSeed, int count)
+    private static PolicyComparison[] Hold(int firstSeed, int count)
     {
-        var (contests, done) = (new Contest[count], 0);
+        var (comparisons, done) = (new PolicyComparison[count], 0);
         Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
         {
-            contests[index] = Contest.Hold(firstSeed + index);
+            comparisons[index] = PolicyComparison.Hold(firstSeed + index);
             Console.Error.Write($"\r{Interlocked.Increment(ref done)} of {count}");
         });
         Console.Error.WriteLine();
-        return contests;
+        return comparisons;
     }
 
-    private static void Print(Contest[] contests)
+    private static void Print(PolicyComparison[] comparisons)
     {
         var table = Output.Table(
             "seed", "missed", "target", "poc-t: mean / 99th, loss", "best other", "links: Mbit/s, ms, jitter, loss");
-        foreach (var contest in contests.Where(contest => !contest.IsTailMet || !contest.IsTargetMet))
+        foreach (var comparison in comparisons.Where(comparison => !comparison.IsTailMet || !comparison.IsTargetMet))
         {
             table.AddRow(
-                $"{contest.Seed}",
-                contest.IsTailMet ? "target" : contest.IsTargetMet ? "tail" : "both",
-                $"{contest.Target:0.0}",
-                Describe(contest.PocT),
-                $"{contest.Rival.Policy}: {Describe(contest.Rival)}",
-                string.Join('\n', contest.Network.Underlay.Links.Select(link => Describe(link.Forward))));
+                $"{comparison.Seed}",
+                comparison.IsTailMet ? "target" : comparison.IsTargetMet ? "tail" : "both",
+                $"{comparison.Target:0.0}",
+                Describe(comparison.PocT),
+                $"{comparison.BestOther.Policy}: {Describe(comparison.BestOther)}",
+                string.Join('\n', comparison.Network.Underlay.Links.Select(link => Describe(link.Forward))));
         }
 
         Output.ConsoleFor(Console.Out).Write(table);
-        var ratios = contests.Select(contest => contest.TailRatio).Order().ToList();
-        Console.WriteLine($"Tail within 5% of the best other's: {contests.Count(each => each.IsTailMet)} of {ratios.Count}");
+        var ratios = comparisons.Select(comparison => comparison.TailRatio).Order().ToList();
+        Console.WriteLine($"Tail within 5% of the best other's: {comparisons.Count(each => each.IsTailMet)} of {ratios.Count}");
         Console.WriteLine($"Median ratio of the two: {ratios[ratios.Count / 2]:0.00}");
-        Console.WriteLine($"Target met within 5%: {contests.Count(each => each.IsTargetMet)} of {ratios.Count}");
+        Console.WriteLine($"Target met within 5%: {comparisons.Count(each => each.IsTargetMet)} of {ratios.Count}");
     }
 
     private static string Describe(Outcome outcome) => $"{outcome.Mean:0.0} / {outcome.Tail:0.0}, {outcome.Loss * 100:0.00}%";

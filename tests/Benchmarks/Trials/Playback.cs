@@ -9,28 +9,28 @@ namespace OverlayRouter.Benchmarks.Trials;
 /// <summary>The planned packets of one flow, sent as UDP from an application on one site to one on the other.</summary>
 internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnlyList<Duration> SenderLateness)
 {
-    public static Task<Playback> RunAsync(Course course, int flow, IpSite from, IpSite to) =>
-        PlayAsync(course, flow, from, to, receiving: to);
+    public static Task<Playback> RunAsync(Topology topology, int flow, IpSite from, IpSite to) =>
+        PlayAsync(topology, flow, from, to, receiving: to);
 
     /// <summary>The other site sends each packet back, so the delays are round trips.</summary>
-    public static async Task<Playback> EchoAsync(Course course, int flow, IpSite from, IpSite to)
+    public static async Task<Playback> EchoAsync(Topology topology, int flow, IpSite from, IpSite to)
     {
-        var port = Course.PortOf(flow);
-        await course.Bed.Spawn(to.Host, "socat", "-d", "-d", "-u", $"UDP4-RECV:{port}", $"UDP4-SENDTO:{from.V4}:{port}")
+        var port = Topology.PortOf(flow);
+        await topology.Bed.Spawn(to.Host, "socat", "-d", "-d", "-u", $"UDP4-RECV:{port}", $"UDP4-SENDTO:{from.V4}:{port}")
             .WaitForLineAsync("starting data transfer loop");
-        return await PlayAsync(course, flow, from, to, receiving: from);
+        return await PlayAsync(topology, flow, from, to, receiving: from);
     }
 
-    private static async Task<Playback> PlayAsync(Course course, int flow, IpSite from, IpSite to, IpSite receiving)
+    private static async Task<Playback> PlayAsync(Topology topology, int flow, IpSite from, IpSite to, IpSite receiving)
     {
-        var packets = course.Plan.Packets(source: 0, flow).ToArray();
+        var packets = topology.Plan.Packets(source: 0, flow).ToArray();
         using var receiver = await receiving.Host.EnterAsync(() => new TrafficReceiver(EndpointAt(receiving)));
         using var socket = await from.Host.EnterAsync(
             () => new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp));
         socket.Connect(EndpointAt(to));
 
         var buffer = new byte[ushort.MaxValue];
-        var lateness = await Metronome.RunAsync([.. packets.Select(packet => course.When(packet.At))], (number, now) =>
+        var lateness = await Ticker.RunAsync([.. packets.Select(packet => topology.When(packet.At))], (number, now) =>
         {
             // Stamped with the real time, not the planned one: a sender that woke late is no delay of the network.
             var payload = buffer.AsSpan(0, packets[number].Bytes - Datagram.HeaderBytes);
@@ -38,15 +38,15 @@ internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnly
             socket.Send(payload);
         });
 
-        var patience = course.When(course.Plan.End) - Clock.Now;
+        var patience = topology.When(topology.Plan.End) - Clock.Now;
         var log = await receiver.FinishAsync(packets.Length, patience).WaitAsync(Wait.Cancellation);
-        var outcome = new Outcome(course.Plan, (first, end) => log.Sample(CountBefore(first), CountBefore(end)))
+        var outcome = new Outcome(topology.Plan, (first, end) => log.Sample(CountBefore(first), CountBefore(end)))
         {
             Doubled = log.Totals.Doubled,
         };
-        return new Playback(outcome, log.Totals, lateness[CountBefore(course.Plan.CountFrom)..]);
+        return new Playback(outcome, log.Totals, lateness[CountBefore(topology.Plan.CountFrom)..]);
 
-        IPEndPoint EndpointAt(IpSite site) => new(IPAddress.Parse(site.V4), Course.PortOf(flow));
+        IPEndPoint EndpointAt(IpSite site) => new(IPAddress.Parse(site.V4), Topology.PortOf(flow));
 
         int CountBefore(Instant time) => packets.Count(packet => packet.At < time);
     }

@@ -39,7 +39,7 @@ public sealed class SimulateCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task Tcp_fills_a_link_and_has_no_yardsticks()
+    public async Task Tcp_fills_a_link_and_has_no_baselines()
     {
         var file = _folder.Write("upload.yaml", Network + "sources: [{name: s, flows: [{name: f, traffic: tcp}]}]");
 

@@ -25,7 +25,7 @@ public sealed class ComparisonTests
         """;
 
     private readonly Comparison _comparison =
-        new("two", ScenarioText.Read(TwoSources), [Contender.Of(PolicyKind.PocT), Contender.Oracle, Contender.BestLink], [1, 2]);
+        new("two", ScenarioText.Read(TwoSources), [Scheme.Of(PolicyKind.PocT), Scheme.Oracle, Scheme.BestLink], [1, 2]);
 
     [Fact]
     public void Each_flow_of_each_source_gets_its_own_figures()
@@ -63,14 +63,14 @@ public sealed class ComparisonTests
     {
         var text = TwoSources.Replace("200B}", "200B, deadline: 5ms}").Replace("1000B}", "1000B, deadline: 80ms}");
 
-        var oracle = Run(_comparison with { Scenario = ScenarioText.Read(text), Contenders = [Contender.Oracle] }).Policies[0];
+        var oracle = Run(_comparison with { Scenario = ScenarioText.Read(text), Schemes = [Scheme.Oracle] }).Policies[0];
 
         Assert.Equal([1, 0, 0], oracle.Flows.Select(flow => flow.Figures.Average.Late));
         Assert.Equal(200, (oracle.Overall.Max.Late * oracle.Overall.Min.Sent)!.Value, tolerance: 0.01);
     }
 
     [Fact]
-    public void All_contenders_meet_the_same_traffic_and_each_seed_brings_other_traffic()
+    public void All_schemes_meet_the_same_traffic_and_each_seed_brings_other_traffic()
     {
         var sent = Run(_comparison).Policies.Select(row => (row.Overall.BySeed[0].Sent, row.Overall.BySeed[1].Sent));
 
@@ -79,7 +79,7 @@ public sealed class ComparisonTests
     }
 
     [Fact]
-    public void A_yardstick_pays_for_headers_and_a_policy_also_for_reports()
+    public void A_baseline_pays_for_headers_and_a_policy_also_for_reports()
     {
         var overhead = Run(_comparison).Policies.Select(row => row.Overall.Average.Overhead).ToList();
 

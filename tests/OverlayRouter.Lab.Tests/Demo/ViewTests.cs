@@ -32,8 +32,8 @@ public sealed class ViewTests
     public void The_live_picture_fits_a_small_terminal_below_the_introduction()
     {
         using var text = new StringWriter();
-        text.WriteLine(Wording.Introduction);
-        text.WriteLine(Wording.Invitation(new(IPAddress.Loopback, IPEndPoint.MaxPort)));
+        text.WriteLine(DemoText.Introduction);
+        text.WriteLine(DemoText.Invitation(new(IPAddress.Loopback, IPEndPoint.MaxPort)));
 
         Output.ConsoleFor(text).Write(LiveView.Render(Frame));
 

@@ -68,7 +68,7 @@ public sealed class ClaimTests
         var traffic = new PacketTraffic(layout, new Random(1));
         (traffic.InFlight[0], traffic.InFlight[1]) = (5, 2);
         int ChoiceAt(double secondPrice) =>
-            new TunnelRouter(new Vantage(traffic, 0, [1, secondPrice], 0, new Random(1))).Choose(layout.Entries[0]);
+            new TunnelRouter(new RouterInputs(traffic, 0, [1, secondPrice], 0, new Random(1))).Choose(layout.Entries[0]);
 
         Assert.Equal((1, 0), (ChoiceAt(2), ChoiceAt(3)));
     }

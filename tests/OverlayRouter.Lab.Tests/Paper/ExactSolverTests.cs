@@ -27,12 +27,12 @@ public sealed class ExactSolverTests
     [Fact]
     public void One_queue_follows_the_textbook_formula()
     {
-        var odds = Enumerable.Range(0, 6).Select(length => Math.Pow(0.5, length)).ToArray();
+        var weights = Enumerable.Range(0, 6).Select(length => Math.Pow(0.5, length)).ToArray();
 
         var result = Play(OneQueue + "studies: [{title: t, policy: optimum}]").Single();
 
-        AssertNear(odds.Select((p, length) => p * length).Sum() / odds.Sum(), result.MeanQueue, 1e-6);
-        AssertNear(odds[5] / odds.Sum(), result.Loss, 1e-6);
+        AssertNear(weights.Select((p, length) => p * length).Sum() / weights.Sum(), result.MeanQueue, 1e-6);
+        AssertNear(weights[5] / weights.Sum(), result.Loss, 1e-6);
     }
 
     [Fact]

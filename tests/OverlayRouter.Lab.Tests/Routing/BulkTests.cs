@@ -20,12 +20,12 @@ public sealed class BulkTests
     [InlineData("", ", buffer: 20ms")]
     public void An_upload_fills_every_link_in_order_and_a_call_beside_it_stays_quick(string target, string buffer)
     {
-        var story = new Story([.. Uneven.Select(link => link + buffer)], [Upload, Sparse + target]);
+        var run = new FinishedRun([.. Uneven.Select(link => link + buffer)], [Upload, Sparse + target]);
 
-        Assert.InRange(story.Megabits(0, from: 8), 74, 77);
-        Assert.Equal(0, story.Source.Flows[0].Reordered);
-        Assert.InRange(story.Tail(1), 10, 20);
-        Assert.Equal(0, story.Sample(1).Lost);
+        Assert.InRange(run.Megabits(0, from: 8), 74, 77);
+        Assert.Equal(0, run.Source.Flows[0].Reordered);
+        Assert.InRange(run.Tail(1), 10, 20);
+        Assert.Equal(0, run.Sample(1).Lost);
     }
 
     [Theory]
@@ -37,60 +37,60 @@ public sealed class BulkTests
     [InlineData(30, "rate: 10Mbit/s, delay: 10ms, jitter: 4ms, reorder: true",
         "rate: 20Mbit/s, delay: 30ms, jitter: 10ms, reorder: true")]
     public void An_upload_gets_nearly_the_sum_of_the_links(double sum, params string[] links) =>
-        Assert.InRange(new Story(links, [Upload], seconds: 60).Megabits(0, from: 20), sum * 0.88, sum);
+        Assert.InRange(new FinishedRun(links, [Upload], seconds: 60).Megabits(0, from: 20), sum * 0.88, sum);
 
     [Theory]
     [InlineData("rate: 20Mbit/s, delay: 5ms, loss: 2%")]
     [InlineData("rate: 1Mbit/s, delay: 300ms")]
     public void An_upload_leaves_out_a_link_that_would_only_slow_it(string link)
     {
-        var story = new Story(["rate: 20Mbit/s, delay: 20ms", link], [Upload], seconds: 30);
+        var run = new FinishedRun(["rate: 20Mbit/s, delay: 20ms", link], [Upload], seconds: 30);
 
-        Assert.InRange(story.Megabits(0, from: 14), 17.5, 25);
-        Assert.InRange(story.Mean(from: 14), 20, 60);
+        Assert.InRange(run.Megabits(0, from: 14), 17.5, 25);
+        Assert.InRange(run.Mean(from: 14), 20, 60);
     }
 
     [Fact]
     public void Connections_share_equally_whenever_they_start()
     {
-        var story = new Story(Uneven, [Upload, Upload + ", start: 2s", Upload + ", start: 4s"]);
+        var run = new FinishedRun(Uneven, [Upload, Upload + ", start: 2s", Upload + ", start: 4s"]);
 
-        Assert.All([0, 1, 2], flow => Assert.InRange(story.Megabits(flow, from: 12), 23, 27));
+        Assert.All([0, 1, 2], flow => Assert.InRange(run.Megabits(flow, from: 12), 23, 27));
     }
 
     [Fact]
     public void A_tighter_target_goes_first_and_leaves_an_eighth()
     {
-        var story = new Story(Uneven, [Upload, Upload + ", delay_target: 120ms"]);
+        var run = new FinishedRun(Uneven, [Upload, Upload + ", delay_target: 120ms"]);
 
-        Assert.InRange(story.Megabits(0, from: 12), 8.5, 13);
-        Assert.InRange(story.Megabits(1, from: 12), 62, 68);
+        Assert.InRange(run.Megabits(0, from: 12), 8.5, 13);
+        Assert.InRange(run.Megabits(1, from: 12), 62, 68);
     }
 
     [Fact]
     public void Bursts_that_pass_an_upload_do_not_put_it_out_of_order()
     {
-        var story = new Story(Uneven, [Upload, "traffic: video, rate: 6Mbit/s, delay_target: 25ms"]);
+        var run = new FinishedRun(Uneven, [Upload, "traffic: video, rate: 6Mbit/s, delay_target: 25ms"]);
 
-        Assert.Equal(0, story.Source.Flows[0].Reordered);
-        Assert.InRange(story.Megabits(0, from: 12), 60, 71);
-        Assert.InRange(story.Tail(1), 10, 42);
+        Assert.Equal(0, run.Source.Flows[0].Reordered);
+        Assert.InRange(run.Megabits(0, from: 12), 60, 71);
+        Assert.InRange(run.Tail(1), 10, 42);
     }
 
     [Fact]
     public void A_flood_is_dropped_in_the_node_and_harms_no_other_connection()
     {
-        var story = new Story(Uneven, ["rate: 120Mbit/s", Sparse], seconds: 6);
+        var run = new FinishedRun(Uneven, ["rate: 120Mbit/s", Sparse], seconds: 6);
 
-        Assert.InRange(story.Source.Dropped(DropReason.QueueFull), 1, story.Sample().Sent);
-        Assert.InRange(story.Tail(0), 500, 1200);
-        Assert.InRange(story.Tail(1), 10, 20);
-        Assert.Equal(0, story.Sample(1).Lost);
+        Assert.InRange(run.Source.Dropped(DropReason.QueueFull), 1, run.Sample().Sent);
+        Assert.InRange(run.Tail(0), 500, 1200);
+        Assert.InRange(run.Tail(1), 10, 20);
+        Assert.Equal(0, run.Sample(1).Lost);
     }
 
     [Fact]
     public void An_upload_does_not_open_a_metered_link() =>
-        Assert.InRange(new Story(Uneven, [Upload], metered: "c").ShareOf(2), 0, 0.02);
+        Assert.InRange(new FinishedRun(Uneven, [Upload], metered: "c").ShareOf(2), 0, 0.02);
 
     [Fact]
     public void An_upload_holds_its_share_against_foreign_TCP_and_shortens_the_queue_again_afterwards()
@@ -103,10 +103,10 @@ public sealed class BulkTests
               - {name: us, tunnels: ours, flows: [{name: upload, {{Upload}}}, {name: call, {{Sparse}}}]}
               - {name: them, tunnels: theirs, flows: [{name: upload, {{Upload}}, start: 8s, stop: 58s}]}
             """);
-        var story = new Story(
+        var run = new FinishedRun(
             new SimulationRun(new RunPlan(scenario, 1), source => source == 0 ? PolicyKind.PocT : PolicyKind.Failover));
 
-        Assert.InRange(story.Megabits(0, from: 20, to: 60), 19.0 / 3, 19.0 * 2 / 3);
-        Assert.InRange(story.Tail(1, from: 68), 20, 30);
+        Assert.InRange(run.Megabits(0, from: 20, to: 60), 19.0 / 3, 19.0 * 2 / 3);
+        Assert.InRange(run.Tail(1, from: 68), 20, 30);
     }
 }

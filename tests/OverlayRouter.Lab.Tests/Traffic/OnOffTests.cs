@@ -6,7 +6,7 @@ namespace OverlayRouter.Lab.Tests.Traffic;
 public sealed class OnOffTests
 {
     [Fact]
-    public void Spells_and_silences_have_their_mean_lengths()
+    public void Periods_and_silences_have_their_mean_lengths()
     {
         var oneEachMs = new TrafficSchedule(TrafficPattern.OnOff, new DataRate(1_000_000), PayloadBytes: 1000);
         var schedule = oneEachMs with { OnFor = Ms(100), OffFor = Ms(300) };

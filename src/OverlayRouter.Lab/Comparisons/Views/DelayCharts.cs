@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Reports;
 
 namespace OverlayRouter.Lab.Comparisons.Views;
 
-/// <summary>Plots of all contenders side by side, for all traffic and then for each flow if there are several.</summary>
+/// <summary>Plots of all schemes side by side, for all traffic and then for each flow if there are several.</summary>
 internal static class DelayCharts
 {
     private static readonly Chart.Axis Slower = new("packets slower or lost (%)", "slower_or_lost_percent")
@@ -38,7 +38,7 @@ internal static class DelayCharts
     private static List<Chart.Series> Curves(ComparisonResult result, Func<RunHistory, IEnumerable<(double, double?)>> points) =>
     [
         .. result.Policies.Select(row =>
-            new Chart.Series(row.Policy, [.. points(row.History!)]) { IsReference = row.IsYardstick }),
+            new Chart.Series(row.Policy, [.. points(row.History!)]) { IsReference = row.IsBaseline }),
     ];
 
     private static IEnumerable<Subject> Subjects(ComparisonResult result)

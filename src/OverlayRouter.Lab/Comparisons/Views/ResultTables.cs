@@ -34,7 +34,7 @@ internal static class ResultTables
             yield return "Figures are averages over the seeds; ± is half the range between them.";
         }
 
-        yield return result.Policies.Any(row => row.IsYardstick)
+        yield return result.Policies.Any(row => row.IsBaseline)
             ? "oracle knows the future, and gives each packet its own earliest arrival."
             : "oracle and best-link are left out, because they cannot send tcp traffic.";
         foreach (var row in result.Policies.Where(row => row.Tunnels is not null))
@@ -50,7 +50,7 @@ internal static class ResultTables
         _ => $"a flow's deadline, or else {result.LateAfterMs} ms",
     };
 
-    private static string Caption(ContenderResult.FlowResult flow) =>
+    private static string Caption(SchemeResult.FlowResult flow) =>
         $"Flow {flow.Label}, with a target of {flow.DelayTargetMs} ms"
         + (flow.DeadlineMs is { } deadline ? $" and a deadline of {deadline} ms" : "");
 

@@ -4,8 +4,8 @@ using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Lab.Comparisons.Views;
 
-/// <summary>The plots of one contender, with a curve for each tunnel of a source.</summary>
-internal sealed class TunnelCharts(Scenario scenario, ContenderResult row)
+/// <summary>The plots of one scheme, with a curve for each tunnel of a source.</summary>
+internal sealed class TunnelCharts(Scenario scenario, SchemeResult row)
 {
     private readonly RunHistory _history = row.History!;
 
@@ -24,7 +24,7 @@ internal sealed class TunnelCharts(Scenario scenario, ContenderResult row)
         };
     });
 
-    /// <summary>None for a contender that has no prices.</summary>
+    /// <summary>None for a scheme that has no prices.</summary>
     public IEnumerable<Chart> PricesAndBudgets() => Enumerable.Range(0, _history.Readings[0].Flows.Count).SelectMany(flow => new[]
     {
         OfFlow(flow, "prices", new("price", "price"), snapshot => snapshot.Prices),

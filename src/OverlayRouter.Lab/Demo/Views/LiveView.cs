@@ -1,7 +1,7 @@
 using OverlayRouter.Control.Policies;
 using Spectre.Console;
 using Spectre.Console.Rendering;
-using static OverlayRouter.Lab.Demo.Views.Wording;
+using static OverlayRouter.Lab.Demo.Views.DemoText;
 
 namespace OverlayRouter.Lab.Demo.Views;
 

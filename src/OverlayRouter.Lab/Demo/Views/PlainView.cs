@@ -1,5 +1,5 @@
 using OverlayRouter.Control.Policies;
-using static OverlayRouter.Lab.Demo.Views.Wording;
+using static OverlayRouter.Lab.Demo.Views.DemoText;
 
 namespace OverlayRouter.Lab.Demo.Views;
 

@@ -1,6 +1,6 @@
 using OverlayRouter.Lab.Reports;
 using Spectre.Console;
-using static OverlayRouter.Lab.Demo.Views.Wording;
+using static OverlayRouter.Lab.Demo.Views.DemoText;
 
 namespace OverlayRouter.Lab.Demo.Views;
 

@@ -7,8 +7,8 @@ internal interface IFlowRouter
 {
     const int Refuse = -1;
 
-    /// <returns>One of the junction's queues, or at the source <see cref="Refuse"/>.</returns>
-    int Choose(Junction junction);
+    /// <returns>One of the node's queues, or at the source <see cref="Refuse"/>.</returns>
+    int Choose(FlowNode node);
 
     void OnStep(in Step step)
     {

@@ -29,8 +29,8 @@ internal sealed class PacketTraffic(Layout layout, Random random, double deadlin
     /// <summary>By tunnel.</summary>
     public int[] InFlight { get; } = new int[layout.Queues.Length];
 
-    /// <summary>By junction: the queue that its latest packet was sent to.</summary>
-    public int[] LatestHops { get; } = [.. layout.Junctions.Select(junction => junction.Queues[0])];
+    /// <summary>By node: the queue that its latest packet was sent to.</summary>
+    public int[] LatestHops { get; } = [.. layout.FlowNodes.Select(node => node.Queues[0])];
 
     /// <summary>By flow.</summary>
     public int[] Phases { get; } = new int[layout.OfFlow.Length];
@@ -71,16 +71,16 @@ internal sealed class PacketTraffic(Layout layout, Random random, double deadlin
 
     public void Pass(int from, in Packet packet)
     {
-        if (layout.Queues[from].Next is not { } junction)
+        if (layout.Queues[from].Next is not { } node)
         {
             Leave(layout.Queues[from].Flow, packet, isTimely: Now - packet.BornAt <= deadline);
             return;
         }
 
-        var next = junction.IsControlled ? Routers[junction.Flow].Choose(junction)
-            : _underlay == Discipline.Backpressure ? Shortest(junction)
-            : junction.Queues[junction.Routing.Draw(random)];
-        Join(LatestHops[junction.Index] = next, packet);
+        var next = node.IsControlled ? Routers[node.Flow].Choose(node)
+            : _underlay == Discipline.Backpressure ? Shortest(node)
+            : node.Queues[node.Routing.Draw(random)];
+        Join(LatestHops[node.Index] = next, packet);
     }
 
     public void EndStep(in Step step, double length)
@@ -128,10 +128,10 @@ internal sealed class PacketTraffic(Layout layout, Random random, double deadlin
         Routers[flow].OnLeft(packet, isTimely);
     }
 
-    private int Shortest(Junction junction)
+    private int Shortest(FlowNode node)
     {
-        var shortest = new Least(random);
-        foreach (var queue in junction.Queues)
+        var shortest = new ArgMin(random);
+        foreach (var queue in node.Queues)
         {
             shortest.Offer(queue, Lengths[queue]);
         }
@@ -141,7 +141,7 @@ internal sealed class PacketTraffic(Layout layout, Random random, double deadlin
 
     private int MostPressed(int link)
     {
-        var best = new Least(random);
+        var best = new ArgMin(random);
         foreach (var queue in layout.OfLink[link])
         {
             var after =

@@ -36,7 +36,7 @@ internal sealed class SlottedClock(PacketTraffic traffic, Random random) : ICloc
     }
 
     private int DrawCapacity(int index) =>
-        _network.Links[index] is var link && traffic.Layout.OfLink[index].Length > 0 && random.NextDouble() < link.UpOdds
+        _network.Links[index] is var link && traffic.Layout.OfLink[index].Length > 0 && random.NextDouble() < link.UpProbability
             ? link.Capacities[random.Next(link.Capacities.Count)]
             : 0;
 

@@ -10,7 +10,7 @@ internal sealed class UniformisedClock : IClock
     private readonly Flow[] _flows;
     private readonly int[] _links;
     private readonly double[] _flowRates;
-    private readonly Lottery _events;
+    private readonly DiscreteDistribution _events;
 
     public UniformisedClock(PacketTraffic traffic, Random random)
     {
@@ -19,7 +19,7 @@ internal sealed class UniformisedClock : IClock
         _links = [.. Enumerable.Range(0, links.Count).Where(link => layout.OfLink[link].Length > 0)];
         _flowRates =
             [.. _flows.Select(flow => flow.Phases.Max(phase => phase.Rate + (flow.Phases.Count > 1 ? 1 / phase.Lasts : 0)))];
-        _events = new Lottery([.. _flowRates, .. _links.Select(link => links[link].Rate)]);
+        _events = new DiscreteDistribution([.. _flowRates, .. _links.Select(link => links[link].Rate)]);
     }
 
     public void Step()

@@ -6,7 +6,7 @@ using OverlayRouter.Lab.Paper.Routers;
 namespace OverlayRouter.Lab.Paper.Exact;
 
 /// <summary>
-/// The yardstick for small networks: it knows every rate, and works on each flow's chain in place of simulating it.
+/// The baseline for small networks: it knows every rate, and works on each flow's chain in place of simulating it.
 /// </summary>
 internal sealed class ExactSolver(Layout layout, CancellationToken stop)
 {
@@ -21,15 +21,15 @@ internal sealed class ExactSolver(Layout layout, CancellationToken stop)
     public Tally Optimum(double dropCost) => Evaluate((chain, flow) =>
     {
         var table = Iterate(chain, flow, dropCost);
-        return (state, junction) => [table.Best(state, junction).Queue];
+        return (state, node) => [table.Best(state, node).Queue];
     });
 
     /// <summary>For flows whose tunnels share no queue, so that the queues tell each one's packets in flight.</summary>
     public Tally Obp() => Evaluate((chain, flow) =>
     {
         var along = layout.Entries[flow].Queues.ToDictionary(tunnel => tunnel, layout.Along);
-        return (state, junction) =>
-            [.. junction.Queues.GroupBy(tunnel => along[tunnel].Sum(queue => chain.Space.Length(state, queue)))
+        return (state, node) =>
+            [.. node.Queues.GroupBy(tunnel => along[tunnel].Sum(queue => chain.Space.Length(state, queue)))
                 .MinBy(tie => tie.Key)!];
     });
 
@@ -59,17 +59,17 @@ internal sealed class ExactSolver(Layout layout, CancellationToken stop)
     private static double Expected(ValueTable table, FlowChain.Move[] moves)
     {
         var sum = 0.0;
-        foreach (var (odds, state, into) in moves)
+        foreach (var (probability, state, into) in moves)
         {
             if (into is null or { IsControlled: true })
             {
-                sum += odds * (into is null ? table.Values[state] : table.Best(state, into).Value);
+                sum += probability * (into is null ? table.Values[state] : table.Best(state, into).Value);
                 continue;
             }
 
             for (var way = 0; way < into.Queues.Length; way++)
             {
-                sum += odds * into.Routing.OddsOf(way) * table.Joining(state, into.Queues[way]);
+                sum += probability * into.Routing.ProbabilityOf(way) * table.Joining(state, into.Queues[way]);
             }
         }
 
@@ -77,7 +77,7 @@ internal sealed class ExactSolver(Layout layout, CancellationToken stop)
     }
 
     /// <param name="policyFor">Gives the queues among which a packet is to choose at random.</param>
-    private Tally Evaluate(Func<FlowChain, int, Func<int, Junction, int[]>> policyFor)
+    private Tally Evaluate(Func<FlowChain, int, Func<int, FlowNode, int[]>> policyFor)
     {
         var tally = new Tally(layout) { Steps = 1, Time = 1 };
         foreach (var (flow, queues) in layout.OfFlow.Index())
@@ -86,51 +86,52 @@ internal sealed class ExactSolver(Layout layout, CancellationToken stop)
             var policy = policyFor(chain, flow);
             Edge[] edges =
                 [.. chain.Moves.SelectMany((moves, state) => moves.SelectMany(move => Edges(chain, state, move, policy)))];
-            var odds = Stationary(edges, chain.Space.Count);
+            var pi = Stationary(edges, chain.Space.Count);
             Array.ForEach(queues, queue =>
-                tally.Waiting[queue] = odds.Select((p, state) => p * chain.Space.Length(state, queue)).Sum());
+                tally.Waiting[queue] = pi.Select((p, state) => p * chain.Space.Length(state, queue)).Sum());
             tally.Arrived[flow] = layout.Network.Flows[flow].MeanRate;
-            tally.Lost[flow] = edges.Where(edge => edge.IsLoss).Sum(edge => odds[edge.From] * edge.Odds) * chain.StepsPerTime;
+            tally.Lost[flow] =
+                edges.Where(edge => edge.IsLoss).Sum(edge => pi[edge.From] * edge.Probability) * chain.StepsPerTime;
         }
 
         return tally;
     }
 
-    private static IEnumerable<Edge> Edges(FlowChain chain, int from, FlowChain.Move move, Func<int, Junction, int[]> policy)
+    private static IEnumerable<Edge> Edges(FlowChain chain, int from, FlowChain.Move move, Func<int, FlowNode, int[]> policy)
     {
-        if (move.Into is not { } junction)
+        if (move.Into is not { } node)
         {
-            return [new Edge(from, move.State, move.Odds, IsLoss: false)];
+            return [new Edge(from, move.State, move.Probability, IsLoss: false)];
         }
 
-        var queues = junction.IsControlled ? policy(move.State, junction) : junction.Queues;
+        var queues = node.IsControlled ? policy(move.State, node) : node.Queues;
         return queues.Select((queue, way) =>
         {
             var to = chain.Space.Longer(move.State, queue);
-            var odds = junction.IsControlled ? 1.0 / queues.Length : junction.Routing.OddsOf(way);
-            return new Edge(from, to, move.Odds * odds, IsLoss: to == move.State);
+            var probability = node.IsControlled ? 1.0 / queues.Length : node.Routing.ProbabilityOf(way);
+            return new Edge(from, to, move.Probability * probability, IsLoss: to == move.State);
         });
     }
 
     private double[] Stationary(Edge[] edges, int states)
     {
-        var (odds, next, sweeps) = (new double[states], new double[states], 0);
-        Array.Fill(odds, 1.0 / states);
+        var (pi, next, sweeps) = (new double[states], new double[states], 0);
+        Array.Fill(pi, 1.0 / states);
         do
         {
             ThrowIfOver(sweeps++, states);
             Array.Clear(next);
             foreach (var edge in edges)
             {
-                next[edge.To] += odds[edge.From] * edge.Odds;
+                next[edge.To] += pi[edge.From] * edge.Probability;
             }
 
-            (odds, next) = (next, odds);
-            TensorPrimitives.Subtract<double>(next, odds, next);
+            (pi, next) = (next, pi);
+            TensorPrimitives.Subtract<double>(next, pi, next);
         }
         while (TensorPrimitives.SumOfMagnitudes<double>(next) > Settled);
 
-        return odds;
+        return pi;
     }
 
     private void ThrowIfOver(int sweeps, int states)
@@ -143,5 +144,5 @@ internal sealed class ExactSolver(Layout layout, CancellationToken stop)
         }
     }
 
-    private readonly record struct Edge(int From, int To, double Odds, bool IsLoss);
+    private readonly record struct Edge(int From, int To, double Probability, bool IsLoss);
 }

@@ -13,13 +13,13 @@ internal sealed class FlowChain
     {
         Space = new StateSpace(layout, flow);
         var rates = Enumerable.Range(0, Space.Count).Select(state => RatesFrom(layout, flow, state).ToList()).ToList();
-        StepsPerTime = rates.Max(moves => moves.Sum(move => move.Odds)) * Laziness;
+        StepsPerTime = rates.Max(moves => moves.Sum(move => move.Probability)) * Laziness;
         Moves =
         [
             .. rates.Select((moves, state) => (Move[])
             [
-                .. moves.Select(move => move with { Odds = move.Odds / StepsPerTime }),
-                new Move(1 - (moves.Sum(move => move.Odds) / StepsPerTime), state, Into: null),
+                .. moves.Select(move => move with { Probability = move.Probability / StepsPerTime }),
+                new Move(1 - (moves.Sum(move => move.Probability) / StepsPerTime), state, Into: null),
             ]),
         ];
     }
@@ -44,11 +44,11 @@ internal sealed class FlowChain
         foreach (var queue in layout.OfFlow[flow].Where(queue => Space.Length(state, queue) > 0))
         {
             var link = layout.Queues[queue].Link;
-            var share = layout.Shares[link].OddsOf(Array.IndexOf(layout.OfLink[link], queue));
+            var share = layout.Shares[link].ProbabilityOf(Array.IndexOf(layout.OfLink[link], queue));
             yield return new Move(layout.LinkOf(queue).Rate * share, Space.Shorter(state, queue), layout.Queues[queue].Next);
         }
     }
 
-    /// <summary>An event. If it brings a packet to a junction, the packet has yet to be added to the state.</summary>
-    internal readonly record struct Move(double Odds, int State, Junction? Into);
+    /// <summary>An event. If it brings a packet to a node, the packet has yet to be added to the state.</summary>
+    internal readonly record struct Move(double Probability, int State, FlowNode? Into);
 }

@@ -51,7 +51,7 @@ internal sealed class NetworkReader(bool isSlotted)
         return link with
         {
             Capacities = [.. capacities.Select(capacity => capacity.AsInteger(0, PaperLimits.Capacity) ?? 0)],
-            UpOdds = map.Optional("up")?.AsPercentage() ?? 1,
+            UpProbability = map.Optional("up")?.AsPercentage() ?? 1,
         };
     }
 

@@ -50,7 +50,8 @@ internal sealed class StudyReader(RunSettings usual)
                    select (common with { Network = network, Bound = bound }).For(policy);
         var study = new Study(title, [.. runs.Distinct()]);
         var obstacles =
-            value.ErrorCount > errorsBefore ? [] : study.Runs.Select(Obstacles.Of).OfType<(string, string)>().Distinct();
+            value.ErrorCount > errorsBefore ? []
+            : study.Runs.Select(RunValidation.ProblemOf).OfType<(string, string)>().Distinct();
         foreach (var (problem, remedy) in obstacles)
         {
             value.Error(problem, remedy);

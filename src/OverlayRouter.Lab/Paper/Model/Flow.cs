@@ -42,7 +42,7 @@ internal sealed record ArrivalPhase(double Rate, int? Trials = null, double Last
 }
 
 /// <summary>How the underlay treats one flow on one link.</summary>
-/// <param name="Weight">Its odds of being routed there, against the node's other links. With zero it never is.</param>
+/// <param name="Weight">For random routing, against the node's other links. With zero the flow is never sent there.</param>
 /// <param name="Share">Its part of the link's capacity, against the other flows'.</param>
 internal readonly record struct LinkUse(double Weight, double Share)
 {

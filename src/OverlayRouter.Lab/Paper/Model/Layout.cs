@@ -4,18 +4,18 @@ namespace OverlayRouter.Lab.Paper.Model;
 internal sealed record FlowQueue(int Flow, int Link, int Buffer)
 {
     /// <summary>Null if the link leads to the flow's destination.</summary>
-    public Junction? Next { get; set; }
+    public FlowNode? Next { get; set; }
 }
 
 /// <summary>A node as one flow meets it.</summary>
-/// <param name="Index">Among the layout's junctions.</param>
+/// <param name="Index">Among the layout's nodes.</param>
 /// <param name="Flow">Whose it is.</param>
 /// <param name="Queues">Those that a packet can join from here.</param>
 /// <param name="Routing">How the underlay chooses among them.</param>
 /// <param name="IsControlled">Whether the overlay chooses instead.</param>
-internal sealed record Junction(int Index, int Flow, int[] Queues, Lottery Routing, bool IsControlled);
+internal sealed record FlowNode(int Index, int Flow, int[] Queues, DiscreteDistribution Routing, bool IsControlled);
 
-/// <summary>A network's queues and junctions, numbered. A flow has a queue on each link of some way to its destination.</summary>
+/// <summary>A network's queues and nodes, numbered. A flow has a queue on each link of some way to its destination.</summary>
 internal sealed class Layout
 {
     public Layout(Network network)
@@ -30,20 +30,20 @@ internal sealed class Layout
         OfLink = [.. network.Links.Select((_, link) => Where(queue => queue.Link == link))];
         Shares =
         [
-            .. OfLink.Select((queues, link) => new Lottery(queues.Select(queue => FlowOf(queue).UseOf(link).Share))),
+            .. OfLink.Select((queues, link) => new DiscreteDistribution(queues.Select(queue => FlowOf(queue).UseOf(link).Share))),
         ];
 
-        var junctions = Enumerable.Range(0, Queues.Length)
+        var nodes = Enumerable.Range(0, Queues.Length)
             .SelectMany(
                 queue => LinkOf(queue).From.Where(node => node != FlowOf(queue).Destination), (queue, node) => (queue, node))
             .GroupBy(way => (Queues[way.queue].Flow, Node: way.node), way => way.queue)
             .Index()
             .ToDictionary(place => place.Item.Key, place => Join(place.Index, place.Item.Key.Node, [.. place.Item]));
-        Junctions = [.. junctions.Values];
-        Entries = [.. network.Flows.Select((flow, index) => junctions[(index, flow.Source)])];
+        FlowNodes = [.. nodes.Values];
+        Entries = [.. network.Flows.Select((flow, index) => nodes[(index, flow.Source)])];
         foreach (var queue in Queues)
         {
-            queue.Next = junctions.GetValueOrDefault((queue.Flow, network.Links[queue.Link].To));
+            queue.Next = nodes.GetValueOrDefault((queue.Flow, network.Links[queue.Link].To));
         }
     }
 
@@ -57,12 +57,12 @@ internal sealed class Layout
     public int[][] OfLink { get; }
 
     /// <summary>How each link's capacity is split among <see cref="OfLink"/>.</summary>
-    public Lottery[] Shares { get; }
+    public DiscreteDistribution[] Shares { get; }
 
-    public Junction[] Junctions { get; }
+    public FlowNode[] FlowNodes { get; }
 
     /// <summary>Each flow's source. A tunnel goes by the number of the queue at which it starts.</summary>
-    public Junction[] Entries { get; }
+    public FlowNode[] Entries { get; }
 
     public static IReadOnlyList<int> LinksOf(Flow flow, IReadOnlyList<Link> links)
     {
@@ -98,10 +98,10 @@ internal sealed class Layout
 
     private int[] Where(Func<FlowQueue, bool> matches) => [.. Enumerable.Range(0, Queues.Length).Where(i => matches(Queues[i]))];
 
-    private Junction Join(int index, string node, int[] queues)
+    private FlowNode Join(int index, string node, int[] queues)
     {
         var flow = FlowOf(queues[0]);
-        var routing = new Lottery(queues.Select(queue => flow.UseOf(Queues[queue].Link).Weight));
+        var routing = new DiscreteDistribution(queues.Select(queue => flow.UseOf(Queues[queue].Link).Weight));
         return new(index, Queues[queues[0]].Flow, queues, routing, node == flow.Source || Network.Controllable.Contains(node));
     }
 }

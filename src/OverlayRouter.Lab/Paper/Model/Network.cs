@@ -39,5 +39,5 @@ internal sealed record Link(string Name, IReadOnlyList<string> From, string To, 
     /// <summary>In slotted time, each slot in which it is up draws one of these.</summary>
     public IReadOnlyList<int> Capacities { get; init; } = [];
 
-    public double UpOdds { get; init; } = 1;
+    public double UpProbability { get; init; } = 1;
 }

@@ -17,7 +17,7 @@ internal sealed class NeuralLearner : IFlowRouter
     // A phase of the arrivals weighs as much in the input as a queue of this length.
     private const double PhaseInput = 40;
 
-    private readonly Vantage _vantage;
+    private readonly RouterInputs _inputs;
     private readonly PacketTraffic _traffic;
     private readonly NeuralQ _network;
     private readonly Experience _experience;
@@ -25,29 +25,29 @@ internal sealed class NeuralLearner : IFlowRouter
     private int _episodes;
     private double _dropValue;
 
-    public NeuralLearner(Vantage vantage)
+    public NeuralLearner(RouterInputs inputs)
     {
-        (_vantage, _traffic) = (vantage, vantage.Traffic);
-        _state = new double[vantage.Queues.Length + _traffic.Layout.Network.Flows[vantage.Flow].Phases.Count - 1];
-        (_network, _experience) = (new NeuralQ(_state.Length, vantage.Random), new Experience(_state.Length, vantage.Random));
+        (_inputs, _traffic) = (inputs, inputs.Traffic);
+        _state = new double[inputs.Queues.Length + _traffic.Layout.Network.Flows[inputs.Flow].Phases.Count - 1];
+        (_network, _experience) = (new NeuralQ(_state.Length, inputs.Random), new Experience(_state.Length, inputs.Random));
     }
 
     /// <summary>The mean L1 norm over the latest episode's updates.</summary>
     public double GradientNorm { get; private set; }
 
-    public int Choose(Junction junction)
+    public int Choose(FlowNode node)
     {
-        if (_vantage.Explores(_episodes))
+        if (_inputs.Explores(_episodes))
         {
-            return junction.Queues[_vantage.Random.Next(junction.Queues.Length)];
+            return node.Queues[_inputs.Random.Next(node.Queues.Length)];
         }
 
-        var best = new Least(_vantage.Random);
-        foreach (var queue in junction.Queues)
+        var best = new ArgMin(_inputs.Random);
+        foreach (var queue in node.Queues)
         {
             var isFull = _traffic.Lengths[queue] == _traffic.Layout.Queues[queue].Buffer;
             ReadState();
-            _state[queue - _vantage.Queues[0]] += isFull ? 0 : 1;
+            _state[queue - _inputs.Queues[0]] += isFull ? 0 : 1;
             best.Offer(queue, _network.Value(_state) + (isFull ? _dropValue : 0));
         }
 
@@ -57,7 +57,7 @@ internal sealed class NeuralLearner : IFlowRouter
     public void OnStep(in Step step)
     {
         ReadState();
-        _experience.Add(_state, _traffic.JustLost[_vantage.Flow]);
+        _experience.Add(_state, _traffic.JustLost[_inputs.Flow]);
     }
 
     public void OnRound(Tally round)
@@ -72,11 +72,11 @@ internal sealed class NeuralLearner : IFlowRouter
 
     private void ReadState()
     {
-        var queues = _vantage.Queues;
+        var queues = _inputs.Queues;
         for (var input = 0; input < _state.Length; input++)
         {
             _state[input] = input < queues.Length ? _traffic.Lengths[queues[input]]
-                : _traffic.Phases[_vantage.Flow] == input - queues.Length + 1 ? PhaseInput
+                : _traffic.Phases[_inputs.Flow] == input - queues.Length + 1 ? PhaseInput
                 : 0;
         }
     }
@@ -84,20 +84,20 @@ internal sealed class NeuralLearner : IFlowRouter
     /// <summary>For one step, of each number in a state and then of a drop.</summary>
     private double[] CostsIn(Tally round)
     {
-        var most = _vantage.Queues.Sum(queue => _vantage.PriceOf(queue) * _traffic.Layout.Queues[queue].Buffer)
-            + (_vantage.DropCost * round.Arrived[_vantage.Flow] / round.Time);
+        var most = _inputs.Queues.Sum(queue => _inputs.PriceOf(queue) * _traffic.Layout.Queues[queue].Buffer)
+            + (_inputs.DropCost * round.Arrived[_inputs.Flow] / round.Time);
         return
         [
-            .. _vantage.Queues.Select(queue => _vantage.PriceOf(queue) / most),
-            .. new double[_state.Length - _vantage.Queues.Length],
-            _vantage.DropCost * _experience.Steps / round.Time / most,
+            .. _inputs.Queues.Select(queue => _inputs.PriceOf(queue) / most),
+            .. new double[_state.Length - _inputs.Queues.Length],
+            _inputs.DropCost * _experience.Steps / round.Time / most,
         ];
     }
 
     private void Train(Experience.Sample[] samples, double[] costs)
     {
         var (parameters, gradient) = (_network.Parameters, new double[_network.Parameters.Length]);
-        var batch = _vantage.Random.GetItems(samples, UpdatesPerEpisode);
+        var batch = _inputs.Random.GetItems(samples, UpdatesPerEpisode);
         _network.Normalise(Array.ConvertAll(batch, sample => sample.State));
         GradientNorm = 0;
         foreach (var (state, followed, later, weight) in batch)

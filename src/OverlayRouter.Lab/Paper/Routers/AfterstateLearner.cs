@@ -9,32 +9,32 @@ namespace OverlayRouter.Lab.Paper.Routers;
 /// </summary>
 internal sealed class AfterstateLearner : IFlowRouter
 {
-    private readonly Vantage _vantage;
+    private readonly RouterInputs _inputs;
     private readonly StateSpace _space;
     private readonly ValueTable _table;
     private readonly long[] _visits;
     private int _state;
     private int _rounds;
 
-    public AfterstateLearner(Vantage vantage)
+    public AfterstateLearner(RouterInputs inputs)
     {
-        (_vantage, _space) = (vantage, new StateSpace(vantage.Traffic.Layout, vantage.Flow));
+        (_inputs, _space) = (inputs, new StateSpace(inputs.Traffic.Layout, inputs.Flow));
         (_table, _visits) = (new ValueTable(_space), new long[_space.Count]);
     }
 
-    public int Choose(Junction junction) => _vantage.Explores(_rounds)
-        ? junction.Queues[_vantage.Random.Next(junction.Queues.Length)]
-        : _table.Best(_space.StateOf(_vantage.Traffic), junction).Queue;
+    public int Choose(FlowNode node) => _inputs.Explores(_rounds)
+        ? node.Queues[_inputs.Random.Next(node.Queues.Length)]
+        : _table.Best(_space.StateOf(_inputs.Traffic), node).Queue;
 
     public void OnStep(in Step step)
     {
-        var next = _space.StateOf(_vantage.Traffic);
-        var cost = _vantage.HoldingCost(_space, _state) + (_table.DropCost * _vantage.Traffic.JustLost[_vantage.Flow]);
+        var next = _space.StateOf(_inputs.Traffic);
+        var cost = _inputs.HoldingCost(_space, _state) + (_table.DropCost * _inputs.Traffic.JustLost[_inputs.Flow]);
         _table.Learn(_state, cost + _table.Values[next], StepSize(_visits[_state]++));
         _state = next;
     }
 
-    public void OnRound(Tally round) => (_rounds, _table.DropCost) = (_rounds + 1, _vantage.DropCost * round.Steps / round.Time);
+    public void OnRound(Tally round) => (_rounds, _table.DropCost) = (_rounds + 1, _inputs.DropCost * round.Steps / round.Time);
 
     // The paper's one over the visits forgets its first guesses too slowly.
     private static double StepSize(long visits) => Math.Pow(1 + (visits / 5.0), -0.55) / 2;

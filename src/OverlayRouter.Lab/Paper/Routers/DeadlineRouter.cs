@@ -4,36 +4,36 @@ using OverlayRouter.Lab.Paper.Model;
 namespace OverlayRouter.Lab.Paper.Routers;
 
 /// <summary>
-/// The hard-deadline variant: a packet takes the tunnel on which its odds of being timely most exceed the links' prices, or none.
-/// The odds are learned for each number of packets in flight.
+/// The hard-deadline variant: a packet takes the tunnel on which its probability of being timely most exceeds the links'
+/// prices, or none. That probability is learned for each number of packets in flight.
 /// </summary>
 internal sealed class DeadlineRouter : IFlowRouter
 {
     private const double Exploration = 0.002;
     private const double Memory = 2000;
 
-    private readonly Vantage _vantage;
+    private readonly RouterInputs _inputs;
     private readonly Dictionary<int, Tunnel> _tunnels;
 
-    public DeadlineRouter(Vantage vantage)
+    public DeadlineRouter(RouterInputs inputs)
     {
-        var layout = vantage.Traffic.Layout;
-        _vantage = vantage;
-        _tunnels = layout.Entries[vantage.Flow].Queues.ToDictionary(
+        var layout = inputs.Traffic.Layout;
+        _inputs = inputs;
+        _tunnels = layout.Entries[inputs.Flow].Queues.ToDictionary(
             tunnel => tunnel, tunnel => new Tunnel([.. layout.Along(tunnel)], layout));
     }
 
-    public int Choose(Junction junction)
+    public int Choose(FlowNode node)
     {
-        if (_vantage.Random.NextDouble() < Exploration)
+        if (_inputs.Random.NextDouble() < Exploration)
         {
-            return junction.Queues[_vantage.Random.Next(junction.Queues.Length)];
+            return node.Queues[_inputs.Random.Next(node.Queues.Length)];
         }
 
-        var best = new Least(_vantage.Random);
+        var best = new ArgMin(_inputs.Random);
         foreach (var (number, tunnel) in _tunnels)
         {
-            best.Offer(number, tunnel.Toll - (1 - tunnel.Misses[_vantage.Traffic.InFlight[number]].Odds));
+            best.Offer(number, tunnel.Toll - (1 - tunnel.Misses[_inputs.Traffic.InFlight[number]].Probability));
         }
 
         return best.Score < 0 ? best.Choice : IFlowRouter.Refuse;
@@ -42,7 +42,7 @@ internal sealed class DeadlineRouter : IFlowRouter
     public void OnLeft(in Packet packet, bool isTimely)
     {
         ref var misses = ref _tunnels[packet.Tunnel].Misses[packet.Ahead];
-        misses.Odds += ((isTimely ? 0 : 1) - misses.Odds) / Math.Min(++misses.Seen, Memory);
+        misses.Probability += ((isTimely ? 0 : 1) - misses.Probability) / Math.Min(++misses.Seen, Memory);
     }
 
     public void OnRound(Tally round)
@@ -53,7 +53,7 @@ internal sealed class DeadlineRouter : IFlowRouter
 
         foreach (var (number, tunnel) in _tunnels)
         {
-            tunnel.Toll = tunnel.Queues.Sum(queue => _vantage.Prices[queue] * (queue == number ? 1 : Use(queue)));
+            tunnel.Toll = tunnel.Queues.Sum(queue => _inputs.Prices[queue] * (queue == number ? 1 : Use(queue)));
         }
     }
 
@@ -61,7 +61,7 @@ internal sealed class DeadlineRouter : IFlowRouter
     {
         public int[] Queues => queues;
 
-        public (double Odds, long Seen)[] Misses { get; } =
+        public (double Probability, long Seen)[] Misses { get; } =
             new (double, long)[queues.Sum(queue => layout.Queues[queue].Buffer) + 1];
 
         public double Toll { get; set; }

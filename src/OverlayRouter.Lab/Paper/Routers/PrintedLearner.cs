@@ -9,34 +9,34 @@ namespace OverlayRouter.Lab.Paper.Routers;
 /// </summary>
 internal sealed class PrintedLearner : IFlowRouter
 {
-    private readonly Vantage _vantage;
+    private readonly RouterInputs _inputs;
     private readonly StateSpace _space;
     private readonly Agent[] _agents;
     private int _state;
     private long _steps;
     private int _rounds;
 
-    public PrintedLearner(Vantage vantage)
+    public PrintedLearner(RouterInputs inputs)
     {
-        (_vantage, _space) = (vantage, new StateSpace(vantage.Traffic.Layout, vantage.Flow));
-        _agents = [.. ControlledOf(vantage.Traffic.Layout, vantage.Flow).Select(junction => new Agent(junction, _space.Count))];
+        (_inputs, _space) = (inputs, new StateSpace(inputs.Traffic.Layout, inputs.Flow));
+        _agents = [.. ControlledOf(inputs.Traffic.Layout, inputs.Flow).Select(node => new Agent(node, _space.Count))];
     }
 
-    public static IEnumerable<Junction> ControlledOf(Layout layout, int flow) =>
-        layout.Junctions.Where(junction => junction.IsControlled && junction.Flow == flow);
+    public static IEnumerable<FlowNode> ControlledOf(Layout layout, int flow) =>
+        layout.FlowNodes.Where(node => node.IsControlled && node.Flow == flow);
 
-    public int Choose(Junction junction) => junction.Queues[Array.Find(_agents, agent => agent.Index == junction.Index)!.Action];
+    public int Choose(FlowNode node) => node.Queues[Array.Find(_agents, agent => agent.Index == node.Index)!.Action];
 
     public void OnStep(in Step step)
     {
-        var (traffic, random) = (_vantage.Traffic, _vantage.Random);
+        var (traffic, random) = (_inputs.Traffic, _inputs.Random);
         var next = _space.StateOf(traffic);
-        var dropCost = _vantage.DropCost * ++_steps / traffic.Now;
-        var cost = _vantage.HoldingCost(_space, _state) + (dropCost * traffic.JustLost[_vantage.Flow]);
+        var dropCost = _inputs.DropCost * ++_steps / traffic.Now;
+        var cost = _inputs.HoldingCost(_space, _state) + (dropCost * traffic.JustLost[_inputs.Flow]);
         foreach (var agent in _agents)
         {
             agent.Learn(_state, cost, next);
-            agent.Action = _vantage.Explores(_rounds) ? random.Next(agent.Actions) : agent.Best(next).Action;
+            agent.Action = _inputs.Explores(_rounds) ? random.Next(agent.Actions) : agent.Best(next).Action;
         }
 
         _state = next;
@@ -44,13 +44,13 @@ internal sealed class PrintedLearner : IFlowRouter
 
     public void OnRound(Tally round) => _rounds++;
 
-    private sealed class Agent(Junction junction, int states)
+    private sealed class Agent(FlowNode node, int states)
     {
-        private readonly (double Value, long Visits)[] _entries = new (double, long)[states * junction.Queues.Length];
+        private readonly (double Value, long Visits)[] _entries = new (double, long)[states * node.Queues.Length];
 
-        public int Index => junction.Index;
+        public int Index => node.Index;
 
-        public int Actions => junction.Queues.Length;
+        public int Actions => node.Queues.Length;
 
         public int Action { get; set; }
 

@@ -12,7 +12,7 @@ internal sealed class ReplayLearner : IFlowRouter
     // Replaying every event averages the noise, so the step need not shrink. At one, the reference state would swing.
     private const double StepSize = 0.8;
 
-    private readonly Vantage _vantage;
+    private readonly RouterInputs _inputs;
     private readonly PacketTraffic _traffic;
     private readonly StateSpace _space;
     private readonly ValueTable _table;
@@ -21,16 +21,16 @@ internal sealed class ReplayLearner : IFlowRouter
     private int _swept;
     private long _steps;
 
-    public ReplayLearner(Vantage vantage)
+    public ReplayLearner(RouterInputs inputs)
     {
-        (_vantage, _traffic, _space) = (vantage, vantage.Traffic, new StateSpace(vantage.Traffic.Layout, vantage.Flow));
+        (_inputs, _traffic, _space) = (inputs, inputs.Traffic, new StateSpace(inputs.Traffic.Layout, inputs.Flow));
         _table = new ValueTable(_space);
         _seenByPhase = [.. Enumerable.Range(0, _space.Count / _space.PerPhase).Select(_ => new List<Seen>())];
     }
 
     public static bool Suits(Network network) => network is { IsSlotted: false, Underlay: Discipline.Static };
 
-    public int Choose(Junction junction) => _table.Best(_space.StateOf(_traffic), junction).Queue;
+    public int Choose(FlowNode node) => _table.Best(_space.StateOf(_traffic), node).Queue;
 
     public void OnStep(in Step step)
     {
@@ -41,7 +41,7 @@ internal sealed class ReplayLearner : IFlowRouter
         Replay(_swept);
     }
 
-    public void OnRound(Tally round) => _table.DropCost = _vantage.DropCost * _steps / _traffic.Now;
+    public void OnRound(Tally round) => _table.DropCost = _inputs.DropCost * _steps / _traffic.Now;
 
     private void Remember(Event happened)
     {
@@ -67,7 +67,7 @@ internal sealed class ReplayLearner : IFlowRouter
 
         if (times > 0)
         {
-            _table.Learn(state, _vantage.HoldingCost(_space, state) + (outcomes / times), StepSize);
+            _table.Learn(state, _inputs.HoldingCost(_space, state) + (outcomes / times), StepSize);
         }
     }
 
@@ -76,13 +76,13 @@ internal sealed class ReplayLearner : IFlowRouter
         if (happened.Kind != StepKind.Service)
         {
             return happened.Kind == StepKind.Arrival
-                ? _table.Best(state, _traffic.Layout.Entries[_vantage.Flow]).Value
+                ? _table.Best(state, _traffic.Layout.Entries[_inputs.Flow]).Value
                 : _table.Values[state + (happened.PhaseShift * _space.PerPhase)];
         }
 
         var after = _space.Shorter(state, happened.Queue);
-        return after == state || _traffic.Layout.Queues[happened.Queue].Next is not { } junction ? _table.Values[after]
-            : junction.IsControlled ? _table.Best(after, junction).Value
+        return after == state || _traffic.Layout.Queues[happened.Queue].Next is not { } node ? _table.Values[after]
+            : node.IsControlled ? _table.Best(after, node).Value
             : _table.Joining(after, happened.Hop);
     }
 

@@ -17,10 +17,10 @@ internal sealed class ValueTable(StateSpace space)
     public double Joining(int state, int queue) =>
         space.Longer(state, queue) is var next && next == state ? Values[state] + DropCost : Values[next];
 
-    public (int Queue, double Value) Best(int state, Junction junction)
+    public (int Queue, double Value) Best(int state, FlowNode node)
     {
         var best = (Queue: 0, Value: double.PositiveInfinity);
-        foreach (var queue in junction.Queues)
+        foreach (var queue in node.Queues)
         {
             best = Joining(state, queue) is var value && value < best.Value ? (queue, value) : best;
         }

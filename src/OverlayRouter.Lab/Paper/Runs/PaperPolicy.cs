@@ -7,20 +7,20 @@ namespace OverlayRouter.Lab.Paper.Runs;
 /// <summary>A way to route, by the name that files and results give it.</summary>
 /// <param name="Name">As users write it.</param>
 /// <param name="NewRouter">Null for one that is solved rather than simulated.</param>
-internal sealed record PaperPolicy(string Name, Func<Vantage, IFlowRouter>? NewRouter)
+internal sealed record PaperPolicy(string Name, Func<RouterInputs, IFlowRouter>? NewRouter)
 {
-    public static PaperPolicy Obp { get; } = new("obp", vantage => new TunnelRouter(vantage));
+    public static PaperPolicy Obp { get; } = new("obp", inputs => new TunnelRouter(inputs));
 
-    public static PaperPolicy PocT { get; } = new("poc-t", vantage => new TunnelRouter(vantage)) { HoldsBound = true };
+    public static PaperPolicy PocT { get; } = new("poc-t", inputs => new TunnelRouter(inputs)) { HoldsBound = true };
 
-    public static PaperPolicy Poc { get; } = Learner("poc", vantage =>
-        ReplayLearner.Suits(vantage.Traffic.Layout.Network) ? new ReplayLearner(vantage) : new AfterstateLearner(vantage));
+    public static PaperPolicy Poc { get; } = Learner("poc", inputs =>
+        ReplayLearner.Suits(inputs.Traffic.Layout.Network) ? new ReplayLearner(inputs) : new AfterstateLearner(inputs));
 
-    public static PaperPolicy Printed { get; } = Learner("poc-printed", vantage => new PrintedLearner(vantage));
+    public static PaperPolicy Printed { get; } = Learner("poc-printed", inputs => new PrintedLearner(inputs));
 
-    public static PaperPolicy Neural { get; } = Learner("poc-neural", vantage => new NeuralLearner(vantage));
+    public static PaperPolicy Neural { get; } = Learner("poc-neural", inputs => new NeuralLearner(inputs));
 
-    public static PaperPolicy Deadline { get; } = new("poc-deadline", vantage => new DeadlineRouter(vantage));
+    public static PaperPolicy Deadline { get; } = new("poc-deadline", inputs => new DeadlineRouter(inputs));
 
     public static PaperPolicy Optimum { get; } = new("optimum", NewRouter: null) { SeesQueues = true };
 
@@ -33,6 +33,6 @@ internal sealed record PaperPolicy(string Name, Func<Vantage, IFlowRouter>? NewR
     /// <summary>Only such a policy minds the cost of a drop, and can control a node beyond the source.</summary>
     public bool SeesQueues { get; private init; }
 
-    private static PaperPolicy Learner(string name, Func<Vantage, IFlowRouter> newRouter) =>
+    private static PaperPolicy Learner(string name, Func<RouterInputs, IFlowRouter> newRouter) =>
         new(name, newRouter) { HoldsBound = true, SeesQueues = true };
 }

@@ -30,7 +30,7 @@ internal static class PaperRun
     private static RunResult Simulate(
         RunSettings settings,
         Layout layout,
-        Func<Vantage, IFlowRouter> newRouter,
+        Func<RouterInputs, IFlowRouter> newRouter,
         Action<double> advanced,
         CancellationToken stop)
     {
@@ -41,8 +41,8 @@ internal static class PaperRun
         var traffic = new PacketTraffic(layout, NewStream(), settings.Deadline ?? double.PositiveInfinity);
         var (clock, layers) = (IClock.For(traffic, NewStream()), PriceLayers(settings, layout));
         double[] prices = [.. layout.Queues.Select(_ => settings.Policy.HoldsBound ? BoundedQueues.FirstPrice : 0)];
-        Vantage VantageOf(int flow) => new(traffic, flow, prices, settings.DropCost, NewStream());
-        traffic.Routers = [.. layout.OfFlow.Select((_, flow) => newRouter(VantageOf(flow)))];
+        RouterInputs InputsOf(int flow) => new(traffic, flow, prices, settings.DropCost, NewStream());
+        traffic.Routers = [.. layout.OfFlow.Select((_, flow) => newRouter(InputsOf(flow)))];
 
         var (measured, rounds) = (new Tally(layout), new List<Round>());
         while (rounds.Count < settings.Rounds)

@@ -5,10 +5,10 @@ namespace OverlayRouter.Benchmarks.Bulk.Trials;
 /// <summary>A call, and a stream that starts during it. The whole call counts, the stream's slow start included.</summary>
 internal sealed record CallTrial(string Name, bool IsReversed) : IBulkTrial
 {
-    public async Task<IReadOnlyList<Figure>> RunAsync(HeatRunner runner)
+    public async Task<IReadOnlyList<Figure>> RunAsync(BulkRunner runner)
     {
-        var heat = new Heat(LinkSets.Uneven) { StreamStarts = [1], Probe = Probes.Call(targetMs: 20), IsReversed = IsReversed };
-        var result = await runner.RunAsync(heat);
+        var run = new BulkRun(LinkSets.Uneven) { StreamStarts = [1], Probe = Probes.Call(targetMs: 20), IsReversed = IsReversed };
+        var result = await runner.RunAsync(run);
         var call = result.Probe!.Between(RunPlan.TrafficStart, Instant.Never);
         return
         [

@@ -5,9 +5,9 @@ internal sealed class FairnessTrial : IBulkTrial
 {
     public string Name => "flows";
 
-    public async Task<IReadOnlyList<Figure>> RunAsync(HeatRunner runner)
+    public async Task<IReadOnlyList<Figure>> RunAsync(BulkRunner runner)
     {
-        var streams = (await runner.RunAsync(new Heat(LinkSets.Uneven) { StreamStarts = [0, 2, 4, 6] })).Streams;
+        var streams = (await runner.RunAsync(new BulkRun(LinkSets.Uneven) { StreamStarts = [0, 2, 4, 6] })).Streams;
         var total = streams.Sum(stream => stream.Megabits);
         var squares = streams.Sum(stream => stream.Megabits * stream.Megabits);
         return

@@ -10,12 +10,12 @@ internal sealed class PingTrial : IBulkTrial
 
     public string Name => "ping";
 
-    public async Task<IReadOnlyList<Figure>> RunAsync(HeatRunner runner)
+    public async Task<IReadOnlyList<Figure>> RunAsync(BulkRunner runner)
     {
-        var heat = new Heat(LinkSets.Uneven) { StreamStarts = [3], Probe = Probes.Ping, IsEchoed = true };
-        var result = await runner.RunAsync(heat);
-        var idle = Figure.Median("idle", "idle round trip", result.Probe!.Between(RunPlan.TrafficStart, heat.StartOf(0)));
-        var loaded = result.Probe.Between(heat.StartOf(0), Instant.Never);
+        var run = new BulkRun(LinkSets.Uneven) { StreamStarts = [3], Probe = Probes.Ping, IsEchoed = true };
+        var result = await runner.RunAsync(run);
+        var idle = Figure.Median("idle", "idle round trip", result.Probe!.Between(RunPlan.TrafficStart, run.StartOf(0)));
+        var loaded = result.Probe.Between(run.StartOf(0), Instant.Never);
         return
         [
             .. Figure.Of("tcp", "TCP", result.Streams.Single()),

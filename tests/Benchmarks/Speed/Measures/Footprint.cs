@@ -11,19 +11,19 @@ internal static class Footprint
     private static readonly TimeSpan ShortestIdleWatch = TimeSpan.FromSeconds(5);
 
     /// <summary>The most that was ever resident, so it covers every load that came before.</summary>
-    public static IReadOnlyList<Reading> Memory(Course course) =>
-        course.Daemons.Count == 0 ? [] : [new(Figure.Memory, course.Daemons.Max(PeakResidentBytes) / 1e6)];
+    public static IReadOnlyList<Reading> Memory(Topology topology) =>
+        topology.Daemons.Count == 0 ? [] : [new(Figure.Memory, topology.Daemons.Max(PeakResidentBytes) / 1e6)];
 
-    public static async Task<IReadOnlyList<Reading>> MeasureIdleAsync(Course course, TimeSpan length)
+    public static async Task<IReadOnlyList<Reading>> MeasureIdleAsync(Topology topology, TimeSpan length)
     {
-        if (course.Daemons.Count == 0)
+        if (topology.Daemons.Count == 0)
         {
             return [];
         }
 
         await Task.Delay(Settling, Wait.Cancellation);
         var watch = length > ShortestIdleWatch ? length : ShortestIdleWatch;
-        var shares = await Task.WhenAll(course.Daemons.Select(daemon => ShareOfCoreAsync(daemon, watch)));
+        var shares = await Task.WhenAll(topology.Daemons.Select(daemon => ShareOfCoreAsync(daemon, watch)));
         return [new(Figure.IdleCpu, shares.Max() * 100)];
     }
 

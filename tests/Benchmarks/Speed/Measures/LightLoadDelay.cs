@@ -10,22 +10,22 @@ internal static class LightLoadDelay
 
     private static readonly TimeSpan Gap = TimeSpan.FromMilliseconds(1);
 
-    public static async Task<IReadOnlyList<Reading>> MeasureAsync(Course course, TimeSpan length)
+    public static async Task<IReadOnlyList<Reading>> MeasureAsync(Topology topology, TimeSpan length)
     {
-        var (sender, receiver) = await course.OpenUdpAsync();
+        var (sender, receiver) = await topology.OpenUdpAsync();
         var count = WarmUpPackets + (int)(length / Gap);
         var delays = new List<double>(count);
 
-        var cpuBefore = course.CpuSeconds;
+        var cpuBefore = topology.CpuSeconds;
         await Task.WhenAll(OwnThread.Run(() => Receive(receiver, count, delays)), OwnThread.Run(() => Send(sender, count)));
-        var cpu = course.CpuSeconds - cpuBefore;
+        var cpu = topology.CpuSeconds - cpuBefore;
 
         var sample = new Sample(delays.Skip(WarmUpPackets));
         return
         [
             new(Figure.Delay, sample.Median),
             new(Figure.TailDelay, sample.Quantile(0.99)),
-            .. course.DaemonReading(Figure.DelayCpu, cpu / count * 1e6),
+            .. topology.DaemonReading(Figure.DelayCpu, cpu / count * 1e6),
         ];
     }
 

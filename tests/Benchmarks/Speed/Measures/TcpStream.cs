@@ -5,21 +5,21 @@ namespace OverlayRouter.Benchmarks.Speed.Measures;
 /// <summary>One iperf3 stream, as its receiver counts it.</summary>
 internal static class TcpStream
 {
-    public static async Task<IReadOnlyList<Reading>> MeasureAsync(Course course, TimeSpan length)
+    public static async Task<IReadOnlyList<Reading>> MeasureAsync(Topology topology, TimeSpan length)
     {
-        var server = course.Bed.Spawn(course.Hub.Namespace, "iperf3", "--server", "--one-off", "--forceflush");
+        var server = topology.Bed.Spawn(topology.Hub.Namespace, "iperf3", "--server", "--one-off", "--forceflush");
         await server.WaitForLineAsync("Server listening");
 
-        var cpuBefore = course.CpuSeconds;
-        var report = await course.Branch.Namespace.RunAsync(
-            "iperf3", "--client", $"{course.Destination}", "--time", $"{length.TotalSeconds}", "--json");
-        var cpu = course.CpuSeconds - cpuBefore;
+        var cpuBefore = topology.CpuSeconds;
+        var report = await topology.Branch.Namespace.RunAsync(
+            "iperf3", "--client", $"{topology.Destination}", "--time", $"{length.TotalSeconds}", "--json");
+        var cpu = topology.CpuSeconds - cpuBefore;
 
         var received = JsonNode.Parse(report)?["end"]?["sum_received"] ?? throw new IOException($"iperf3 failed: {report}");
         return
         [
             new(Figure.Throughput, (double)received["bits_per_second"]! / 1e9),
-            .. course.DaemonReading(Figure.CpuPerByte, cpu / ((double)received["bytes"]! / 1e9)),
+            .. topology.DaemonReading(Figure.CpuPerByte, cpu / ((double)received["bytes"]! / 1e9)),
         ];
     }
 }

@@ -82,5 +82,5 @@ internal sealed class KernelLinks : ILinks
     }
 
     /// <summary>The largest IP packet that the tunnels put on a link.</summary>
-    private static int PacketBytes(Scenario scenario) => Course.MtuFor(scenario.Sources.Single()) + ScenarioFlow.AddedBytes;
+    private static int PacketBytes(Scenario scenario) => Topology.MtuFor(scenario.Sources.Single()) + ScenarioFlow.AddedBytes;
 }

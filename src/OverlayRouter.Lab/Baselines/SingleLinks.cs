@@ -1,0 +1,44 @@
+using OverlayRouter.Lab.Simulation;
+
+namespace OverlayRouter.Lab.Baselines;
+
+/// <summary>No bonding: each source keeps to one tunnel.</summary>
+internal sealed record SingleLinks(IReadOnlyList<int> TunnelBySource) : ITunnelChooser
+{
+    // Long enough that loss decides, and short enough that chance differences between equally lossy links do not.
+    private static readonly Duration CostOfLoss = Duration.FromSeconds(1);
+
+    /// <summary>
+    /// With hindsight, the tunnels with the least mean delay, where a packet that is lost or later than a second counts as one
+    /// second. Each source in turn tries its tunnels while the others stay. <paramref name="play"/> takes a run to its end.
+    /// </summary>
+    public static SingleLinks Best(RunPlan plan, Action<IRun> play)
+    {
+        var best = Try([.. plan.Scenario.Sources.Select(source => source.Tunnels[0])]);
+        foreach (var (index, source) in plan.Scenario.Sources.Index())
+        {
+            foreach (var tunnel in source.Tunnels.Skip(1))
+            {
+                var other = Try([.. best.Links.TunnelBySource.Select((kept, i) => i == index ? tunnel : kept)]);
+                best = other.Cost < best.Cost ? other : best;
+            }
+        }
+
+        return best.Links;
+
+        (SingleLinks Links, double Cost) Try(int[] tunnels)
+        {
+            var links = new SingleLinks(tunnels);
+            var run = new BaselineRun(plan, links);
+            play(run);
+            var packets = run.Flows.SelectMany(flow => flow.Counted);
+            return (links, packets.Sum(packet => Duration.Min(packet.Delay ?? CostOfLoss, CostOfLoss).Seconds));
+        }
+    }
+
+    public void Advance(Instant now)
+    {
+    }
+
+    public int Choose(Instant now, int source, int payloadBytes) => TunnelBySource[source];
+}
