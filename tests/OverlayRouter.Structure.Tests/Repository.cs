@@ -21,8 +21,8 @@ public sealed class Repository : IDisposable
             var project = await OpenAsync(ProjectFiles("src").Single(file => NameOf(file) == name));
             var written = project.Documents.Select(document => document.FilePath!)
                 .Where(path => !path.StartsWith(Path.Combine(Root, "artifacts"), StringComparison.Ordinal));
-            _read[name] = read = new SourceProject(
-                (await project.GetCompilationAsync())!, Path.GetDirectoryName(project.FilePath)!, project.DefaultNamespace!, written);
+            var (compilation, folder) = ((await project.GetCompilationAsync())!, Path.GetDirectoryName(project.FilePath)!);
+            _read[name] = read = new SourceProject(compilation, folder, project.DefaultNamespace!, written);
         }
 
         return read;
