@@ -8,6 +8,7 @@ using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Hosting.Http;
 using OverlayRouter.Node.Hosting.Reloading;
 using OverlayRouter.Node.Hosting.Systemd;
+using OverlayRouter.Node.Metrics;
 using OverlayRouter.Node.Status;
 using OverlayRouter.Node.Status.Page;
 
@@ -56,6 +57,7 @@ internal static class NodeHost
 
         if (configuration.Http is { } http)
         {
+            services.AddSingleton<MetricsSource>();
             services.AddSingleton<PageSource>();
             services.AddSingleton<HttpRoutes>();
             services.AddSingleton(provider => new HttpService(http, provider.GetRequiredService<HttpRoutes>(), loggers));

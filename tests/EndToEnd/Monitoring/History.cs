@@ -4,6 +4,7 @@ using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
+using Prometheus;
 
 namespace OverlayRouter.EndToEnd.Monitoring;
 
@@ -58,16 +59,20 @@ public sealed class History : IAsyncLifetime
     {
         using var page = new MemoryStream();
         var reasons = new Dictionary<DropReason, long> { [DropReason.Congestion] = drops, [DropReason.NoRoute] = drops / 4 };
-        await RouterMetrics.WriteAsync(new(peers, reasons), page, Wait.Cancellation);
+        var registry = new NodeRegistry();
+        await registry.UpdateAsync(peers.ToAsyncEnumerable(), reasons);
+        await registry.WriteAsync(page, ExpositionFormat.PrometheusText, Wait.Cancellation);
 
         // Like most that a user has, this job is not named as in the shipped configuration.
         var target = $"job=\"pods\",instance=\"{node}\"";
         await history.WriteLineAsync($"up{{{target}}} 1 {time}");
-        foreach (var line in Encoding.UTF8.GetString(page.ToArray()).Split('\n').Where(line => line is [not '#', ..]))
+        foreach (var line in Encoding.UTF8.GetString(page.ToArray()).Split('\n').Where(IsOwnSeries))
         {
             await history.WriteLineAsync($"{line.Replace("{", $"{{{target},")} {time}");
         }
     }
+
+    private static bool IsOwnSeries(string line) => line.StartsWith("overlay_", StringComparison.Ordinal);
 
     /// <summary>
     /// The flow <c>game</c> missed its target, at the highest price, before it fell idle. A reload gives <c>video</c> a shared

@@ -1,19 +1,22 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
 using OverlayRouter.DataPlane;
-using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
 using OverlayRouter.Node.Status.Page;
 
 namespace OverlayRouter.Node.Hosting.Http;
 
 /// <summary>What a node answers over HTTP. Nothing here changes the node.</summary>
-internal sealed class HttpRoutes(IDataPlane dataPlane, PageSource page, IHostApplicationLifetime lifetime, TimeProvider time)
+internal sealed class HttpRoutes(
+    IDataPlane dataPlane, MetricsSource metrics, PageSource page, IHostApplicationLifetime lifetime, TimeProvider time)
 {
-    /// <summary>Each scrape holds a snapshot until its client has read it.</summary>
+    /// <summary>Each takes processor time, and a connection until its client has read it.</summary>
     public const int MaxScrapes = 8;
 
     private static readonly TimeSpan LoopTimeout = TimeSpan.FromSeconds(2);
+
+    /// <summary>The first scrape of a large hub makes all its series, which takes longer than a loop has to answer.</summary>
+    private static readonly TimeSpan ReadingTimeout = TimeSpan.FromSeconds(30);
 
     private int _scrapes;
 
@@ -44,7 +47,7 @@ internal sealed class HttpRoutes(IDataPlane dataPlane, PageSource page, IHostApp
         {
             await (Interlocked.Increment(ref _scrapes) > MaxScrapes
                 ? RefuseAsync(context, $"more than {MaxScrapes} scrapes at once")
-                : AskAsync(context, SnapshotAsync, async snapshot => await ExportAsync(context, await snapshot)));
+                : AskAsync(context, LoopTimeout, dataPlane.PingAsync, _ => ExportAsync(context)));
         }
         finally
         {
@@ -52,14 +55,14 @@ internal sealed class HttpRoutes(IDataPlane dataPlane, PageSource page, IHostApp
         }
     }
 
-    private async Task<RouterSnapshot> SnapshotAsync(CancellationToken cancellation) => new(
-        await dataPlane.ReadPeersAsync(cancellation).ToListAsync(cancellation), await dataPlane.ReadDropsAsync(cancellation));
+    private Task ExportAsync(HttpContext context) =>
+        AskAsync(context, ReadingTimeout, metrics.ReadAsync, async series => await MetricsReply.SendAsync(context, await series));
 
-    private Task ShowFiguresAsync(HttpContext context) =>
-        AskAsync(context, page.ReadAsync, async figures => await PageReplies.SendFiguresAsync(context, await figures));
+    private Task ShowFiguresAsync(HttpContext context) => AskAsync(
+        context, LoopTimeout, page.ReadAsync, async figures => await PageReplies.SendFiguresAsync(context, await figures));
 
     private Task CheckHealthAsync(HttpContext context) =>
-        AskAsync(context, dataPlane.PingAsync, _ => ReplyAsync(context, StatusCodes.Status200OK, "ok"));
+        AskAsync(context, LoopTimeout, dataPlane.PingAsync, _ => ReplyAsync(context, StatusCodes.Status200OK, "ok"));
 
     // Tunnels have no say: a hub that got no traffic until a peer had connected would wait for ever.
     private Task CheckReadinessAsync(HttpContext context) => lifetime switch
@@ -69,21 +72,16 @@ internal sealed class HttpRoutes(IDataPlane dataPlane, PageSource page, IHostApp
         _ => CheckHealthAsync(context),
     };
 
-    private async Task AskAsync<TAnswer>(HttpContext context, Func<CancellationToken, TAnswer> ask, Func<TAnswer, Task> reply)
+    private async Task AskAsync<TAnswer>(
+        HttpContext context, TimeSpan limit, Func<CancellationToken, TAnswer> ask, Func<TAnswer, Task> reply)
         where TAnswer : Task
     {
-        using var timeout = new CancellationTokenSource(LoopTimeout, time);
+        using var timeout = new CancellationTokenSource(limit, time);
         var answer = ask(timeout.Token);
 
         // A loop that is late and one that has died get the same answer; the daemon logs the cause of a death.
         await answer.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await (answer.IsCompletedSuccessfully ? reply(answer) : RefuseAsync(context, "the packet loop does not answer"));
-    }
-
-    private static Task ExportAsync(HttpContext context, RouterSnapshot snapshot)
-    {
-        context.Response.ContentType = Exposition.ContentType;
-        return RouterMetrics.WriteAsync(snapshot, context.Response.Body, context.RequestAborted);
     }
 
     private static Task RefuseAsync(HttpContext context, string reason) =>

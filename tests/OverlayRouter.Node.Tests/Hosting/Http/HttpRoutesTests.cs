@@ -7,7 +7,6 @@ using Microsoft.Extensions.Hosting.Internal;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Hosting.Http;
-using OverlayRouter.Node.Status.Page;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Hosting.Http;
@@ -23,7 +22,7 @@ public sealed class HttpRoutesTests : IDisposable
     public HttpRoutesTests()
     {
         _host = _loop.BuildHost(new(IPAddress.Loopback, 0));
-        _routes = new(_loop, _host.Services.GetRequiredService<PageSource>(), _lifetime, _timeouts);
+        _routes = ActivatorUtilities.CreateInstance<HttpRoutes>(_host.Services, _lifetime, _timeouts);
     }
 
     [Fact]
@@ -67,6 +66,32 @@ public sealed class HttpRoutesTests : IDisposable
         answer.SetResult(Snapshots.Router());
         Assert.All(await Task.WhenAll(waiting), reply => Assert.Equal(200, reply.Status));
         Assert.Equal(200, (await GetAsync("/metrics")).Status);
+    }
+
+    [Theory]
+    [InlineData("", false)]
+    [InlineData("*/*", false)]
+    [InlineData("not a; media type", false)]
+    [InlineData("application/openmetrics-text", true)]
+    [InlineData("application/openmetrics-text;version=1.0.0;q=0.5,text/plain;version=0.0.4;q=0.3,*/*;q=0.1", true)]
+    [InlineData("application/vnd.google.protobuf,Application/OpenMetrics-Text; version=\"1.0.0\";q=0.8", true)]
+    [InlineData("application/openmetrics-text;version=0.0.1,text/plain;version=0.0.4;q=0.5", false)]
+    [InlineData("application/openmetrics-text;q=0.5,text/plain", false)]
+    [InlineData("application/openmetrics-text;q=0", false)]
+    public async Task OpenMetrics_is_for_a_scraper_that_prefers_it(string accept, bool isOpenMetrics)
+    {
+        using var body = new MemoryStream();
+        var context = new DefaultHttpContext
+        {
+            Request = { Method = "GET", Path = "/metrics", Headers = { Accept = accept } },
+            Response = { Body = body },
+        };
+
+        await _routes.AnswerAsync(context);
+
+        var type = isOpenMetrics ? "application/openmetrics-text; version=1.0.0" : "text/plain; version=0.0.4";
+        Assert.Equal($"{type}; charset=utf-8", context.Response.ContentType);
+        Assert.Equal(isOpenMetrics, body.ToArray().AsSpan().EndsWith("# EOF\n"u8));
     }
 
     [Theory]

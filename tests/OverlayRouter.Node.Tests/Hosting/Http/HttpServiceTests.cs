@@ -32,13 +32,12 @@ public sealed class HttpServiceTests : IDisposable
     }
 
     // Prometheus 3 fails a scrape whose content type it does not know.
-    [Theory]
-    [InlineData("application/openmetrics-text;version=1.0.0;q=0.5,text/plain;version=0.0.4;q=0.2,*/*;q=0.1")]
-    [InlineData("application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited")]
-    public async Task Any_scraper_is_given_the_format_of_last_resort(string accept)
+    [Fact]
+    public async Task A_scraper_of_another_format_is_given_the_format_of_last_resort()
     {
         await using var node = await StartAsync(_loop, AnyPort);
-        _client.DefaultRequestHeaders.Accept.ParseAdd(accept);
+        _client.DefaultRequestHeaders.Accept.ParseAdd(
+            "application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited");
 
         using var response = await _client.GetAsync($"http://{node.HttpEndpoint}/metrics", Cancellation);
 

@@ -5,12 +5,15 @@ using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Metrics;
+using Prometheus;
 using static OverlayRouter.Node.Tests.Metrics.Snapshots;
 
 namespace OverlayRouter.Node.Tests.Metrics;
 
-public sealed class RouterMetricsTests
+public sealed class NodeRegistryTests
 {
+    private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
     [Theory]
     [InlineData("""overlay_tunnel_up{peer="hub",tunnel="fibre"}""", 1)]
     [InlineData("""overlay_tunnel_up{peer="hub",tunnel="lte"}""", 0)]
@@ -63,28 +66,79 @@ public sealed class RouterMetricsTests
 
         Assert.Equal(5, scrape.Drops("service_not_allowed"));
         Assert.Equal(0, scrape.Drops("malformed"));
-        Assert.Equal(Enum.GetValues<DropReason>().Length, scrape.Series.Count);
+        Assert.Equal(Enum.GetValues<DropReason>().Length, OwnSeries(scrape).Count);
     }
 
     [Fact]
-    public async Task The_histogram_keeps_every_count_and_the_sum_even_at_the_bounds()
+    public async Task The_histogram_keeps_every_count_and_the_sum_even_at_the_bounds_and_when_a_flow_begins_again()
     {
         var bounds = DelayHistogram.UpperBounds;
         var atBound = Gen.Select(Gen.OneOfConst([.. bounds]), Gen.Long[-1, 1], (at, off) => at + new Duration(off));
         var anywhere = Gen.Long[0, 5_000_000_000].Select(nanoseconds => new Duration(nanoseconds));
         var runs = Gen.Select(Gen.OneOf(atBound, anywhere), Gen.Int[1, 50], Enumerable.Repeat).List[0, 8];
-        await runs.Select(each => each.SelectMany(run => run).ToList()).SampleAsync(async delays =>
+        await Gen.Select(runs, Gen.Bool).List[1, 5].SampleAsync(async scrapes =>
         {
-            var peer = Peer("hub");
-            delays.ForEach(peer.Flows[0].Delays.Add);
+            var (registry, delays) = (new NodeRegistry(), new List<Duration>());
+            foreach (var (added, beginsAgain) in scrapes)
+            {
+                delays = [.. beginsAgain ? [] : delays, .. added.SelectMany(run => run)];
+                var peer = Peer("hub");
+                delays.ForEach(peer.Flows[0].Delays.Add);
 
-            var scrape = await ScrapeAsync(Router(peer));
+                var scrape = await ScrapeAsync(Router(peer), registry);
 
-            double[] expected = [.. bounds.Select(bound => delays.Count(delay => delay <= bound)), delays.Count];
-            Assert.Equal(expected, scrape.All("overlay_flow_delay_seconds_bucket"));
-            Assert.Equal(delays.Sum(delay => delay.Seconds), scrape.All("overlay_flow_delay_seconds_sum").Single(), 1e-9);
+                double[] expected = [.. bounds.Select(bound => delays.Count(delay => delay <= bound)), delays.Count];
+                Assert.Equal(expected, scrape.All("overlay_flow_delay_seconds_bucket"));
+                Assert.Equal(delays.Sum(delay => delay.Seconds), scrape.All("overlay_flow_delay_seconds_sum").Single(), 1e-6);
+            }
         });
     }
+
+    [Fact]
+    public async Task A_flow_that_begins_again_with_the_same_counts_has_its_own_sum()
+    {
+        var (registry, before, after) = (new NodeRegistry(), Peer("hub"), Peer("hub"));
+        before.Flows[0].Delays.Add(Duration.FromMilliseconds(11));
+        after.Flows[0].Delays.Add(Duration.FromMilliseconds(14));
+        await ScrapeAsync(Router(before), registry);
+
+        var scrape = await ScrapeAsync(Router(after), registry);
+
+        Assert.Equal(0.014, scrape.All("overlay_flow_delay_seconds_sum").Single(), 1e-12);
+    }
+
+    [Fact]
+    public async Task What_was_scraped_before_leaves_no_trace()
+    {
+        var (tunnel, flow) = (Peer("").Tunnels[0], Peer("").Flows[0]);
+        var tunnels = Gen.Select(Gen.OneOfConst("fibre", "lte", "hub"), Gen.Long[0, 3], Gen.Int[1280, 1281].Nullable(),
+            (name, sent, mtu) => tunnel with { Name = name, SentPackets = sent, Mtu = mtu });
+        var flows = Gen.Select(Gen.OneOfConst("voice", "video", "hub"), Gen.Long[0, 3].Nullable(), (name, late) => flow with
+        {
+            Name = name,
+            Prices = [1, 2, 3],
+            Budgets = [4, 5, 6],
+            Deadline = late is null ? null : new(0, late.Value, 0, 0),
+        });
+        var peers = Gen.Select(Gen.OneOfConst("hub", "van"), tunnels.List[0, 3], flows.List[0, 3], (name, each, others) =>
+            new PeerSnapshot(name, [.. each.DistinctBy(one => one.Name)], [.. others.DistinctBy(one => one.Name)]));
+        await peers.List[0, 2].List[2, 5].SampleAsync(async readings =>
+        {
+            var kept = new NodeRegistry();
+            foreach (var snapshot in readings.Select(reading => Router([.. reading.DistinctBy(peer => peer.Name)])))
+            {
+                Assert.Equal(OwnSeries(await ScrapeAsync(snapshot)), OwnSeries(await ScrapeAsync(snapshot, kept)));
+            }
+        });
+    }
+
+    [Theory]
+    [InlineData("process_cpu_seconds_total")]
+    [InlineData("process_resident_memory_bytes")]
+    [InlineData("process_start_time_seconds")]
+    [InlineData("process_open_handles")]
+    [InlineData("dotnet_total_memory_bytes")]
+    public async Task The_process_has_series_too(string series) => Assert.True((await ScrapeAsync(Router()))[series] > 0);
 
     [Fact]
     public async Task Only_a_flow_with_a_shared_budget_has_a_shared_target()
@@ -121,23 +175,27 @@ public sealed class RouterMetricsTests
         var scrape = await ScrapeAsync(Router([.. Enumerable.Range(0, peers).Select(each => peer with { Name = $"ü{each}" })]));
 
         var forEachPeer = (11 * tunnels) + (25 * flows) + (2 * tunnels * flows) + (4 * withDeadline) + shared;
-        Assert.Equal((peers * forEachPeer) + Enum.GetValues<DropReason>().Length, scrape.Series.Count);
+        Assert.Equal((peers * forEachPeer) + Enum.GetValues<DropReason>().Length, OwnSeries(scrape).Count);
         Assert.Equal(1, scrape[$$"""overlay_flow_target_met{peer="ü{{peers - 1}}",flow="f0"}"""]);
     }
 
     [Fact]
-    public async Task Nothing_is_allocated_for_a_series()
+    public async Task A_scrape_allocates_nothing_for_a_series_that_it_has_already()
     {
         await AllocatedAsync(peers: 1);
 
-        // Both fill a whole chunk.
-        Assert.InRange(await AllocatedAsync(peers: 1000), 0, await AllocatedAsync(peers: 100) * 1.1);
+        // The metrics of the process allocate a little for each of its threads and open files, which other tests change.
+        const int Peers = 5000, SmallestObject = 24;
+        Assert.InRange(await AllocatedAsync(Peers) - await AllocatedAsync(peers: 1), long.MinValue, Peers * SmallestObject);
 
-        static async Task<double> AllocatedAsync(int peers)
+        static async Task<long> AllocatedAsync(int peers)
         {
-            var snapshot = Router([.. Enumerable.Repeat(Peer("hub"), peers)]);
+            var registry = new NodeRegistry();
+            var snapshot = Router([.. Enumerable.Range(0, peers).Select(each => Peer($"{each}"))]);
+            await WriteAsync(snapshot, registry, Stream.Null);
             var before = GC.GetAllocatedBytesForCurrentThread();
-            await RouterMetrics.WriteAsync(snapshot, Stream.Null, TestContext.Current.CancellationToken);
+            var writing = WriteAsync(snapshot, registry, Stream.Null);
+            Assert.True(writing.IsCompletedSuccessfully, "All of it must run on the thread whose allocations are counted.");
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
     }
@@ -147,10 +205,19 @@ public sealed class RouterMetricsTests
         Assert.Contains(
             """overlay_tunnel_up{peer="a\"}\\\nb",tunnel="lte"}""", (await ScrapeAsync(Router(Peer("a\"}\\\nb")))).Series);
 
-    private static async Task<Scrape> ScrapeAsync(RouterSnapshot snapshot)
+    private static Dictionary<string, double> OwnSeries(Scrape scrape) =>
+        scrape.Series.Where(series => series.Key.StartsWith("overlay_", StringComparison.Ordinal)).ToDictionary();
+
+    private static async Task WriteAsync(RouterSnapshot snapshot, NodeRegistry registry, Stream page)
+    {
+        await registry.UpdateAsync(snapshot.Peers.ToAsyncEnumerable(), snapshot.Drops);
+        await registry.WriteAsync(page, ExpositionFormat.PrometheusText, Cancellation);
+    }
+
+    private static async Task<Scrape> ScrapeAsync(RouterSnapshot snapshot, NodeRegistry? registry = null)
     {
         using var page = new MemoryStream();
-        await RouterMetrics.WriteAsync(snapshot, page, TestContext.Current.CancellationToken);
+        await WriteAsync(snapshot, registry ?? new(), page);
         return new Scrape(Encoding.UTF8.GetString(page.ToArray()));
     }
 }

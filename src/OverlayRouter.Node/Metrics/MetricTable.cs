@@ -1,0 +1,73 @@
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.Node.Metrics;
+
+/// <summary>
+/// Every metric of a node but those of its process. To add one, add an entry: the type that it reads gives its labels, and it has
+/// no series where it reads null.
+/// </summary>
+internal static class MetricTable
+{
+    public static IReadOnlyList<Metric> All { get; } =
+    [
+        // Labelled peer and tunnel.
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_up", tunnel => tunnel.IsUp ? 1 : 0,
+            "1 while the tunnel carries packets to the peer, else 0."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_in_flight_packets", tunnel => tunnel.InFlight,
+            "Packets sent and not yet reported or lost."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_queued_packets", tunnel => tunnel.Queued,
+            "Packets that wait in this node for the tunnel."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_delay_seconds", tunnel => tunnel.Delay?.Seconds,
+            "Estimated one-way delay to the peer."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_rtt_seconds", tunnel => tunnel.RoundTrip?.Seconds,
+            "Estimated round-trip time."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_capacity_bytes_per_second", tunnel => tunnel.Capacity?.BytesPerSecond,
+            "Estimated capacity towards the peer."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_mtu_bytes", tunnel => tunnel.Mtu,
+            "The largest IP packet that is known to reach the peer."),
+        new CounterOf<TunnelSnapshot>("overlay_tunnel_sent_packets_total", tunnel => tunnel.SentPackets,
+            "Users' packets sent."),
+        new CounterOf<TunnelSnapshot>("overlay_tunnel_sent_bytes_total", tunnel => tunnel.SentBytes,
+            "Bytes of users' packets sent."),
+        new CounterOf<TunnelSnapshot>("overlay_tunnel_lost_packets_total", tunnel => tunnel.LostPackets,
+            "Users' packets and their later copies that were judged lost."),
+        new CounterOf<TunnelSnapshot>("overlay_tunnel_overhead_bytes_total", tunnel => tunnel.OverheadBytes,
+            "Bytes sent for the protocol itself."),
+
+        // Labelled peer and flow.
+        new HistogramOf<FlowSnapshot>("overlay_flow_delay_seconds", flow => flow.Delays,
+            "One-way delay of the flow's packets."),
+        new GaugeOf<FlowSnapshot>("overlay_flow_delay_target_seconds", flow => flow.DelayTarget.Nanoseconds / 1e9,
+            "The flow's target for its mean one-way delay."),
+        new GaugeOf<FlowSnapshot>("overlay_flow_shared_target_seconds", flow => flow.SharedTarget?.Nanoseconds / 1e9,
+            "The target that the flow's share of a common budget comes to."),
+        new GaugeOf<FlowSnapshot>("overlay_flow_target_met", flow => flow.TargetMet ? 1 : 0,
+            "1 if the flow met its delay target when it last had traffic, else 0."),
+        new CounterOf<FlowSnapshot>("overlay_flow_marked_packets_total", flow => flow.Marked,
+            "Packets marked as congested in this node's queue."),
+        new CounterOf<FlowSnapshot>("overlay_flow_on_time_packets_total", flow => flow.Deadline?.OnTime,
+            "Packets that arrived by the flow's deadline."),
+        new CounterOf<FlowSnapshot>("overlay_flow_late_packets_total", flow => flow.Deadline?.Late,
+            "Packets that missed the deadline or never arrived."),
+        new CounterOf<FlowSnapshot>("overlay_flow_rescued_packets_total", flow => flow.Deadline?.Rescued,
+            "Packets that were on time by a later copy."),
+        new CounterOf<FlowSnapshot>("overlay_flow_extra_bytes_total", flow => flow.Deadline?.ExtraBytes,
+            "Bytes of users' packets in later copies."),
+
+        // Labelled peer, tunnel and flow.
+        new GaugeOf<FlowOnTunnel>("overlay_tunnel_price", each => each.Flow.Prices[each.Tunnel],
+            "What the flow pays for each packet in flight on the tunnel."),
+        new GaugeOf<FlowOnTunnel>("overlay_tunnel_budget_packets", each => each.Flow.Budgets[each.Tunnel],
+            "The tunnel's part of the flow's budget in flight."),
+
+        // Labelled reason.
+        new CounterOf<DropCount>("overlay_dropped_packets_total", drops => drops.Packets,
+            "Packets that this node dropped."),
+    ];
+}
+
+/// <summary>A flow, and the index of one of its peer's tunnels.</summary>
+internal readonly record struct FlowOnTunnel(FlowSnapshot Flow, int Tunnel);
+
+/// <summary>The packets that were dropped for one reason.</summary>
+internal readonly record struct DropCount(long Packets);

@@ -1,0 +1,80 @@
+using System.Text.Json;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Snapshots;
+using Prometheus;
+
+namespace OverlayRouter.Node.Metrics;
+
+/// <summary>
+/// One node's series in prometheus-net. They are kept and updated in place, since making them anew for each scrape of a large hub
+/// would leave tens of megabytes of garbage. One caller at a time may update them, while any number write them out.
+/// </summary>
+internal sealed class NodeRegistry
+{
+    private static readonly (DropReason Reason, string Label)[] Reasons =
+        [.. Enum.GetValues<DropReason>().Select(reason => (reason, JsonNamingPolicy.SnakeCaseLower.ConvertName($"{reason}")))];
+
+    // Not the library's default one, which all nodes of a process would share.
+    private readonly CollectorRegistry _registry = Prometheus.Metrics.NewCustomRegistry();
+    private readonly SeriesSet<TunnelSnapshot> _tunnels;
+    private readonly SeriesSet<FlowSnapshot> _flows;
+    private readonly SeriesSet<FlowOnTunnel> _flowsOnTunnels;
+    private readonly SeriesSet<DropCount> _drops;
+    private long _reading;
+
+    public NodeRegistry()
+    {
+        var factory = Prometheus.Metrics.WithCustomRegistry(_registry);
+        _tunnels = new(factory, "peer", "tunnel");
+        _flows = new(factory, "peer", "flow");
+        _flowsOnTunnels = new(factory, "peer", "tunnel", "flow");
+        _drops = new(factory, "reason");
+        DotNetStats.Register(_registry);
+
+        // The library has this only under its Windows name, which dashboards for Linux do not ask for.
+        var resident = factory.CreateGauge("process_resident_memory_bytes", "Resident memory size in bytes.");
+        _registry.AddBeforeCollectCallback(() => resident.Set(Environment.WorkingSet));
+    }
+
+    public async Task UpdateAsync(IAsyncEnumerable<PeerSnapshot> peers, IReadOnlyDictionary<DropReason, long> drops)
+    {
+        _reading++;
+
+        // Present from zero, or a query for the increase would miss the first drop.
+        foreach (var (reason, label) in Reasons)
+        {
+            _drops.Update(_reading, new(drops.GetValueOrDefault(reason)), label);
+        }
+
+        await foreach (var peer in peers)
+        {
+            Update(peer);
+        }
+
+        _tunnels.RemoveAllBut(_reading);
+        _flows.RemoveAllBut(_reading);
+        _flowsOnTunnels.RemoveAllBut(_reading);
+    }
+
+    /// <summary>Writes in small pieces, so that the page is never whole in memory.</summary>
+    public Task WriteAsync(Stream destination, ExpositionFormat format, CancellationToken cancellation) =>
+        _registry.CollectAndExportAsTextAsync(destination, format, cancellation);
+
+    private void Update(PeerSnapshot peer)
+    {
+        for (var tunnel = 0; tunnel < peer.Tunnels.Count; tunnel++)
+        {
+            _tunnels.Update(_reading, peer.Tunnels[tunnel], peer.Name, peer.Tunnels[tunnel].Name);
+        }
+
+        for (var index = 0; index < peer.Flows.Count; index++)
+        {
+            var flow = peer.Flows[index];
+            _flows.Update(_reading, flow, peer.Name, flow.Name);
+            for (var tunnel = 0; tunnel < peer.Tunnels.Count; tunnel++)
+            {
+                _flowsOnTunnels.Update(_reading, new(flow, tunnel), peer.Name, peer.Tunnels[tunnel].Name, flow.Name);
+            }
+        }
+    }
+}

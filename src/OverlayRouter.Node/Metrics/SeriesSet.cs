@@ -1,0 +1,58 @@
+using Prometheus;
+
+namespace OverlayRouter.Node.Metrics;
+
+/// <summary>The series of all metrics that read a <typeparamref name="T"/>, kept from scrape to scrape by their labels.</summary>
+internal sealed class SeriesSet<T>
+{
+    private readonly Metric<T>[] _metrics = [.. MetricTable.All.OfType<Metric<T>>()];
+    private readonly Collector[] _families;
+    private readonly Dictionary<(string, string?, string?), Row> _rows = [];
+
+    public SeriesSet(IMetricFactory factory, params string[] labelNames) =>
+        _families = Array.ConvertAll(_metrics, metric => metric.Register(factory, labelNames));
+
+    /// <summary>The labels' values are in the order of their names. Allocates only for a series that is new.</summary>
+    public void Update(long reading, T subject, string first, string? second = null, string? third = null)
+    {
+        if (!_rows.TryGetValue((first, second, third), out var row))
+        {
+            string[] labels = second is null ? [first] : third is null ? [first, second] : [first, second, third];
+            _rows[(first, second, third)] = row = new Row(labels, new IDisposable?[_metrics.Length]);
+        }
+
+        row.Reading = reading;
+        for (var i = 0; i < _metrics.Length; i++)
+        {
+            ref var series = ref row.Series[i];
+            if (!_metrics[i].HasSeries(subject))
+            {
+                series?.Dispose();
+                series = null;
+            }
+            else if (_metrics[i].Update(_families[i], series, row.Labels, subject) is var updated && updated != series)
+            {
+                // Storing the same reference again would make the next garbage collection scan the row.
+                series = updated;
+            }
+        }
+    }
+
+    /// <summary>Removes the series of whatever this reading did not come across.</summary>
+    public void RemoveAllBut(long reading)
+    {
+        foreach (var (key, row) in _rows)
+        {
+            if (row.Reading != reading)
+            {
+                Array.ForEach(row.Series, series => series?.Dispose());
+                _rows.Remove(key);
+            }
+        }
+    }
+
+    private sealed record Row(string[] Labels, IDisposable?[] Series)
+    {
+        public long Reading { get; set; }
+    }
+}
