@@ -1,0 +1,113 @@
+# Every setting of a node; docs/configuration.md has the details. For a pair of files that work as they are, run
+#   overlay-router init --remote SERVER
+# To use this one, make its key, replace the peers' keys and addresses, and check it:
+#   (umask 077; overlay-router keygen > branch.key)
+#   overlay-router check -c example.yaml
+
+name: branch
+private_key_file: branch.key      # relative to this file; or private_key: BASE64
+
+# Where peers may dial this node: one address or a list. A node that only dials needs none.
+listen:
+  - 0.0.0.0:7400
+  - "[::]:7400"                   # IPv6 needs an entry of its own, in quotes
+
+http: 127.0.0.1:9740              # the default; or off. /metrics, /healthz and /readyz, with no authentication
+# control_socket: branch.sock     # for status and reload; or off. By default, in the runtime directory
+policy: poc-t                     # the default; or poc-t-paper, obp, min-rtt, weighted, failover
+relay: false                      # the default; true lets peers reach each other through this node
+workers: auto                     # the default; or the number of threads that move packets, up to 64
+
+log:
+  level: info                     # the default; or debug, warning, error
+  format: text                    # the default; or json
+
+# These are the defaults, which seldom need changing. No bandwidth is configured anywhere: it is measured.
+controller:
+  price_interval: 50ms
+  price_step: 0.5
+  budget_step: 0.05
+  max_price: 16
+  probe_interval: 100ms
+
+# Carries IP packets, which needs CAP_NET_ADMIN; see docs/ip.md. Without it, only forwards and services work.
+tun:
+  name: ovr0                      # the default
+  address: [10.99.0.2/24, "fd00:99::2/64"]
+  mtu: 1400                       # the default
+
+# These are the defaults. Switch one off only to work round a faulty driver.
+offload:
+  udp_send: true
+  udp_receive: true
+  tun_tcp: true
+  tun_udp: true
+
+peers:
+  # A peer that this node dials.
+  - name: hub
+    public_key: PuNIiMf8tuTRdWr4yDuQrAInCZHVhuwvPtxxmltD7Hw=  # on the peer: overlay-router pubkey < hub.key
+    # preshared_key_file: hub.psk # optional, and the same on both ends; or preshared_key: BASE64
+    allowed_ips:                  # routed to this peer, and the only sources accepted from it
+      - 10.99.0.1
+      - fd00:99::1
+      - 198.51.100.0/24           # a subnet behind it
+    tunnels:
+      - name: fibre
+        remote: hub.example.net:7400
+        interface: eth0           # leave by this link
+        weight: 4                 # read by the weighted policy only
+      - name: lte
+        remote: hub.example.net:7400
+        interface: wwan0
+        metered: true             # used only while the others cannot meet a flow's target
+      - name: cable
+        remote: 203.0.113.1:7400
+        local: 192.0.2.10         # send from this address, or address:port
+      - name: detour
+        via: van                  # through another peer, which has `relay: true`; see docs/networks.md
+
+  # A peer that dials this node, and so brings its own tunnels.
+  - name: van
+    public_key: y38zhUxMGhNRhxgxfoi2GD9RtXyx9a0p6NWvdrk41VM=
+    relay: false                  # overrides the node's `relay` for this peer
+
+# For what this node sends. The first match wins.
+flows:
+  - name: voice
+    match: {protocol: udp, port: [5004, 16384-16484], source: 192.0.2.0/24}
+    delay_target: 40ms            # mean one-way delay
+    deadline: 150ms               # a packet is worthless after this; what seems lost is sent again while there is time
+    redundancy: 10%               # the default: the most extra bytes for that
+  - name: marked
+    match: {dscp: [ef, af41]}
+    delay_target: 60ms
+  - name: camera
+    match: {forward: camera}
+    delay_target: 80ms
+    ordered: true                 # deliver each client's datagrams in order; TCP always is
+    budget: shared                # pooled with other nodes' flows of this name to the same peer; the default is own
+  - name: lookups
+    match: {service: dns}         # the service's replies
+    delay_target: 50ms
+  - name: default                 # everything else; exists unwritten, with this target
+    delay_target: 150ms
+
+# UDP sent to `listen` comes out of the peer's service, and each client gets its own replies.
+forwards:
+  - name: camera
+    listen: 127.0.0.1:5000
+    peer: hub
+    service: ingest
+    idle_timeout: 2min            # the default
+  - name: phones
+    listen: 192.0.2.10:5004
+    peer: hub
+    service: pbx
+
+# What peers may reach through this node. Nothing else is reachable, except through `tun`.
+services:
+  - name: dns
+    target: 192.0.2.53:53
+    allow: [hub, van]
+    idle_timeout: 10s

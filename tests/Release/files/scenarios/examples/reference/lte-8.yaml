@@ -1,0 +1,16 @@
+# Heavy video over three recorded LTE uplinks.
+# The traces are those of Mahimahi (Winstein, Sivaraman and Balakrishnan, NSDI 2013): name their folder with --traces.
+links:
+  - {name: verizon, trace: Verizon-LTE-short.up, delay: 20ms, buffer: 1s}
+  - {name: t-mobile, trace: TMobile-LTE-short.up, delay: 30ms, buffer: 1s}
+  - {name: att, trace: ATT-LTE-driving-2016.up, delay: 25ms, buffer: 1s}
+
+tunnels:
+  - {name: verizon, path: verizon, listen: "127.0.0.1:7501", target: "127.0.0.1:7400"}
+  - {name: t-mobile, path: t-mobile, listen: "127.0.0.1:7502", target: "127.0.0.1:7400"}
+  - {name: att, path: att, listen: "127.0.0.1:7503", target: "127.0.0.1:7400"}
+
+sources:
+  - name: branch
+    flows:
+      - {name: video, traffic: video, link_load: 8Mbit/s, delay_target: 50ms}
