@@ -69,7 +69,7 @@ internal sealed class IpOverlay(Testbed bed)
         return site.File.With($$"""
             listen: [{{(site == Hub ? $"'0.0.0.0:{Port}', '[::]:{Port}'" : "")}}]
             tun: {address: [{{site.V4}}/24, '{{site.V6}}/64'], mtu: {{site.Mtu}}}
-            peers: [{{string.Join(", ", peers)}}]
+            peers: [{{string.Join(",\n  ", site.OtherPeers.Concat(peers))}}]
             """);
     }
 

@@ -21,6 +21,9 @@ internal sealed class IpSite(string name, int number, NetworkNamespace host)
     /// <summary>The prefixes that the site's peers allow it beside its own addresses.</summary>
     public List<string> Behind { get; } = [];
 
+    /// <summary>Entries that go before the overlay's own peers.</summary>
+    public List<string> OtherPeers { get; } = [];
+
     public int Mtu { get; set; } = UsualMtu;
 
     public NodeProcess Node

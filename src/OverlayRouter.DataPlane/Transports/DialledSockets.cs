@@ -4,7 +4,6 @@ using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Tunnels;
-using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Transports;
@@ -24,7 +23,7 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
     /// <summary>A socket is bound to an interface's index, and so does not follow one that is made again.</summary>
     public bool HasLostInterface => _current is not null && InterfaceIndex != _interfaceIndex;
 
-    private int InterfaceIndex => configuration.Interface is { } name ? LinkWatch.IndexOf(name) : 0;
+    private int InterfaceIndex => configuration.Interface is { } name ? transport.IndexOf(name) : 0;
 
     /// <summary>Sends from a fresh port from now on, unless the port is configured.</summary>
     /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>

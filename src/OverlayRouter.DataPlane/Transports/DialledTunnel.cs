@@ -1,5 +1,4 @@
 using System.Net;
-using System.Threading.Channels;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Control;
@@ -12,7 +11,7 @@ using OverlayRouter.Linux.Udp;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>A tunnel that this node dials, as the packet loop's thread sees it. Each has a socket of its own.</summary>
-internal sealed class DialledTunnel : IConfiguredTunnel
+internal sealed class DialledTunnel : IConfiguredTunnel, IDialled
 {
     // The peer probes every tunnel, so such a silence means that the way back is dead, however well the way there works.
     private static readonly Duration MaxSilence = ProbeSchedule.Keepalive * 2.5;
@@ -23,18 +22,26 @@ internal sealed class DialledTunnel : IConfiguredTunnel
     private readonly Tunnel _tunnel;
     private readonly DialledSockets _sockets;
     private readonly RedialPlan _plan = new();
-    private readonly Channel<bool> _alarm = Channel.CreateBounded<bool>(1);
+    private readonly TunnelDialler _dialler;
+    private readonly Action _askForReview;
+    private bool _isDialling;
     private (Instant At, SendFailure Failure)? _sendFailure;
     private volatile string? _dialProblem;
     private volatile bool _isRetired;
 
     public DialledTunnel(
-        EventLoop loop, DialledSockets sockets, IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
+        EventLoop loop,
+        DialScheduler scheduler,
+        DialledSockets sockets,
+        IPeer peer,
+        TunnelConfiguration configuration,
+        TunnelTraits traits)
     {
         (_loop, _peer, Configuration) = (loop, peer, configuration);
         _sockets = sockets;
         _tunnel = peer.Dial(configuration.Name, traits);
-        _tunnel.WentDown = RaiseAlarm;
+        _dialler = new TunnelDialler(this, loop.Mailbox, loop.Log);
+        _tunnel.WentDown = _askForReview = scheduler.Add(this);
         _tunnel.HostProblem = () => DialProblem ?? SendProblem;
     }
 
@@ -44,9 +51,11 @@ internal sealed class DialledTunnel : IConfiguredTunnel
 
     public string PeerName => _peer.Settings.Name;
 
-    /// <summary>Has an item when the tunnel wants a <see cref="Review"/>. Any thread may use this and the next two.</summary>
-    public ChannelReader<bool> Alarm => _alarm.Reader;
+    public DialPriority Priority => _plan.HasWorked || _peer.IsBusy(_loop.Sockets.Now) ? DialPriority.InUse
+        : _plan.Current is null ? DialPriority.FirstDial
+        : DialPriority.NeverAnswered;
 
+    /// <summary>Any thread may use this and the next.</summary>
     public bool IsRetired => _isRetired;
 
     public string? DialProblem { get => _dialProblem; set => _dialProblem = value; }
@@ -56,6 +65,12 @@ internal sealed class DialledTunnel : IConfiguredTunnel
     private string? SendProblem => HasFailedLately && !_tunnel.Estimator.IsUp && _sendFailure is var (_, failure)
         ? $"Cannot send to {failure.Remote}: {failure.Error.Describe()}"
         : null;
+
+    public void Dial()
+    {
+        _isDialling = true;
+        _loop.Tasks.Start(_dialler.DialAsync);
+    }
 
     /// <returns>Where from and where to, or null if the tunnel has been retired.</returns>
     /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
@@ -78,6 +93,8 @@ internal sealed class DialledTunnel : IConfiguredTunnel
         opened.SendFailed = OnSendFailure;
         _sendFailure = null;
         _peer.SetEndpoint(_loop.Sockets.Now, _tunnel, opened.EndpointOf(new Envelope(SocketEndpoint.From(remote))));
+        _isDialling = false;
+        _askForReview();
         return (opened.Socket.LocalEndpoint, remote);
     }
 
@@ -90,7 +107,12 @@ internal sealed class DialledTunnel : IConfiguredTunnel
             return _sockets.HasEarlier ? TunnelHealth.Suspect : TunnelHealth.Closed;
         }
 
-        if (_sockets.HasLostInterface)
+        if (_isDialling)
+        {
+            return TunnelHealth.Dialling;
+        }
+
+        if (_plan.Current is null || _sockets.HasLostInterface)
         {
             _plan.StartOver();
             return TunnelHealth.Failed;
@@ -113,33 +135,16 @@ internal sealed class DialledTunnel : IConfiguredTunnel
         _peer.Retire(_loop.Sockets.Now, _tunnel);
         _sockets.Release();
         _sockets.CloseEarlier(closesAtOnce ? Instant.Never : _loop.Sockets.Now);
-        RaiseAlarm();
+        _askForReview();
     }
 
     private void OnSendFailure(SendFailure failure)
     {
         if (!HasFailedLately)
         {
-            RaiseAlarm();
+            _askForReview();
         }
 
         _sendFailure = (_loop.Sockets.Now, failure);
     }
-
-    private void RaiseAlarm() => _alarm.Writer.TryWrite(true);
-}
-
-internal enum TunnelHealth
-{
-    /// <summary>It needs no attention until it raises the alarm.</summary>
-    Healthy,
-
-    /// <summary>It needs another look soon.</summary>
-    Suspect,
-
-    /// <summary>It should be dialled again.</summary>
-    Failed,
-
-    /// <summary>It is retired, and its sockets are closed.</summary>
-    Closed,
 }

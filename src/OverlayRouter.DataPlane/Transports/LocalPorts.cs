@@ -8,7 +8,7 @@ internal sealed class LocalPorts
     private readonly ConcurrentDictionary<int, int> _sockets = [];
 
     /// <summary>Raised on the thread that made the change, before its socket is used.</summary>
-    public event Action? Changed;
+    public event Action<int>? Changed;
 
     public IEnumerable<int> All => _sockets.Select(each => each.Key);
 
@@ -18,6 +18,6 @@ internal sealed class LocalPorts
     {
         _sockets.AddOrUpdate(port, change, (_, count) => count + change);
         _sockets.TryRemove(KeyValuePair.Create(port, 0));
-        Changed?.Invoke();
+        Changed?.Invoke(port);
     }
 }

@@ -19,7 +19,9 @@ internal sealed class RedialPlan
 
     public IPAddress? Current { get; private set; }
 
-    public void OnWorking() => (_waitingSince, _dials, _proven) = (null, 0, Current);
+    public bool HasWorked { get; private set; }
+
+    public void OnWorking() => (_waitingSince, _dials, _proven, HasWorked) = (null, 0, Current, true);
 
     /// <summary>The fault was this host's, and says nothing of the addresses.</summary>
     public void StartOver() => _dials = 0;

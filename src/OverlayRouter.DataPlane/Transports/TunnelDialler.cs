@@ -6,38 +6,16 @@ using Polly;
 
 namespace OverlayRouter.DataPlane.Transports;
 
-/// <summary>
-/// Resolves a tunnel's remote name and opens its socket, trying until both work: a node starts with whatever it has. It does both
-/// again whenever the tunnel is stuck.
-/// </summary>
+/// <summary>Resolves a tunnel's name and opens its socket, trying until both work: a node starts with what it has.</summary>
 internal sealed partial class TunnelDialler(DialledTunnel tunnel, Mailbox mailbox, ILogger log)
 {
     private static readonly ResiliencePipeline Resolving = BackgroundTasks.UntilItWorks(TimeSpan.FromSeconds(1));
     private static readonly ResiliencePipeline Binding = BackgroundTasks.UntilItWorks(TimeSpan.FromMilliseconds(400));
-    private static readonly TimeSpan CloseWatch = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan LooseWatch = TimeSpan.FromSeconds(15);
 
     private readonly NameLookup _lookup =
         new(tunnel.Remote.Host, tunnel.Configuration.Local?.AddressFamily ?? AddressFamily.Unspecified);
 
-    public async Task RunAsync(CancellationToken stopping)
-    {
-        var health = TunnelHealth.Failed;
-        while (health != TunnelHealth.Closed)
-        {
-            if (health == TunnelHealth.Failed)
-            {
-                await DialAsync(stopping);
-            }
-
-            using var pause = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-            pause.CancelAfter(health == TunnelHealth.Healthy ? LooseWatch : CloseWatch);
-            await ((Task)tunnel.Alarm.ReadAsync(pause.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            health = await mailbox.AskAsync(tunnel.Review, stopping);
-        }
-    }
-
-    private async Task DialAsync(CancellationToken stopping)
+    public async Task DialAsync(CancellationToken stopping)
     {
         var addresses = await PersistAsync(Resolving, _lookup.ResolveAsync, stopping) ?? [];
         if (await PersistAsync(Binding, token => mailbox.AskAsync(() => tunnel.Connect(addresses), token), stopping) is { } ends)

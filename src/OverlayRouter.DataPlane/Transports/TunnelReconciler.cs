@@ -8,7 +8,7 @@ using OverlayRouter.Engine.Tunnels;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>Makes a peer's tunnels those that are wanted, whoever wants them. One that leads the same way is kept.</summary>
-internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, Router router)
+internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, DialScheduler dials, Router router)
 {
     public void Reconcile(
         IPeer peer, List<IConfiguredTunnel> tunnels, IReadOnlyList<TunnelConfiguration> wanted, Func<string, NodeId> idOf)
@@ -45,13 +45,8 @@ internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, R
     private static bool LeadSameWay(TunnelConfiguration a, TunnelConfiguration b) =>
         (a.Name, a.Remote, a.Interface) == (b.Name, b.Remote, b.Interface) && Equals(a.Local, b.Local);
 
-    private DialledTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits)
-    {
-        var sockets = new DialledSockets(loop, transport, router, configuration);
-        var tunnel = new DialledTunnel(loop, sockets, peer, configuration, traits);
-        loop.Tasks.Start(new TunnelDialler(tunnel, loop.Mailbox, loop.Log).RunAsync);
-        return tunnel;
-    }
+    private DialledTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits) =>
+        new(loop, dials, new DialledSockets(loop, transport, router, configuration), peer, configuration, traits);
 }
 
 /// <summary>A tunnel that this node's configuration lists.</summary>

@@ -7,6 +7,7 @@ using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Transports;
@@ -18,6 +19,8 @@ namespace OverlayRouter.DataPlane.Transports;
 internal sealed class UdpTransport(SocketSet sockets, LocalPorts ports, Shard shard, DropCounters drops) : IUnderlay
 {
     private readonly Dictionary<int, UdpSocket> _sockets = [];
+    private readonly Dictionary<string, int> _interfaces = [];
+    private Instant _interfacesReadAt;
     private int _lastNumber = ConfigurationLimits.ListenAddresses + shard.Index;
 
     private byte[] Discarded => field ??= new byte[SendBatch.MaxDatagramLength];
@@ -39,6 +42,18 @@ internal sealed class UdpTransport(SocketSet sockets, LocalPorts ports, Shard sh
 
     public TransportSocket Open(Router router, UdpSocketOptions options, string purpose) =>
         Open(router, _lastNumber += shard.Count, options, purpose);
+
+    /// <summary>An interface's index, or zero. Many tunnels share one, so the kernel is asked once for each batch.</summary>
+    public int IndexOf(string name)
+    {
+        if (_interfacesReadAt != sockets.Now)
+        {
+            _interfaces.Clear();
+            _interfacesReadAt = sockets.Now;
+        }
+
+        return _interfaces.TryGetValue(name, out var index) ? index : _interfaces[name] = LinkWatch.IndexOf(name);
+    }
 
     public void Close(TransportSocket opened)
     {

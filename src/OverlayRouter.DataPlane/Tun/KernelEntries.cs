@@ -3,15 +3,26 @@ using OverlayRouter.Linux.Netlink;
 
 namespace OverlayRouter.DataPlane.Tun;
 
-/// <summary>Keeps the kernel's addresses, routes and rules as wanted, and takes away what it added when it is disposed.</summary>
+/// <summary>
+/// Keeps addresses, routes or rules in the kernel as wanted, and takes away what it added when it is disposed. One thread at a
+/// time may say what is wanted. Another may <see cref="Restore"/> meanwhile, and holds it up for one request at most.
+/// </summary>
 internal sealed class KernelEntries(string deviceName) : IDisposable
 {
     private readonly NetlinkSocket _netlink = new();
-    private readonly List<IKernelEntry> _added = [];
+    private readonly Lock _lock = new();
+
+    // Each with its place in the order of adding.
+    private readonly Dictionary<IKernelEntry, long> _added = [];
+    private long _additions;
+
+    public int PortId => _netlink.PortId;
 
     /// <exception cref="IOException">The kernel refused.</exception>
     public void BringUp(int device, int mtu)
     {
+        using var held = _lock.EnterScope();
+
         // This fails only where IPv6 is off, which serves as well.
         _ = _netlink.Change(LinkChanges.NoLinkLocalAddress(device));
         if (_netlink.Change(LinkChanges.Up(device, mtu)) is not Errno.None and var error)
@@ -22,6 +33,7 @@ internal sealed class KernelEntries(string deviceName) : IDisposable
 
     public void RemoveAll(IEnumerable<IKernelEntry> patterns)
     {
+        using var held = _lock.EnterScope();
         foreach (var pattern in patterns)
         {
             while (_netlink.Remove(pattern) == Errno.None)
@@ -31,28 +43,59 @@ internal sealed class KernelEntries(string deviceName) : IDisposable
     }
 
     /// <exception cref="IOException">The kernel refused.</exception>
-    public void Apply(IEnumerable<IKernelEntry> entries)
+    public void Apply(IReadOnlyList<IKernelEntry> wanted)
     {
-        var wanted = entries.ToList();
-        foreach (var entry in _added.Except(wanted).Reverse().ToList())
+        foreach (var entry in InOrder().Except(wanted).Reverse())
         {
-            _ = _netlink.Remove(entry);
+            Remove(entry);
         }
 
-        var kept = _added.Intersect(wanted).ToList();
-        _added.Clear();
-        _added.AddRange(kept);
-        foreach (var entry in wanted.Except(kept))
+        foreach (var entry in wanted)
         {
             Add(entry);
         }
     }
 
-    /// <summary>Puts back what has gone missing. The kernel refuses the rest as there already.</summary>
-    public void Restore() => _added.ForEach(entry => _netlink.Add(entry));
+    /// <exception cref="IOException">The kernel refused.</exception>
+    public void Add(IKernelEntry entry)
+    {
+        using var held = _lock.EnterScope();
+        if (_added.ContainsKey(entry))
+        {
+            return;
+        }
 
-    /// <summary>Other programs may delete rules often, and a hub's routes are too many to try each time.</summary>
-    public void RestoreRules() => _added.FindAll(entry => entry is RuleEntry).ForEach(rule => _netlink.Add(rule));
+        // A persistent device keeps what a crash left on it. Removing succeeds only if the entry is that very one.
+        var error = _netlink.Add(entry);
+        if (error == Errno.Exists && _netlink.Remove(entry) == Errno.None)
+        {
+            error = _netlink.Add(entry);
+        }
+
+        _added[entry] = error == Errno.None ? _additions++ : throw Refusal($"add {entry} for {deviceName}", error);
+    }
+
+    public void Remove(IKernelEntry entry)
+    {
+        using var held = _lock.EnterScope();
+        if (_added.Remove(entry))
+        {
+            _ = _netlink.Remove(entry);
+        }
+    }
+
+    /// <summary>Puts back what has gone missing. The kernel refuses the rest as there already.</summary>
+    public void Restore()
+    {
+        foreach (var entry in InOrder())
+        {
+            using var held = _lock.EnterScope();
+            if (_added.ContainsKey(entry))
+            {
+                _ = _netlink.Add(entry);
+            }
+        }
+    }
 
     public void Dispose()
     {
@@ -68,21 +111,9 @@ internal sealed class KernelEntries(string deviceName) : IDisposable
         _ => error.Describe(),
     });
 
-    private void Add(IKernelEntry entry)
+    private IEnumerable<IKernelEntry> InOrder()
     {
-        var error = _netlink.Add(entry);
-
-        // A persistent device keeps what a crash left on it. Removing succeeds only if the entry is that very one.
-        if (error == Errno.Exists && _netlink.Remove(entry) == Errno.None)
-        {
-            error = _netlink.Add(entry);
-        }
-
-        if (error != Errno.None)
-        {
-            throw Refusal($"add {entry} for {deviceName}", error);
-        }
-
-        _added.Add(entry);
+        using var held = _lock.EnterScope();
+        return _added.ToArray().OrderBy(each => each.Value).Select(each => each.Key);
     }
 }

@@ -1,4 +1,6 @@
+using System.Net.Sockets;
 using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.Linux;
 using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Tun;
@@ -8,30 +10,23 @@ namespace OverlayRouter.DataPlane.Tun;
 /// <summary>The node's TUN device, with the addresses and routes that lead into it.</summary>
 internal sealed class TunInterface : IDisposable
 {
-    private readonly KernelEntries _kernel;
-    private readonly IEnumerable<int> _ports;
+    private readonly KernelEntries _routes;
+    private readonly RoutingRules _rules;
     private readonly int _index;
-    private RoutingPlan _plan;
+    private IReadOnlyList<AddressFamily> _diverted = [];
     private int _mtu;
-    private bool _hasHadTunnel;
 
-    /// <param name="configuration">The node's.</param>
-    /// <param name="tun">Its device.</param>
-    /// <param name="ports">The tunnels' local ports. Call <see cref="Update"/> when they change.</param>
-    /// <param name="hasHadTunnel">Whether any tunnel has been up yet.</param>
-    /// <exception cref="IOException">The device cannot be made or set up.</exception>
-    public TunInterface(NodeConfiguration configuration, TunConfiguration tun, IEnumerable<int> ports, bool hasHadTunnel)
+    /// <summary>Makes the device, which carries nothing until it is configured.</summary>
+    /// <exception cref="IOException">The device cannot be made.</exception>
+    public TunInterface(string name, OffloadConfiguration offload, LocalPorts ports, Action<IOException> onRefusal)
     {
-        (_ports, _hasHadTunnel) = (ports, hasHadTunnel);
-        Device = Open(tun.Name, configuration.Offload);
-        _kernel = new KernelEntries(tun.Name);
-        Links = new LinkWatch();
+        Device = Open(name, offload);
         try
         {
+            _routes = new KernelEntries(name);
+            _rules = new RoutingRules(name, ports, onRefusal);
+            Links = new LinkWatch();
             _index = Device.FindIndex();
-            _plan = new RoutingPlan(configuration, tun, _index);
-            _kernel.RemoveAll(_plan.AnyOwnRule);
-            Configure(configuration, tun);
         }
         catch
         {
@@ -45,45 +40,40 @@ internal sealed class TunInterface : IDisposable
     public LinkWatch Links { get; }
 
     /// <exception cref="IOException">The kernel refused.</exception>
-    public void Configure(NodeConfiguration configuration, TunConfiguration tun)
+    public void Configure(NodeConfiguration configuration, TunConfiguration tun, bool hasHadTunnel)
     {
         if (_mtu != tun.Mtu)
         {
-            _kernel.BringUp(_index, tun.Mtu);
+            _routes.BringUp(_index, tun.Mtu);
             _mtu = tun.Mtu;
         }
 
-        _plan = new RoutingPlan(configuration, tun, _index);
-        Update(_hasHadTunnel);
+        var plan = new RoutingPlan(configuration, tun, _index, _rules.Table);
+        _routes.Apply(plan.Entries);
+        _diverted = plan.Diverted;
+        _rules.Divert(hasHadTunnel || !plan.NeedsDns ? _diverted : []);
 
         // Taking away an address can take others, and routes, with it.
-        _kernel.Restore();
+        _routes.Restore();
     }
 
     /// <exception cref="IOException">The kernel refused.</exception>
-    public void Update(bool hasHadTunnel)
-    {
-        _hasHadTunnel = hasHadTunnel;
-        _kernel.Apply(_plan.Entries([.. _ports], diverts: hasHadTunnel || !_plan.NeedsDns));
-    }
+    public void OnFirstTunnel() => _rules.Divert(_diverted);
 
-    public void OnLinkEvents()
-    {
-        var events = Links.ReadEvents(_index);
-        if (events.OfDevice)
-        {
-            _kernel.Restore();
-        }
-        else if (events.OfRules)
-        {
-            _kernel.RestoreRules();
-        }
-    }
+    /// <summary>Reads the kernel's events, and says what others may have taken away.</summary>
+    public (bool Routes, bool Rules) ReadLosses() => Links.ReadEvents(_index, _rules.PortId);
+
+    /// <summary>Any thread may call this and the next, which make one request for each entry.</summary>
+    public void RestoreRoutes() => _routes.Restore();
+
+    public void RestoreRules() => _rules.Restore();
 
     public void Dispose()
     {
-        _kernel.Dispose();
-        Links.Dispose();
+        // Some are null if the constructor has failed.
+        _rules?.Dispose();
+        _routes?.Dispose();
+        Links?.Dispose();
         Device.Dispose();
     }
 

@@ -1,3 +1,4 @@
+using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
@@ -21,7 +22,10 @@ internal sealed partial class TunSupervisor : IDisposable
     private readonly TunReader _reader;
     private readonly ILogger _log;
     private readonly LogLimiter<string> _warnings = new();
+    private readonly Lock _warningLock = new();
     private readonly Lock _lock = new();
+    private readonly Channel<bool> _losses = Channel.CreateBounded<bool>(1);
+    private bool _hasLostRoutes;
     private NodeConfiguration? _configuration;
     private volatile TunInterface? _interface;
     private volatile bool _hasHadTunnel;
@@ -29,40 +33,44 @@ internal sealed partial class TunSupervisor : IDisposable
     public TunSupervisor(EventLoop loop, IpSender sender, LocalPorts ports)
     {
         (_loop, _ports, _reader, _log) = (loop, ports, new TunReader(loop, sender), loop.Log);
-        ports.Changed += Update;
+        loop.Tasks.Start(RestoreAsync);
     }
 
     /// <summary>Any worker may write to it.</summary>
     public TunDevice? Device => _interface?.Device;
 
+    /// <summary>Makes the device. Only the worker that owns it may call this.</summary>
     /// <exception cref="IOException">The device cannot be made or set up.</exception>
-    public void Apply(NodeConfiguration configuration)
+    public void Open()
     {
         using var held = _lock.EnterScope();
-        _configuration = configuration;
-        if (configuration.Tun is not { } tun)
+        if (_configuration?.Tun is not { } tun)
         {
             return;
         }
 
-        if (_interface is not null)
-        {
-            _interface.Configure(configuration, tun);
-            return;
-        }
-
-        _interface = new TunInterface(configuration, tun, _ports.All, _hasHadTunnel);
+        var opened = _interface = new TunInterface(tun.Name, _configuration.Offload, _ports, Warn);
         try
         {
-            _reader.StartOn(_interface.Device);
-            _loop.Poller.Add(_interface.Device.Descriptor, OnReadable);
-            _loop.Poller.Add(_interface.Links.Descriptor, OnLinkEvents);
+            opened.Configure(_configuration, tun, _hasHadTunnel);
+            _reader.StartOn(opened.Device);
+            _loop.Poller.Add(opened.Device.Descriptor, OnReadable);
+            _loop.Poller.Add(opened.Links.Descriptor, OnLinkEvents);
         }
         catch (IOException)
         {
-            Close(_interface);
+            Close(opened);
             throw;
         }
+    }
+
+    /// <summary>Any thread may call this, and packets move meanwhile. A device that is not open gets it when it is.</summary>
+    /// <exception cref="IOException">The kernel refused.</exception>
+    public void Configure(NodeConfiguration configuration)
+    {
+        using var held = _lock.EnterScope();
+        _configuration = configuration;
+        _interface?.Configure(configuration, configuration.Tun!, _hasHadTunnel);
     }
 
     /// <summary>Any worker may call this.</summary>
@@ -71,7 +79,7 @@ internal sealed partial class TunSupervisor : IDisposable
         if (!_hasHadTunnel)
         {
             _hasHadTunnel = true;
-            Update();
+            OnFirstTunnel();
         }
     }
 
@@ -85,12 +93,12 @@ internal sealed partial class TunSupervisor : IDisposable
 
     public void Dispose() => _interface?.Dispose();
 
-    private void Update()
+    private void OnFirstTunnel()
     {
         using var held = _lock.EnterScope();
         try
         {
-            _interface?.Update(_hasHadTunnel);
+            _interface?.OnFirstTunnel();
         }
         catch (IOException error)
         {
@@ -100,8 +108,29 @@ internal sealed partial class TunSupervisor : IDisposable
 
     private void OnLinkEvents()
     {
-        using var held = _lock.EnterScope();
-        _interface!.OnLinkEvents();
+        var (routes, rules) = _interface!.ReadLosses();
+        if (routes)
+        {
+            _hasLostRoutes = true;
+        }
+
+        if (routes || rules)
+        {
+            _losses.Writer.TryWrite(true);
+        }
+    }
+
+    /// <summary>A hub has too many routes and rules to try between two packets.</summary>
+    private async Task RestoreAsync(CancellationToken stopping)
+    {
+        await foreach (var _ in _losses.Reader.ReadAllAsync(stopping))
+        {
+            _interface?.RestoreRules();
+            if (Interlocked.Exchange(ref _hasLostRoutes, false))
+            {
+                _interface?.RestoreRoutes();
+            }
+        }
     }
 
     private void OnReadable()
@@ -132,7 +161,7 @@ internal sealed partial class TunSupervisor : IDisposable
     {
         try
         {
-            Apply(_configuration!);
+            Open();
             return true;
         }
         catch (IOException error)
@@ -144,7 +173,7 @@ internal sealed partial class TunSupervisor : IDisposable
 
     private void Warn(IOException error)
     {
-        using var held = _lock.EnterScope();
+        using var held = _warningLock.EnterScope();
         if (_warnings.Allows(_loop.Sockets.Now, error.Message))
         {
             LogRefused(error.Message);

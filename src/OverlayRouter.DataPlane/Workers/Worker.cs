@@ -23,6 +23,7 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly int _index;
     private readonly SocketSet _sockets;
     private readonly UdpTransport _transport;
+    private readonly DialScheduler _dials = new();
     private readonly Router _router;
     private readonly EventLoop _loop;
     private readonly PeerReconciler _peers;
@@ -51,11 +52,12 @@ internal sealed class Worker : IDelivery, IDisposable
             Budgets = shared.Budgets,
             Remotes = shared.Remotes,
         });
-        _peers = new PeerReconciler(_loop, _router, new TunnelReconciler(_loop, _transport, _router), index);
+        _peers = new PeerReconciler(_loop, _router, new TunnelReconciler(_loop, _transport, _dials, _router), index);
         _forwarder = new Forwarder(new ForwardingContext(_sockets, _router.Flows, drops, log));
         _fromTun = new IpSender(_loop, _router, shared, shared.Ports, configuration.Tun?.Name);
         _tun = index == 0 ? shared.Tun = new TunSupervisor(_loop, _fromTun, shared.Ports) : null;
         _toTun = new TunWriter(_loop, shared.Tun);
+        events.TunnelCameUp += _dials.OnTunnelUp;
         events.TunnelCameUp += shared.Tun.OnTunnelUp;
     }
 
@@ -71,12 +73,8 @@ internal sealed class Worker : IDelivery, IDisposable
     public void FreePorts(Assignment assignment, HashSet<int> ports) =>
         _forwarder.Forwards.FreePorts(assignment.ForwardsOf(_index), ports);
 
-    /// <exception cref="IOException">An address cannot be bound, or the device cannot be made.</exception>
-    public void Acquire(Assignment assignment)
-    {
-        _forwarder.Forwards.Bind(assignment.ForwardsOf(_index));
-        _tun?.Apply(assignment.Configuration);
-    }
+    /// <exception cref="IOException">An address cannot be bound.</exception>
+    public void Acquire(Assignment assignment) => _forwarder.Forwards.Bind(assignment.ForwardsOf(_index));
 
     public void Commit(Assignment assignment)
     {
@@ -93,10 +91,12 @@ internal sealed class Worker : IDelivery, IDisposable
         Mailbox.Serve();
         _handoffs.Drain(_onHandoff);
         _router.Advance(_sockets.Now);
+        _dials.Advance(_sockets.Now);
         _forwarder.Expire(_sockets.Now);
         _sockets.Outgoing.Flush();
         _toTun.Flush();
-        _loop.Poller.WaitUntil(Instant.Min(_router.NextDeadline, _forwarder.NextExpiry).Nanoseconds);
+        var deadline = Instant.Min(_router.NextDeadline, Instant.Min(_dials.NextDeadline, _forwarder.NextExpiry));
+        _loop.Poller.WaitUntil(deadline.Nanoseconds);
         _toTun.Flush();
     }
 

@@ -9,14 +9,15 @@ namespace OverlayRouter.DataPlane.Workers;
 internal sealed class WorkerPool : IDisposable
 {
     private readonly Placement _placement;
+    private readonly SharedState _shared;
     private NodeConfiguration _configuration;
 
     public WorkerPool(NodeConfiguration configuration, ILogger log)
     {
         var count = configuration.Workers ?? Placement.WorkersFor(configuration.Peers.Count, Environment.ProcessorCount);
-        var shared = new SharedState(count);
+        _shared = new SharedState(count);
         (_configuration, _placement) = (configuration, new Placement(count));
-        Workers = [.. Enumerable.Range(0, count).Select(index => new Worker(configuration, shared, index, log))];
+        Workers = [.. Enumerable.Range(0, count).Select(index => new Worker(configuration, _shared, index, log))];
     }
 
     public IReadOnlyList<Worker> Workers { get; }
@@ -31,7 +32,9 @@ internal sealed class WorkerPool : IDisposable
     {
         OpenFileLimit.RaiseToHardLimit();
         ListenEndpoints = [.. _configuration.Listen.Select(Listen)];
-        Commit(Acquire(_configuration));
+        var assignment = Acquire(_configuration);
+        _shared.Tun.Open();
+        Commit(assignment);
     }
 
     /// <exception cref="IOException">The kernel refused something, and the running configuration stays.</exception>
@@ -85,6 +88,7 @@ internal sealed class WorkerPool : IDisposable
             worker.Acquire(assignment);
         }
 
+        _shared.Tun.Configure(configuration);
         return assignment;
     }
 

@@ -33,7 +33,9 @@ internal sealed unsafe class LinkWatch : IDisposable
     public static int IndexOf(string name) => Libc.if_nametoindex(name);
 
     /// <summary>Reads what is waiting, and says whether this interface may have changed, and any rule been deleted.</summary>
-    public (bool OfDevice, bool OfRules) ReadEvents(int device)
+    /// <param name="device">The interface.</param>
+    /// <param name="ownPortId">A <see cref="NetlinkSocket.PortId"/> whose own deletions do not count.</param>
+    public (bool OfDevice, bool OfRules) ReadEvents(int device, int? ownPortId = null)
     {
         var start = stackalloc byte[IndexOffset + sizeof(int)];
         var (ofDevice, ofRules, hasOverflowed) = (false, false, false);
@@ -45,7 +47,7 @@ internal sealed unsafe class LinkWatch : IDisposable
             {
                 var type = *(ushort*)(start + TypeOffset);
                 ofDevice |= type is not (RuleAdded or RuleDeleted) && *(int*)(start + IndexOffset) == device;
-                ofRules |= type == RuleDeleted;
+                ofRules |= type == RuleDeleted && *(int*)(start + NetlinkAcknowledgement.PortIdOffset) != ownPortId;
             }
             else if (Libc.LastError == Errno.NoBufferSpace)
             {

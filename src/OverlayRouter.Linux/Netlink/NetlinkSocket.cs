@@ -26,6 +26,9 @@ internal sealed unsafe class NetlinkSocket : IDisposable
         _handle = new SafeFileHandle(_descriptor, ownsHandle: true);
     }
 
+    /// <summary>The kernel's name for this socket, which it puts on the events that its requests cause. Zero until one.</summary>
+    public int PortId { get; private set; }
+
     public static int Open() =>
         Libc.Check(Libc.socket(Family, Raw | Libc.CloseOnExec | Libc.NonBlocking, RouteProtocol), "open netlink");
 
@@ -58,6 +61,7 @@ internal sealed unsafe class NetlinkSocket : IDisposable
             {
                 if (NetlinkAcknowledgement.Read(_answer.AsSpan(0, (int)length)) is { } read && read.Sequence == _sequence)
                 {
+                    PortId = BitConverter.ToInt32(_answer, NetlinkAcknowledgement.PortIdOffset);
                     return read.Error;
                 }
             }
@@ -79,6 +83,7 @@ internal interface IKernelEntry
 internal readonly record struct NetlinkAcknowledgement(int Sequence, Errno Error)
 {
     public const int HeaderLength = 16;
+    public const int PortIdOffset = 12;
     private const ushort ErrorMessage = 2;
 
     public static NetlinkAcknowledgement? Read(ReadOnlySpan<byte> message) =>

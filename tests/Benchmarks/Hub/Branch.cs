@@ -34,11 +34,12 @@ internal sealed class Branch(int number) : IDelivery
 
     private IPAddress Address => IPAddress.Parse($"10.99.{1 + (number / 250)}.{1 + (number % 250)}");
 
-    public void Dial(EventLoop loop, UdpTransport transport, SharedState shared, PeerConfiguration hub)
+    public void Dial(EventLoop loop, UdpTransport transport, DialScheduler dials, SharedState shared, PeerConfiguration hub)
     {
         var events = new RouterEventLog(NullLogger.Instance);
+        events.TunnelCameUp += dials.OnTunnelUp;
         Router = new(new RouterContext(new(_key), transport, this, events, SystemEntropy.Instance, new DropCounters()));
-        new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, Router), worker: 0)
+        new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, dials, Router), worker: 0)
             .Apply(new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }));
         _sender = new IpSender(loop, Router, shared, shared.Ports, device: null);
         WriteEchoRequest(_ping.AsSpan(VirtioHeader.Length));

@@ -16,6 +16,7 @@ internal sealed class Fleet : IDisposable
 
     private readonly IReadOnlyList<Branch> _branches;
     private readonly EventLoop _loop;
+    private readonly DialScheduler _dials = new();
     private readonly Task _running;
     private Volley? _volley;
     private volatile bool _isStopping;
@@ -55,13 +56,14 @@ internal sealed class Fleet : IDisposable
             var transport = new UdpTransport(_loop.Sockets, shared.Ports, Shard.Only, _loop.Drops);
             foreach (var branch in _branches)
             {
-                branch.Dial(_loop, transport, shared, hub);
+                branch.Dial(_loop, transport, _dials, shared, hub);
             }
 
             for (var tickAt = Instant.LongAgo; !_isStopping; _loop.Poller.WaitUntil(tickAt.Nanoseconds))
             {
                 var now = _loop.Sockets.ReadClock();
                 _loop.Mailbox.Serve();
+                _dials.Advance(now);
                 if (now >= tickAt)
                 {
                     Advance(now);

@@ -24,6 +24,7 @@ internal sealed class HubCommand : BenchmarkCommand
         Add(_rate);
         Add(_workers);
         Add(_binary);
+        Add(new AbsentCommand());
         (_workers.DefaultValueFactory, _workers.Description) = (null, "Of every hub, instead of its own choice");
     }
 
