@@ -6,7 +6,9 @@ using Spectre.Console;
 
 namespace OverlayRouter.Benchmarks.Recovery;
 
-/// <summary>Times how soon a node's only tunnel carries traffic again once the network would let it.</summary>
+/// <summary>
+/// Times how soon a node's only tunnel carries traffic again once the network would let it, and what a relay's death costs.
+/// </summary>
 internal sealed class RecoveryCommand : BenchmarkCommand
 {
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
@@ -16,7 +18,7 @@ internal sealed class RecoveryCommand : BenchmarkCommand
     private readonly BinaryOption _binary = new();
 
     public RecoveryCommand()
-        : base("recovery", "How soon traffic flows again after a fault of an interface, a NAT or the peer")
+        : base("recovery", "How soon traffic flows again after a fault of an interface, a NAT, the peer or a relay")
     {
         Add(_rounds);
         Add(_outage);
@@ -24,6 +26,25 @@ internal sealed class RecoveryCommand : BenchmarkCommand
     }
 
     protected override async Task<int> RunAsync(ParseResult parsed)
+    {
+        Table[] tables = [await TimeFaultsAsync(parsed), await TimeRelayAsync(parsed)];
+        Array.ForEach(tables, Output.ConsoleFor(Console.Out).Write);
+        return 0;
+    }
+
+    private async Task<Table> TimeRelayAsync(ParseResult parsed)
+    {
+        Console.Error.WriteLine("relay killed");
+        var rounds = await RelayFailure.MeasureAsync(_binary.PathIn(parsed), parsed.GetValue(_rounds));
+        return Output.Table("relay", "median, ms", "most, ms", "target, ms")
+            .AddRow(Row("mean delay through it", [.. rounds.Select(round => round.DelayMs).Order()], target: 14))
+            .AddRow(Row("traffic lost when it is killed", [.. rounds.Select(round => round.LostMs).Order()], target: 150));
+
+        static string[] Row(string name, double[] sorted, int target) =>
+            [name, $"{sorted[sorted.Length / 2]:0.0}", $"{sorted[^1]:0.0}", $"≤ {target}"];
+    }
+
+    private async Task<Table> TimeFaultsAsync(ParseResult parsed)
     {
         using var bed = new Testbed { Program = [_binary.PathIn(parsed)] };
         var network = await FieldNetwork.BuildAsync(bed, uplinks: 1);
@@ -49,8 +70,7 @@ internal sealed class RecoveryCommand : BenchmarkCommand
             table.AddRow(name, $"{gaps.Order().ElementAt(gaps.Count / 2):0.00}", $"{gaps.Max():0.00}");
         }
 
-        Output.ConsoleFor(Console.Out).Write(table);
-        return 0;
+        return table;
     }
 
     private static (string Name, Func<Task> Play)[] Faults(FieldNetwork network, FieldPair pair, TimeSpan outage)

@@ -1,13 +1,8 @@
 namespace OverlayRouter.EndToEnd.Networks;
 
-/// <summary>A direct link of 60 ms, and a way of 10 ms through a relay. It is timed, so no other test runs beside it.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-[Collection<DetourTests>]
+/// <summary>A direct link of 60 ms, and a way of 10 ms through a relay. <c>tests/bench recovery</c> times the same.</summary>
 public sealed class DetourTests : NetworkTest
 {
-    // A pause of the machine spoils a measurement, so the best of a few counts.
-    private const int Attempts = 5;
-
     private readonly MeshNode _branch = new("branch", "flows: [{name: default, delay_target: 40ms}]");
     private readonly MeshNode _relay = new("paris", "relay: true");
     private readonly MeshNode _hub = new("hub");
@@ -22,42 +17,32 @@ public sealed class DetourTests : NetworkTest
         var forward = _branch.Forward(_hub, stream.Target);
         await StartAsync(_hub, _relay, _branch);
         stream.Start(forward);
+        await AssertRelayCarriesMostAsync(stream);
 
-        await _branch.Process.WaitForTunnelsAsync(3);
-        Assert.InRange(await BestAsync(14, "mean delay", () => MeanDelayAsync(stream)), 10, 14);
-        Assert.InRange(await BestAsync(150, "traffic lost", () => KillRelayAsync(stream)), 1, 150);
-    }
-
-    private static async Task<double> BestAsync(double enough, string what, Func<Task<double>> measure)
-    {
-        var best = double.PositiveInfinity;
-        for (var attempt = 0; attempt < Attempts && best > enough; attempt++)
-        {
-            var milliseconds = await measure();
-            TestContext.Current.TestOutputHelper?.WriteLine($"{what}: {milliseconds:0.0} ms");
-            best = Math.Min(best, milliseconds);
-        }
-
-        return best;
-    }
-
-    /// <summary>Over one second, in which a loss counts as an endless delay.</summary>
-    private static async Task<double> MeanDelayAsync(TimedStream stream) =>
-        (await stream.NextAsync(TimedStream.PerSecond)).Average(trip => trip.Delay?.TotalMilliseconds ?? double.PositiveInfinity);
-
-    /// <returns>For how long datagrams were sent in vain, of those sent in the next two seconds.</returns>
-    private async Task<double> KillRelayAsync(TimedStream stream)
-    {
-        await _branch.Process.WaitForTunnelsAsync(3);
-        await Wait.UntilAsync(
-            async () => (await stream.NextAsync(20)).All(trip => trip.Delay?.TotalMilliseconds < 60), "the relay carries it all");
-
-        var next = stream.NextAsync(2 * TimedStream.PerSecond);
         await _relay.Process.StopAsync("KILL");
-        var trips = await next;
+        await _branch.Process.WaitForTunnelsAsync(1);
+
+        // A busy machine only adds delay, so this holds on any.
+        Assert.All(await stream.NextAsync(50), trip => Assert.True(trip.Delay?.TotalMilliseconds >= 60, $"{trip}"));
+
         await StartAsync(_relay);
-        return trips.Zip(trips.Skip(1))
-            .Where(pair => pair.First.Delay is null)
-            .Sum(pair => (pair.Second.SentAt - pair.First.SentAt).TotalMilliseconds);
+        await AssertRelayCarriesMostAsync(stream);
+    }
+
+    private async Task AssertRelayCarriesMostAsync(TimedStream stream)
+    {
+        await _branch.Process.WaitForTunnelsAsync(3);
+        var before = await _branch.Process.ScrapeAsync();
+        var trips = await stream.NextAsync(3 * TimedStream.PerSecond);
+        var after = await _branch.Process.ScrapeAsync();
+
+        Assert.InRange(Sent("direct"), 0, Sent("detour") / 2);
+        Assert.InRange(trips.Count(trip => trip.Delay is not null), Sent("direct") + 1, trips.Count);
+
+        double Sent(string tunnel)
+        {
+            var series = $$"""overlay_tunnel_sent_packets_total{peer="hub",tunnel="{{tunnel}}"}""";
+            return after[series] - before[series];
+        }
     }
 }

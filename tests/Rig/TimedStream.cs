@@ -4,7 +4,7 @@ using System.Net;
 using System.Net.Sockets;
 using OverlayRouter.Rig.Field;
 
-namespace OverlayRouter.EndToEnd.Networks;
+namespace OverlayRouter.Rig;
 
 /// <summary>Sends numbered datagrams at a steady rate until it is disposed, and is the service that times them.</summary>
 internal sealed class TimedStream : IDisposable
