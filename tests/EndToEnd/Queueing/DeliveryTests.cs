@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using OverlayRouter.EndToEnd.Control;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Emulation;
 using OverlayRouter.Lab.Underlay;
@@ -7,7 +8,7 @@ using static OverlayRouter.EndToEnd.Fixture.EmulatedLinks;
 namespace OverlayRouter.EndToEnd.Queueing;
 
 /// <summary>What a flow's keys and <c>metered</c> do to numbered datagrams that cross a near link and a far one.</summary>
-public sealed class DeliveryTests : EndToEndTest
+public sealed class DeliveryTests : ControlTest
 {
     // Few enough for the service's socket to hold them all.
     private const int Datagrams = 100;
@@ -67,17 +68,20 @@ public sealed class DeliveryTests : EndToEndTest
     }
 
     [Fact]
-    public async Task A_metered_tunnel_carries_no_datagram_either_way_until_the_other_is_cut()
+    public async Task Both_ends_know_a_tunnel_as_metered_and_use_it_while_the_other_is_cut()
     {
         const int Far = 1;
         _pair.Tunnels = [$"{_pair.Tunnels[Near]}, metered: true", _pair.Tunnels[Far]];
-        var (branch, hub) = await Bed.StartAsync(_pair);
-
-        // A pause of this machine looks like a stall of the free tunnel, which then spills. Unmetered, no round would be clean.
-        await Wait.UntilAsync(async () => await MeteredInExchangesAsync(5) == (0, 0), "five exchanges spare the metered tunnel");
-
         _links.Change(Far, new ConditionsPatch { Blackout = true });
+        var (hub, branch) = (await Bed.StartAsync(_pair.Hub), await Bed.StartAsync(_pair.Branch));
         await Task.WhenAll(branch.WaitForTunnelsAsync(1), hub.WaitForTunnelsAsync(1));
+
+        // That it is spared beside a free tunnel is tested in virtual time, as a pause of this machine would spill onto it.
+        foreach (var node in new[] { branch, hub })
+        {
+            var tunnels = (await StatusAsync(node))["peers"]![0]!["tunnels"]!.AsArray();
+            Assert.Equal(["t0"], tunnels.Where(tunnel => (bool)tunnel!["metered"]!).Select(tunnel => (string?)tunnel!["name"]));
+        }
 
         Assert.Equal((5, 5), await MeteredInExchangesAsync(5));
 
