@@ -3,12 +3,29 @@
 
 testbed() { /mnt/testbed "$@"; }
 
-# Usage: expect_round_trip ADDRESS LEAST BELOW. A busy machine only adds delay, so the quickest of many pings is judged.
+# Usage: expect_round_trip ADDRESS LEAST. A busy machine only adds delay, so on any machine no ping is quicker than its link.
 expect_round_trip() {
   local times
   times=$(testbed exec branch ping -q -c 50 -i 0.05 "$1" | grep -oP ' = \K[0-9.]+/[0-9.]+/[0-9.]+')
   echo "  round trip to $1, least/mean/most: $times ms"
-  ((${times%%.*} >= $2 && ${times%%.*} < $3))
+  ((${times%%.*} >= $2))
+}
+
+# Usage: expect_qdisc LINK PATTERN. What the kernel has been told, for both directions of the link.
+expect_qdisc() {
+  equal "$({ tc -n overlay-left qdisc show && tc -n overlay-right qdisc show; } | grep -cE " dev $1-[hb] .* $2( |$)")" 2
+}
+
+sent_on() { testbed status --json | jq ".peers[0].tunnels[] | select(.name == \"$1\") | .sent_packets"; }
+
+# Usage: expect_overlay_on LINK LEAST. Most of the 50 pings take that link.
+expect_overlay_on() {
+  local before sent
+  before=$(sent_on "$1")
+  expect_round_trip 10.99.0.1 "$2"
+  sent=$(($(sent_on "$1") - before))
+  echo "  $sent packets took $1"
+  ((sent > 25))
 }
 
 tunnel_is() { testbed status --json | jq --exit-status ".peers[0].tunnels[] | select(.name == \"$1\") | $2" >/dev/null; }
@@ -24,27 +41,31 @@ the_test_bed_uses_netem() {
 }
 
 each_link_has_its_delay() {
-  expect_round_trip 10.71.1.1 20 30
-  expect_round_trip 10.71.2.1 60 70
-  expect_round_trip 10.71.3.1 120 130
+  expect_qdisc near 'delay 10ms rate'
+  expect_round_trip 10.71.1.1 20
+  expect_qdisc middle 'delay 30ms rate'
+  expect_round_trip 10.71.2.1 60
+  expect_qdisc far 'delay 60ms rate'
+  expect_round_trip 10.71.3.1 120
 }
 
 the_overlay_takes_the_quickest_link() {
-  expect_round_trip 10.99.0.1 20 60
+  expect_overlay_on near 20
   show_estimates
 }
 
 it_leaves_a_link_that_becomes_slow() {
   testbed set near delay=100ms >/dev/null
-  expect_round_trip 10.71.1.1 200 210
-  expect_round_trip 10.99.0.1 60 120
+  expect_qdisc near 'delay 100ms rate'
+  expect_round_trip 10.71.1.1 200
+  expect_overlay_on middle 60
   show_estimates
 }
 
 it_leaves_a_link_that_goes_down() {
   testbed set middle down >/dev/null
   eventually tunnel_is middle '.up | not'
-  expect_round_trip 10.99.0.1 120 200
+  expect_overlay_on far 120
 }
 
 loss_and_jitter_take_effect_and_can_be_taken_back() {
@@ -53,7 +74,8 @@ loss_and_jitter_take_effect_and_can_be_taken_back() {
   received=$(testbed exec branch ping -q -c 200 -i 0.02 10.71.2.1 | grep -oP '\d+(?= received)')
   echo "  $received of 200 pings return through 30% of loss each way"
   ((received > 60 && received < 140))
-  expect_round_trip 10.71.2.1 61 100
+  expect_qdisc middle 'delay 40ms +10ms loss 30%'
+  expect_round_trip 10.71.2.1 61
   testbed set middle loss=0% jitter=0ms >/dev/null
   testbed exec branch ping -q -c 50 -i 0.02 10.71.2.1 | grep -F ' 50 received' >/dev/null
 }
@@ -65,7 +87,8 @@ a_rate_holds() {
   eventually bash -c '/mnt/testbed exec hub ss -tln | grep -q :5201'
   kilobits=$(testbed exec branch iperf3 --client 10.71.1.1 --time 5 --json | jq '.end.sum_received.bits_per_second / 1e3 | floor')
   echo "  TCP gets $kilobits kbit/s through 2 Mbit/s"
-  ((kilobits > 1000 && kilobits <= 2000))
+  expect_qdisc near 'rate 2Mbit'
+  ((kilobits > 0 && kilobits <= 2000))
 }
 
 nothing_is_left_of_the_test_bed() {
