@@ -4,17 +4,17 @@ using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Lab.RealTime;
-using OverlayRouter.Lab.Traffic;
 using static OverlayRouter.EndToEnd.Fixture.EmulatedLinks;
 
 namespace OverlayRouter.EndToEnd;
 
-/// <summary>What two workers allocate for traffic, once their tables have grown to working size.</summary>
+/// <summary>
+/// What two workers allocate for traffic. Pools grow with the packets under way, so each sender has a small window: then that
+/// growth stays below an object for each packet, however fast or slow the machine is.
+/// </summary>
 public sealed class AllocationTests : EndToEndTest
 {
     private const int LeastObjectBytes = 24;
-    private const int MaxRounds = 10;
 
     private static readonly IPEndPoint Listen = IPEndPoint.Parse("192.0.2.2:7400");
     private static readonly IPEndPoint Forward = IPEndPoint.Parse("127.0.0.1:5000");
@@ -43,38 +43,35 @@ public sealed class AllocationTests : EndToEndTest
         using var client = await near.EnterAsync(() => new UdpClient(0) { Client = { ReceiveTimeout = 30_000 } });
         using var server = await far.EnterAsync(() => new UdpClient(Forward) { Client = { ReceiveTimeout = 30_000 } });
 
-        await AssertNoAllocationAsync(500_000, () => near.RunAsync("iperf3", "--client", "10.99.0.2", "--bytes", "1G"));
-        await AssertNoAllocationAsync(10_000, () => Task.Run(() =>
+        await UploadAsync("16M");
+        await ExchangeAsync(2000, atOnce: 50);
+
+        const int Segments = (128 << 20) / 1400;
+        Assert.InRange(await MostAllocatedAsync([hub, branch], () => UploadAsync("128M")), 0, Segments * LeastObjectBytes / 2);
+        Assert.InRange(await MostAllocatedAsync([hub, branch], () => ExchangeAsync(10_000, atOnce: 1)), 0, 10_000);
+
+        Task UploadAsync(string bytes) => near.RunAsync("iperf3", "--client", "10.99.0.2", "--bytes", bytes, "--window", "64K");
+
+        Task ExchangeAsync(int count, int atOnce) => Task.Run(() =>
         {
             IPEndPoint? from = null;
-            for (var i = 0; i < 10_000; i++)
+            for (var sent = 0; sent < count; sent += atOnce)
             {
-                client.Send([1, 2, 3], Forward);
-                server.Send(server.Receive(ref from), from);
-                client.Receive(ref from);
+                Repeat(atOnce, () => client.Send([1, 2, 3], Forward));
+                Repeat(atOnce, () => server.Send(server.Receive(ref from), from));
+                Repeat(atOnce, () => client.Receive(ref from));
             }
-        }));
-
-        // Pools grow whenever a queue reaches a new length, but a cost for each packet would show in every round.
-        async Task AssertNoAllocationAsync(int packets, Func<Task> traffic)
-        {
-            var bytes = long.MaxValue;
-            for (var round = 0; round < MaxRounds && bytes > packets; round++)
-            {
-                bytes = await MostAllocatedAsync([hub, branch], traffic);
-            }
-
-            // A byte a packet is far less than an object.
-            Assert.InRange(bytes, 0, packets);
-        }
+        });
     }
 
     [Fact]
     public async Task Nor_does_one_that_waits_in_the_node_is_sent_again_and_is_put_in_order()
     {
+        const int Bursts = 80, Burst = 128;
         var (listen, forward) = (Ports.Next(), Ports.Next());
         var (nearKey, farKey) = (PrivateKey.Generate(SystemEntropy.Instance), PrivateKey.Generate(SystemEntropy.Instance));
-        var links = Bed.Own(Start(listen, Link(2, megabitsPerSecond: 10) with { Loss = 0.02 }, Link(20, megabitsPerSecond: 10)));
+        var lossy = Link(2, megabitsPerSecond: 10) with { Loss = 0.02 };
+        var links = Bed.Own(Start(listen, lossy, lossy with { Delay = Duration.FromMilliseconds(20) }));
         using var hub = await HostedWorker.StartAsync(inside: null, new NodeConfiguration("hub", farKey)
         {
             Listen = [listen],
@@ -87,34 +84,55 @@ public sealed class AllocationTests : EndToEndTest
             Forwards = [new("sink", forward, "hub", "sink")],
             Flows = [FlowSettings.Default with { Deadline = Duration.FromMilliseconds(400), IsOrdered = true }],
         });
-        using var stop = new CancellationTokenSource();
-        var overload = new TrafficSchedule(TrafficPattern.Constant, DataRate.FromMegabitsPerSecond(20), PayloadBytes: 500);
-        var sending = TrafficSender.SendAsync(forward, overload, Clock.Now, Duration.FromSeconds(60), stop.Token);
+        await Wait.UntilAsync(
+            async () => (await branch.ReadPeersAsync())[0].Tunnels.Count(tunnel => tunnel.IsUp) == 2, "both tunnels are up");
+        var (datagram, number) = (new byte[200], 0);
+        await SendBurstsAsync(25);
 
-        // As above, one quiet spell is the proof, provided that it had queues and rescues in it.
-        try
+        var first = (await branch.ReadPeersAsync())[0];
+        var bytes = await MostAllocatedAsync([hub, branch], () => SendBurstsAsync(Bursts));
+        var rescued = Rescued((await branch.ReadPeersAsync())[0]) - Rescued(first);
+
+        Assert.InRange(rescued, 10, long.MaxValue);
+        Assert.InRange(bytes, 0, (Bursts * Burst * LeastObjectBytes) - 1);
+
+        // A burst is longer than the links take at once. Its last datagram may be lost, so others follow until one is through.
+        async Task SendBurstsAsync(int count)
         {
-            await Wait.UntilAsync(IsQuietSpellAsync, "a second of overload allocates nothing");
+            for (var burst = 0; burst < count; burst++)
+            {
+                Repeat(Burst, Send);
+                var (last, newest) = (number, 0);
+                await Wait.UntilAsync(
+                    async () =>
+                    {
+                        Send();
+                        while (Service.HasMail)
+                        {
+                            newest = BitConverter.ToInt32((await Service.ReceiveAsync()).Buffer);
+                        }
+
+                        return newest >= last;
+                    },
+                    "the burst has passed");
+            }
         }
-        finally
-        {
-            await stop.CancelAsync();
-            await sending;
-        }
 
-        async Task<bool> IsQuietSpellAsync()
+        void Send()
         {
-            var first = (await branch.ReadPeersAsync())[0];
-            var bytes = await MostAllocatedAsync([hub, branch], () => Task.Delay(TimeSpan.FromSeconds(1), stop.Token));
-            var last = (await branch.ReadPeersAsync())[0];
-
-            var (queued, rescued) = (last.Tunnels.Sum(tunnel => tunnel.Queued), Rescued(last) - Rescued(first));
-            var sent = last.Tunnels.Zip(first.Tunnels, (now, then) => now.SentPackets - then.SentPackets).Min();
-            TestContext.Current.TestOutputHelper?.WriteLine($"{queued} queued, {rescued} rescued, {sent} sent, {bytes} bytes");
-            return queued > 0 && rescued >= 10 && sent >= 500 && bytes < rescued * LeastObjectBytes;
+            BitConverter.TryWriteBytes(datagram, ++number);
+            Client.Send(datagram, forward);
         }
 
         static long Rescued(PeerSnapshot peer) => peer.Flows[0].Deadline!.Value.Rescued;
+    }
+
+    private static void Repeat(int times, Action act)
+    {
+        for (var i = 0; i < times; i++)
+        {
+            act();
+        }
     }
 
     private static async Task<long> MostAllocatedAsync(HostedWorker[] workers, Func<Task> during)
@@ -122,7 +140,9 @@ public sealed class AllocationTests : EndToEndTest
         var before = await Task.WhenAll(workers.Select(worker => worker.AllocatedAsync()));
         await during();
         var after = await Task.WhenAll(workers.Select(worker => worker.AllocatedAsync()));
-        return after.Zip(before, (now, then) => now - then).Max();
+        long[] bytes = [.. after.Zip(before, (now, then) => now - then)];
+        TestContext.Current.TestOutputHelper?.WriteLine($"Allocated bytes: {string.Join(", ", bytes)}");
+        return bytes.Max();
     }
 
     private static TunnelConfiguration[] Dial(params IPEndPoint[] remotes) =>

@@ -23,12 +23,13 @@ public sealed class AllocationTests
         }
 
         var (now, body) = (Instant.Zero, new byte[1200]);
-        Run(packets: 50_000);
+
+        // By then every queue has reached its greatest length.
+        Run(packets: 100_000);
         var before = GC.GetAllocatedBytesForCurrentThread();
         Run(packets: 50_000);
 
-        // A queue that reaches a new length still grows, but the least object for each packet would be 24 bytes.
-        Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / 50_000.0, 0, 4);
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
         Assert.NotEqual(0, peer.Retransmitter.Totals(flow: 0)!.Value.Rescued);
         Assert.NotEqual(0, sender.Router.Drops[DropReason.Congestion]);
 
