@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
-using OverlayRouter.Control.Estimation;
-using OverlayRouter.Control.Pacing;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
 
@@ -10,9 +9,13 @@ namespace OverlayRouter.Control;
 /// Routes one direction between two nodes. It is told what was sent and what the receiver reported, and keeps the
 /// estimates and prices that its <see cref="Selector"/> chooses by. It has no clock, and serves one thread.
 /// </summary>
-internal sealed class Controller(ControllerSettings settings, IEnumerable<Duration> delayTargets, IPacketWatcher? watcher)
+internal sealed class Controller(ControllerSettings settings, IEnumerable<Duration> delayTargets)
 {
-    private PricedFlow[] _flows = [.. delayTargets.Select((target, index) => new PricedFlow(index, target))];
+    private readonly Ledger _ledger = new()
+    {
+        Flows = [.. delayTargets.Select((target, index) => new PricedFlow(index, target))],
+    };
+
     private readonly List<ControlledTunnel> _tunnels = [];
     private readonly List<ControlledTunnel> _up = [];
     private ControllerSettings _settings = settings;
@@ -20,13 +23,14 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     private FeedbackHorizon _horizon = new();
     private Instant _steppedAt = Instant.LongAgo;
 
-    public ReadOnlySpan<PricedFlow> Flows => _flows;
+    public ReadOnlySpan<PricedFlow> Flows => _ledger.Flows;
 
-    public PeerClock Clock { get; private set; } = new();
+    public PeerClock Clock => _ledger.Clock;
 
     public Selector Selector => _selector ??= new Selector(this, _settings.Policy);
 
-    public IPacketWatcher? Watcher => watcher;
+    /// <inheritdoc cref="Ledger.Outcomes"/>
+    public Queue<PacketOutcome> Outcomes => _ledger.Outcomes;
 
     /// <summary>From a packet's arrival until we should have heard of it.</summary>
     public Duration ReportLag => Duration.Max(Duration.Zero, _horizon.RawLag + Clock.Offset ?? Duration.Zero);
@@ -38,7 +42,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
     public ControlledTunnel AddTunnel(int id, TunnelTraits traits, long firstSequence = 0)
     {
-        var tunnel = new ControlledTunnel(this, id, traits, firstSequence);
+        var tunnel = new ControlledTunnel(_ledger, id, traits, firstSequence);
         _tunnels.Add(tunnel);
         ShareEqually();
         return tunnel;
@@ -61,8 +65,10 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     /// <summary>Starts a flow with no history, in place of another or at the first index that is not in use.</summary>
     public void OpenFlow(int index, Duration delayTarget)
     {
-        Array.Resize(ref _flows, Math.Max(_flows.Length, index + 1));
-        _flows[index] = new PricedFlow(index, delayTarget);
+        var flows = _ledger.Flows;
+        Array.Resize(ref flows, Math.Max(flows.Length, index + 1));
+        flows[index] = new PricedFlow(index, delayTarget);
+        _ledger.Flows = flows;
         _tunnels.ForEach(tunnel => tunnel.OpenAccount(index, share: 1.0 / _tunnels.Count));
     }
 
@@ -72,7 +78,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
         _tunnels.ForEach(tunnel => tunnel.Restart(tunnel.Estimator.NextSequence));
         _up.Clear();
         _horizon = new FeedbackHorizon();
-        Clock = new PeerClock();
+        _ledger.Clock = new PeerClock();
     }
 
     /// <summary>The time on the receiver's clock up to which we would have heard of any arrival.</summary>
@@ -109,15 +115,15 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
         if (now - _steppedAt >= _settings.PriceInterval)
         {
-            foreach (var flow in _flows)
+            foreach (var flow in Flows)
             {
-                flow.Step(now, now - _steppedAt, Tunnels, _settings);
+                flow.Step(now, now - _steppedAt, Tunnels, _settings.PriceGains);
             }
 
-            Tolls.Update(now - _steppedAt, _flows, Tunnels);
+            Tolls.Update(now - _steppedAt, Flows, Tunnels);
             if (Clock.Offset is { } offset)
             {
-                Worth.Update(_flows, Up, offset);
+                SlowTunnels.Update(Flows, Up, offset);
             }
 
             _steppedAt = now;
@@ -126,7 +132,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
     private void FollowClock(Instant now)
     {
-        var best = new Least();
+        var best = new BestTunnel();
         foreach (var tunnel in _up)
         {
             if (tunnel.Estimator.Delays.BestRoundTrip is { } roundTrip)
@@ -145,7 +151,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     {
         foreach (var tunnel in _tunnels)
         {
-            for (var flow = 0; flow < _flows.Length; flow++)
+            for (var flow = 0; flow < Flows.Length; flow++)
             {
                 tunnel.Account(flow).Share = 1.0 / _tunnels.Count;
             }

@@ -1,4 +1,5 @@
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control;
 
@@ -17,6 +18,8 @@ internal sealed record ControllerSettings
 
     /// <summary>Where prices stop when a target cannot be met.</summary>
     public double MaxPrice { get; init; } = 16;
+
+    public PriceGains PriceGains => new(PriceStep, BudgetStep, MaxPrice);
 
     /// <summary>How long a tunnel may go unmeasured while its peer has traffic.</summary>
     public Duration ProbeInterval { get; init; } = Duration.FromMilliseconds(100);

@@ -1,5 +1,5 @@
-using OverlayRouter.Control.Pacing;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control;
 
@@ -14,7 +14,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
     private readonly IPolicy _policy = kind.Create();
     private double _usualBytes = 1500;
 
-    /// <summary>The other policies are yardsticks, and stay as they were published: they never hold a packet.</summary>
+    /// <summary>The other policies are baselines, and stay as they were published: they never hold a packet.</summary>
     private bool Paces => kind == PolicyKind.PocT;
 
     private ReadOnlySpan<ControlledTunnel> Up => controller.Up;
@@ -37,11 +37,11 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
         var chosen = _policy.Choose(open, choice)!;
         if (Offset is { } offset)
         {
-            chosen = Paces && choice.Keeper is { } keeper ? keeper.Correct(chosen, open, choice, offset) : chosen;
+            chosen = Paces && choice.Guard is { } guard ? guard.Correct(chosen, open, choice, offset) : chosen;
             chosen = choice.Deadline is { } deadline ? Timeliness.Correct(chosen, open, choice, deadline + offset) : chosen;
         }
 
-        chosen.OnChosen(choice);
+        chosen.OnChosen(choice.Now, choice.Flow.Index, choice.RawDelay(chosen));
         return chosen;
     }
 
@@ -67,7 +67,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
         Paces ? tunnel.Pacer.Pause(now, tunnel.Estimator, isShared) : Duration.Zero;
 
     public StandingQueue StandingQueue(in Choice choice, ControlledTunnel chosen) =>
-        Pacing.StandingQueue.Of(OpenTo(choice), choice, chosen, Offset ?? chosen.Estimator.Floor, controller.ReportLag);
+        Policies.StandingQueue.Of(OpenTo(choice), choice, chosen, Offset ?? chosen.Estimator.Floor, controller.ReportLag);
 
     /// <summary>The best tunnel for a small packet, whatever the policy. A metered one is the last resort.</summary>
     public ControlledTunnel? Quickest(Instant now, ControlledTunnel? except = null)
@@ -79,7 +79,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
             hasFreeWay |= Metering.IsFreeAndMoving(tunnel, choice.Horizon);
         }
 
-        var best = new Least();
+        var best = new BestTunnel();
         foreach (var tunnel in Up)
         {
             if (tunnel != except && !(tunnel.Traits.IsMetered && hasFreeWay))

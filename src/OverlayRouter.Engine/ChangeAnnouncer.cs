@@ -1,33 +1,36 @@
+using OverlayRouter.Control;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
 /// <summary>Tells the host once of each change in a peer's tunnels and targets.</summary>
-internal sealed class ChangeAnnouncer(RouterContext context, Peer peer)
+internal sealed class ChangeAnnouncer(IRouterEvents events, FlowTable flows, TunnelSet tunnels, Controller controller)
 {
     private readonly bool[] _wasMissed = new bool[Limits.Flows];
 
     public void OpenFlow(int flow) => _wasMissed[flow] = false;
 
-    public void Announce()
+    public void Announce(string peer)
     {
-        foreach (var tunnel in peer.Tunnels.All)
+        foreach (var tunnel in tunnels.All)
         {
             if (tunnel.WasUp != tunnel.Estimator.IsUp && !tunnel.IsRetired)
             {
                 tunnel.WasUp = !tunnel.WasUp;
-                context.Events.TunnelChanged(peer.Settings.Name, peer.Tunnels.LabelOf(tunnel), tunnel.WasUp);
+                events.TunnelChanged(peer, tunnels.LabelOf(tunnel), tunnel.WasUp);
                 (tunnel.WasUp ? null : tunnel.WentDown)?.Invoke();
             }
         }
 
-        foreach (var i in context.Flows.InOrder)
+        foreach (var i in flows.InOrder)
         {
-            var flow = peer.Controller.Flows[i];
+            var flow = controller.Flows[i];
             if (_wasMissed[i] == flow.TargetMet)
             {
                 _wasMissed[i] = !flow.TargetMet;
-                context.Events.TargetChanged(peer.Settings.Name, context.Flows.Slots[i].Name, flow.HeldTarget, flow.TargetMet);
+                events.TargetChanged(peer, flows.Slots[i].Name, flow.HeldTarget, flow.TargetMet);
             }
         }
     }

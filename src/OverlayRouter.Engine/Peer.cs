@@ -1,19 +1,19 @@
 using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Receive;
-using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Send;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Tunnels;
-using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
 /// <summary>
-/// Everything about one other node. Its parts each do one job; this class passes events between them and keeps their time.
+/// Everything about one other node. It makes the stages, passes events between them and keeps their time: no stage sets a
+/// timer, and each only says when it is next due.
 /// </summary>
 internal sealed class Peer : PeerEntry, IPeer
 {
@@ -21,44 +21,32 @@ internal sealed class Peer : PeerEntry, IPeer
     private static readonly Duration MaxSilence = Duration.FromMilliseconds(500);
 
     private readonly RouterContext _context;
-    private readonly Dispatcher _dispatcher;
-    private readonly FrameHandler _frames;
+    private readonly TimerTable.Timer _timer;
     private readonly ChangeAnnouncer _changes;
 
     public Peer(RouterContext context, PeerSettings settings)
         : base(settings)
     {
         _context = context;
-        Incarnation = context.Entropy.NextUInt64();
-        Mac = new HandshakeMac(settings.PublicKey);
-        Retransmitter = new Retransmitter(context, this);
-        Controller = new Controller(context.Settings.Controller, [], Retransmitter);
+        _timer = new TimerTable.Timer(context.Timers, Advance);
+        Controller = new Controller(context.Settings.Controller, []);
         var hasGreaterKey = context.Settings.Identity.PublicKey.Bytes.SequenceCompareTo(settings.PublicKey.Bytes) > 0;
         Tunnels = new TunnelSet(Controller, context.Entropy, hasGreaterKey, context.Settings.FirstSequence, context.Remotes);
-        Sessions = new PeerSessions(context.Sessions);
-        Initiator = new Initiator(context, this);
-        Transmitter = new Transmitter(context, this);
-        Reporter = new Reporter(context, this);
-        Prober = new Prober(context, this);
-        ReorderBuffer = new ReorderBuffer(context, this);
-        Reassembler = new Reassembler(context, this);
-        BudgetClient = new BudgetClient(context, this);
-        BudgetServer = new BudgetServer(context, this);
-        Counters = new FlowCounters(context, this);
-        _dispatcher = new Dispatcher(context, this);
-        _frames = new FrameHandler(context, this);
-        _changes = new ChangeAnnouncer(context, this);
+        Sessions = new PeerSessions(context.Local, this);
+        Initiator = new Initiator(context.Local, Sessions, Tunnels, Activity);
+        Transmitter = new Transmitter(Sessions, Tunnels, context.Transports, context.Workspace);
+        Sender = new Sender(context, Controller, Tunnels, Sessions, Activity, Transmitter);
+        Reporter = new Reporter(Tunnels, Controller, Activity, context.Workspace, Transmitter);
+        Prober = new Prober(Tunnels, Activity, Reporter, Transmitter);
+        Reassembler = new Reassembler(context.Store, context.Drops);
+        ReorderBuffer = new ReorderBuffer(context.Store);
+        BudgetClient = new BudgetClient(context.Flows, Controller, Activity, Transmitter);
+        BudgetServer = new BudgetServer(context.Budgets, settings.Id, Transmitter);
+        _changes = new ChangeAnnouncer(context.Events, context.Flows, Tunnels, Controller);
         Configure([.. Enumerable.Range(0, context.Flows.Slots.Count)]);
     }
 
-    public ulong Incarnation { get; private set; }
-
-    /// <summary>That of the session last adopted.</summary>
-    public ulong? RemoteIncarnation { get; private set; }
-
     public bool IsRemoved { get; private set; }
-
-    public HandshakeMac Mac { get; }
 
     public Controller Controller { get; }
 
@@ -68,42 +56,38 @@ internal sealed class Peer : PeerEntry, IPeer
 
     public Initiator Initiator { get; }
 
-    public InitiationHistory Initiations { get; } = new();
-
     public Transmitter Transmitter { get; }
+
+    public Sender Sender { get; }
 
     public Reporter Reporter { get; }
 
     public Prober Prober { get; }
 
-    public Retransmitter Retransmitter { get; }
+    public Reassembler Reassembler { get; }
 
     public ReorderBuffer ReorderBuffer { get; }
-
-    public Reassembler Reassembler { get; }
 
     public BudgetClient BudgetClient { get; }
 
     public BudgetServer BudgetServer { get; }
 
-    public FlowCounters Counters { get; }
-
     public Activity Activity { get; } = new();
 
-    public long RekeyAfterPackets => _context.Settings.RekeyAfterPackets;
-
-    /// <summary>Belongs to <see cref="PeerTimers"/>.</summary>
-    public Instant Deadline { get; set; } = Instant.Never;
+    /// <summary>The deadlines that a packet can bring forward. <see cref="Advance"/> adds those that only it moves.</summary>
+    private Instant NextDue =>
+        Earliest(Sender.DueAt, Reporter.DueAt, ReorderBuffer.DueAt, Reassembler.DueAt, BudgetServer.DueAt);
 
     public void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false)
     {
-        if (!isUpkeep)
+        if (!isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed))
         {
-            OnTraffic(now, packet.Label.IsRelayed);
+            WakeBy(now);
         }
 
         BudgetClient.OnPacket(packet.Label);
-        _dispatcher.Send(now, packet);
+        Sender.Send(now, packet, enteredAt: now);
+        WakeBy(Sender.DueAt);
     }
 
     public bool IsBusy(Instant now) => Activity.IsBusy(now);
@@ -160,74 +144,43 @@ internal sealed class Peer : PeerEntry, IPeer
             if (opened.Contains(slot))
             {
                 Controller.OpenFlow(slot, flow.DelayTarget);
-                Counters.OpenFlow(slot);
                 _changes.OpenFlow(slot);
             }
 
             Controller.Flows[slot].DelayTarget = flow.DelayTarget;
-            Retransmitter.Configure(slot, flow, isNew: opened.Contains(slot));
         }
 
-        _dispatcher.FollowFlows();
+        Sender.Configure(opened);
         BudgetClient.FollowFlows();
     }
 
     public void Close(Instant now)
     {
-        (IsRemoved, Deadline) = (true, Instant.Never);
+        IsRemoved = true;
+        _timer.Close();
         ForgetSessions();
         foreach (var tunnel in Tunnels.All)
         {
             SetEndpoint(now, tunnel, null);
         }
 
-        ForgetPackets();
-        _dispatcher.Clear(now);
+        ForgetArrivals();
+        Sender.Close(now);
         BudgetServer.Expire(Instant.Never);
     }
 
-    public Tunnel? Quickest(Instant now, Tunnel? except = null) =>
-        Controller.Selector.Quickest(now, except?.Control) is { } quickest ? Tunnels.Find(quickest.Id) : null;
+    public PeerSnapshot Snapshot(Instant now) => PeerSnapshots.Take(now, this, _context);
 
-    /// <summary>Takes the frames of a packet that opened under one of this peer's sessions.</summary>
-    public DropReason? Receive(
-        Instant now, Session session, in DataHeader header, Span<byte> frames, in Endpoint from, byte outerClass)
+    /// <summary>An authentic packet has come that is no replay.</summary>
+    public void OnHeard()
     {
-        if (!session.IsConfirmed)
-        {
-            Adopt(now, session);
-        }
-
-        if (Tunnels.FindOrLearn(now, header, frames) is not { } tunnel)
-        {
-            return DropReason.UnknownTunnel;
-        }
-
-        if (!tunnel.Replays.TryAccept(header.Sequence))
-        {
-            return DropReason.Replayed;
-        }
-
-        tunnel.Arrivals.Add(now, header.Sequence);
-        tunnel.Heard = (now, from.IsRelayed ? null : from.Socket);
         Activity.OnHeard();
         Initiator.ResetBackoff();
-        var isWellFormed = _frames.Handle(new Arrival(now, tunnel, header.Sequence, outerClass, from.IsRelayed), frames);
-        if (tunnel is { Validation: { } validation, IsRetired: false }
-            && tunnel.Endpoint != from
-            && header.Sequence + 1 == tunnel.Replays.Next
-            && validation.Observe(now, from, DataHeader.Overhead + frames.Length)
-            && Sessions.Current(now) is { } current)
-        {
-            Prober.Challenge(now, current, tunnel, validation, from);
-        }
-
-        WakeBy(Reporter.DueAt);
-        return isWellFormed ? null : DropReason.Malformed;
     }
 
-    public void OnTraffic(Instant now, bool isRelayed)
+    public void OnUsersPacket(Instant now, bool isRelayed)
     {
+        Reporter.OnUsersPacket();
         if (Activity.OnTraffic(now, isRelayed))
         {
             WakeBy(now);
@@ -236,23 +189,22 @@ internal sealed class Peer : PeerEntry, IPeer
 
     public void OnTunnelsChanged(Instant now)
     {
-        _changes.Announce();
-        _dispatcher.Release(now);
+        _changes.Announce(Settings.Name);
+        Sender.Release(now);
     }
 
-    /// <summary>We have answered the peer's initiation.</summary>
-    public void OnAnswered(Instant now, Session session, ReadOnlySpan<byte> response, in Endpoint from)
+    /// <summary>Answers the peer's initiation.</summary>
+    public void SendResponse(Instant now, ReadOnlySpan<byte> response, in Endpoint to)
     {
-        Sessions.Add(session, RemoteIncarnation);
-        WakeBy(session.ExpiresAt);
-        _context.Send(now, from, response);
+        WakeBy(Sessions.NextExpiry);
+        _context.Transports.Send(now, to, response);
 
         // The tunnel that brought the initiation may work in that direction only.
         foreach (var tunnel in Tunnels.All)
         {
-            if (tunnel.Endpoint == from && !tunnel.Estimator.IsUp && Quickest(now)?.Endpoint is { } working)
+            if (tunnel.Endpoint == to && !tunnel.Estimator.IsUp && Tunnels.Quickest(now)?.Endpoint is { } working)
             {
-                _context.Send(now, working, response);
+                _context.Transports.Send(now, working, response);
             }
         }
     }
@@ -260,7 +212,6 @@ internal sealed class Peer : PeerEntry, IPeer
     /// <summary>The peer has answered our initiation. It adopts the session when the probes arrive.</summary>
     public void OnEstablished(Instant now, Session session)
     {
-        Sessions.Add(session, RemoteIncarnation);
         Adopt(now, session);
         Activity.OnHeard();
         foreach (var tunnel in Tunnels.All)
@@ -269,7 +220,31 @@ internal sealed class Peer : PeerEntry, IPeer
         }
     }
 
-    public void Advance(Instant now)
+    /// <summary>Trusts a session from now on.</summary>
+    public void Adopt(Instant now, Session session)
+    {
+        if (Sessions.Confirm(session))
+        {
+            Initiator.Abandon();
+            ForgetArrivals();
+            Controller.Restart();
+            _changes.Announce(Settings.Name);
+            Tunnels.Restart(session.Remote.Features);
+            Sender.Restart();
+
+            // A short period of probing gives every tunnel its first estimates.
+            Activity.OnTraffic(now);
+        }
+
+        WakeBy(now);
+    }
+
+    public void WakeBy(Instant deadline) => _timer.FireBy(deadline);
+
+    /// <summary>Call this after a packet from the peer.</summary>
+    public void SetTimer() => WakeBy(NextDue);
+
+    private void Advance(Instant now)
     {
         if (Tunnels.IsRunningOutOfNumbers)
         {
@@ -278,14 +253,14 @@ internal sealed class Peer : PeerEntry, IPeer
 
         Sessions.Expire(now);
         Initiator.Expire(now);
-        var next = Tunnels.Expire(now);
+        var (retireAt, probeAt, timeoutAt) = (Tunnels.Expire(now), Instant.Never, Instant.Never);
         Controller.Advance(now);
         if (Sessions.Current(now) is { } session)
         {
-            next = Instant.Min(next, Prober.Advance(now, session));
+            probeAt = Prober.Advance(now, _context.Settings.Controller.ProbeInterval, session.Remote.Features);
             if (now >= Reporter.DueAt)
             {
-                Reporter.Send(now, session);
+                Reporter.Send(now);
             }
         }
         else
@@ -295,55 +270,42 @@ internal sealed class Peer : PeerEntry, IPeer
 
         if (now >= HandshakeAt(now))
         {
-            Initiator.Initiate(now, Quickest(now));
+            Initiator.Initiate(now, Tunnels.Quickest(now));
         }
 
-        Retransmitter.Advance(now);
+        Sender.Advance(now);
         ReorderBuffer.Advance(now);
+        _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(now);
-        BudgetClient.Advance(now);
+        var claimAt = BudgetClient.Advance(now);
         BudgetServer.Expire(now);
         OnTunnelsChanged(now);
         foreach (var tunnel in Tunnels.All)
         {
             Tidy(now, tunnel);
-            next = Instant.Min(next, tunnel.Estimator.TimeoutAt);
+            timeoutAt = Instant.Min(timeoutAt, tunnel.Estimator.TimeoutAt);
         }
 
-        WakeBy(Instant.Min(next, Initiator.NextExpiry));
-        WakeBy(Instant.Min(Reporter.DueAt, HandshakeAt(now)));
-        WakeBy(Instant.Min(Sessions.NextExpiry, _dispatcher.NextExpiry));
+        WakeBy(Earliest(
+            NextDue, retireAt, probeAt, timeoutAt, claimAt, HandshakeAt(now), Initiator.NextExpiry, Sessions.NextExpiry));
     }
 
-    public PeerSnapshot Snapshot(Instant now) => PeerSnapshots.Take(now, this, _context);
-
-    public void WakeBy(Instant deadline) => _context.Timers.WakeBy(this, deadline);
-
-    private void Adopt(Instant now, Session session)
+    private static Instant Earliest(params ReadOnlySpan<Instant> times)
     {
-        Sessions.Confirm(session);
-        if (RemoteIncarnation != session.Remote.Incarnation)
+        var earliest = Instant.Never;
+        foreach (var time in times)
         {
-            RemoteIncarnation = session.Remote.Incarnation;
-            Initiator.Abandon();
-            ForgetPackets();
-            Controller.Restart();
-            _changes.Announce();
-            Tunnels.Restart(session.Remote.Features);
-            _dispatcher.Restart();
-
-            // A short spell of probing gives every tunnel its first estimates.
-            Activity.OnTraffic(now);
+            earliest = Instant.Min(earliest, time);
         }
 
-        WakeBy(now);
+        return earliest;
     }
 
     /// <summary>Sequence numbers may start again only under new keys, and with a peer that knows that they do.</summary>
     private void StartAnew()
     {
         ForgetSessions();
-        (Incarnation, RemoteIncarnation) = (_context.Entropy.NextUInt64(), null);
+        Sessions.StartAnew();
         Tunnels.Renumber();
     }
 
@@ -353,14 +315,14 @@ internal sealed class Peer : PeerEntry, IPeer
         Sessions.Expire(Instant.Never);
     }
 
-    private void ForgetPackets()
+    private void ForgetArrivals()
     {
-        Retransmitter.Restart();
         ReorderBuffer.Restart();
+        _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(Instant.Never);
     }
 
-    /// <summary>News rides on probes, so a spell of them follows.</summary>
+    /// <summary>News rides on probes, so a run of them follows.</summary>
     private void SpreadNews(Instant now)
     {
         foreach (var tunnel in Tunnels.All)
@@ -374,7 +336,7 @@ internal sealed class Peer : PeerEntry, IPeer
 
     private Instant HandshakeAt(Instant now)
     {
-        var roundTrip = Quickest(now)?.Estimator.Delays.RoundTrip ?? MaxSilence;
+        var roundTrip = Tunnels.Quickest(now)?.Estimator.Delays.RoundTrip ?? MaxSilence;
         var wantedAt = Sessions.Current(now) is { } session
             ? Instant.Min(session.RekeyAt, Activity.UnansweredSince + MaxSilence + roundTrip)
             : now;

@@ -18,8 +18,27 @@ internal static class PeerSnapshots
             Handshake = Handshake(now, peer),
         };
 
-        TunnelSnapshot Describe(Tunnel tunnel) =>
-            tunnel.Snapshot(now, peer.Tunnels.LabelOf(tunnel)) with { Via = context.Relay.NameOn(tunnel.Endpoint) };
+        TunnelSnapshot Describe(Tunnel tunnel) => new()
+        {
+            Name = peer.Tunnels.LabelOf(tunnel),
+            IsUp = tunnel.Estimator.IsUp,
+            IsDialled = tunnel.IsDialled,
+            IsMetered = tunnel.Control.Traits.IsMetered,
+            Endpoint = tunnel.Endpoint,
+            Via = context.Relay.NameOn(tunnel.Endpoint),
+            HeardAgo = now - tunnel.Heard?.At,
+            Mtu = tunnel.Mtu.IsProven ? tunnel.Mtu.Value : null,
+            HostProblem = tunnel.HostProblem?.Invoke(),
+            InFlight = tunnel.Estimator.InFlight,
+            Queued = peer.Sender.Queues.Find(tunnel)?.Packets ?? 0,
+            Delay = tunnel.Estimator.IsUp ? tunnel.Control.Delay : null,
+            RoundTrip = tunnel.Estimator.IsUp ? tunnel.Estimator.Delays.RoundTrip : null,
+            Capacity = tunnel.Estimator.Capacity.IsMeasured ? tunnel.Estimator.Capacity.Rate : null,
+            SentPackets = tunnel.SentPackets,
+            SentBytes = tunnel.SentBytes,
+            LostPackets = tunnel.Control.LostPackets,
+            OverheadBytes = tunnel.OverheadBytes,
+        };
     }
 
     private static FlowSnapshot Flow(Peer peer, Tunnel[] tunnels, int slot, FlowSettings settings)
@@ -33,9 +52,9 @@ internal static class PeerSnapshots
             [.. tunnels.Select(tunnel => tunnel.Control.Account(slot).Price)],
             [.. tunnels.Select(tunnel => tunnel.Control.Account(slot).Share * flow.Budget)])
         {
-            Marked = peer.Counters.Marked(slot),
+            Marked = peer.Sender.Counters.Marked(slot),
             SharedTarget = settings.IsShared ? flow.HeldTarget : null,
-            Deadline = peer.Retransmitter.Totals(slot),
+            Deadline = peer.Sender.Retransmitter.Totals(slot),
         };
     }
 

@@ -1,17 +1,137 @@
+using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Receive;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
-/// <summary>Acts on the frames that carry packets for someone else. Each method returns false for a malformed one.</summary>
-internal sealed class CargoHandler(RouterContext context, Peer peer)
+/// <summary>
+/// The way in, from top to bottom: open a datagram, accept it on its tunnel, walk its frames, and then reassemble, reorder and
+/// deliver each user's packet. A method that returns a <see cref="bool"/> gives false for a malformed frame.
+/// </summary>
+internal sealed class Receiver(RouterContext context)
 {
-    public bool OnPacket(in Arrival arrival, FrameType type, Span<byte> body)
+    /// <summary>1. Finds the datagram's session, and decrypts it in place.</summary>
+    public DropReason? Open(Instant now, Span<byte> datagram, in Endpoint from, byte outerClass)
+    {
+        if (datagram is not [(byte)PacketType.Data, ..])
+        {
+            return context.Handshakes.Receive(now, datagram, from);
+        }
+
+        if (datagram.Length < DataHeader.Overhead)
+        {
+            return DropReason.Malformed;
+        }
+
+        var header = DataHeader.Read(datagram);
+        if (context.Local.Sessions.FindSession(header.SessionIndex) is not { Owner: Peer peer } session
+            || now >= session.ExpiresAt
+            || !from.MayBring(peer.Settings.Id))
+        {
+            return DropReason.UnknownSession;
+        }
+
+        if (!session.TryOpen(header, datagram))
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        if (!session.IsConfirmed)
+        {
+            peer.Adopt(now, session);
+        }
+
+        return Accept(now, peer, header, datagram[DataHeader.Length..^AeadKey.TagLength], from, outerClass);
+    }
+
+    /// <summary>2. Refuses a replay, and notes the arrival for the next report.</summary>
+    private DropReason? Accept(Instant now, Peer peer, in DataHeader header, Span<byte> frames, in Endpoint from, byte outerClass)
+    {
+        if (peer.Tunnels.FindOrLearn(now, header, frames) is not { } tunnel)
+        {
+            return DropReason.UnknownTunnel;
+        }
+
+        if (!tunnel.Replays.TryAccept(header.Sequence))
+        {
+            return DropReason.Replayed;
+        }
+
+        tunnel.Arrivals.Add(now, header.Sequence);
+        tunnel.Heard = (now, from.IsRelayed ? null : from.Socket);
+        peer.OnHeard();
+        var isWellFormed = ReadFrames(peer, new Arrival(now, tunnel, header.Sequence, outerClass, from.IsRelayed), frames);
+
+        // The dialling end has moved if its newest packet comes from elsewhere, and must prove that it has.
+        if (tunnel is { Validation: { } validation, IsRetired: false }
+            && tunnel.Endpoint != from
+            && header.Sequence + 1 == tunnel.Replays.Next
+            && validation.Observe(now, from, DataHeader.Overhead + frames.Length)
+            && peer.Sessions.Current(now) is not null)
+        {
+            peer.Prober.Challenge(now, tunnel, validation, from);
+        }
+
+        peer.SetTimer();
+        return isWellFormed ? null : DropReason.Malformed;
+    }
+
+    /// <summary>3. Acts on each frame. Those before a malformed one have taken effect.</summary>
+    private bool ReadFrames(Peer peer, in Arrival arrival, Span<byte> frames)
+    {
+        var frame = new FrameReader(frames);
+        while (frame.Next())
+        {
+            if (frame.Type >= FrameType.FirstEliciting)
+            {
+                peer.Reporter.OnAsked(arrival.At, arrival.Tunnel);
+            }
+
+            var isWellFormed = frame.Type switch
+            {
+                FrameType.Ip or FrameType.Request or FrameType.Reply or FrameType.Numbered or FrameType.Relay =>
+                    Unwrap(peer, arrival, frame.Type, frame.Body),
+
+                // A second piece under the same number could pass for a missing one, and leave old bytes in its place.
+                FrameType.Fragment =>
+                    frame.Body.Length == frames.Length - FrameReader.HeaderLength && Reassemble(peer, arrival, frame.Body),
+                _ => new ControlFrames(peer, arrival.At, arrival.Tunnel, context.Workspace).Handle(frame.Type, frame.Body),
+            };
+            if (!isWellFormed)
+            {
+                return false;
+            }
+        }
+
+        return !frame.Failed;
+    }
+
+    /// <summary>4. Goes on only with the piece that completes a packet.</summary>
+    private bool Reassemble(Peer peer, in Arrival arrival, Span<byte> body)
+    {
+        if (Fragment.Read(body) is not { } fragment)
+        {
+            return false;
+        }
+
+        if (peer.Reassembler.Add(arrival, fragment, body[Fragment.HeadLength..]) is not { } whole)
+        {
+            return true;
+        }
+
+        var isWellFormed = Unwrap(peer, arrival with { OuterClass = whole.TrafficClass }, fragment.Carried, whole.Body);
+        peer.Reassembler.Return(whole);
+        return isWellFormed;
+    }
+
+    /// <summary>5. Finds the user's packet in a frame, and its place in its connection if it has one.</summary>
+    private bool Unwrap(Peer peer, in Arrival arrival, FrameType type, Span<byte> body)
     {
         if (type == FrameType.Relay)
         {
-            return body.Length >= RelayHead.Length && OnRelayed(arrival, body);
+            return body.Length >= RelayHead.Length && UnwrapRelayed(peer, arrival, body);
         }
 
         Numbering? numbering = null;
@@ -27,57 +147,88 @@ internal sealed class CargoHandler(RouterContext context, Peer peer)
             return false;
         }
 
-        OnTraffic(arrival.At, isRelayed: false);
+        peer.OnUsersPacket(arrival.At, isRelayed: false);
         if (numbering is { } place)
         {
-            peer.ReorderBuffer.Receive(arrival.At, place, type, body, arrival.OuterClass);
+            Reorder(arrival.At, peer, place, type, body, arrival.OuterClass);
         }
         else
         {
-            context.Deliver(peer, type, body, arrival.OuterClass);
+            Deliver(peer, type, body, arrival.OuterClass);
         }
 
         return true;
     }
 
-    public bool OnFragment(in Arrival arrival, Span<byte> body)
+    /// <summary>A relayed datagram is passed on, or starts again at the top under its own two ends' session.</summary>
+    private bool UnwrapRelayed(Peer peer, in Arrival arrival, Span<byte> body)
     {
-        if (Fragment.Read(body) is not { } fragment)
+        var head = RelayHead.Read(body);
+        if (!head.IsUpkeep)
         {
-            return false;
+            peer.OnUsersPacket(arrival.At, isRelayed: true);
         }
 
-        if (peer.Reassembler.Add(arrival, fragment, body[Fragment.HeadLength..]) is not { } whole)
-        {
-            return true;
-        }
-
-        var isWellFormed = OnPacket(arrival with { OuterClass = whole.TrafficClass }, fragment.Carried, whole.Body);
-        peer.Reassembler.Return(whole);
-        return isWellFormed;
-    }
-
-    private bool OnRelayed(in Arrival arrival, Span<byte> body)
-    {
-        if (!RelayHead.Read(body).IsUpkeep)
-        {
-            OnTraffic(arrival.At, isRelayed: true);
-        }
-
+        var datagram = body[RelayHead.Length..];
+        Endpoint? from = null;
         var dropped = arrival.WasRelayed
             ? DropReason.RelayRefused
-            : context.Relay.Receive(arrival.At, peer, body, arrival.OuterClass);
-        if (dropped is { } reason)
+            : context.Relay.Receive(arrival.At, peer, head, datagram, arrival.OuterClass, out from);
+        context.Drops.AddIfDropped(from is { } through ? Open(arrival.At, datagram, through, arrival.OuterClass) : dropped);
+        return true;
+    }
+
+    /// <summary>6. Drops a copy, and holds a packet that has overtaken others of its connection.</summary>
+    private void Reorder(Instant now, Peer peer, in Numbering numbering, FrameType type, Span<byte> body, byte outerClass)
+    {
+        var placement = peer.ReorderBuffer.Add(now, numbering, new OutboundPacket(type, default, body, [], outerClass));
+        if (placement == Placement.Duplicate)
+        {
+            context.Drops.Add(DropReason.Duplicate);
+            return;
+        }
+
+        if (placement == Placement.Due)
+        {
+            DeliverReleased(peer);
+            Deliver(peer, type, body, outerClass);
+        }
+
+        peer.ReorderBuffer.Advance(now);
+        DeliverReleased(peer);
+    }
+
+    public void DeliverReleased(Peer peer)
+    {
+        while (peer.ReorderBuffer.TryTake(out var released))
+        {
+            Deliver(peer, released.Packet.Type, released.Packet.Body, released.Packet.TrafficClass);
+            peer.ReorderBuffer.Return(released);
+        }
+    }
+
+    /// <summary>7. Hands the packet to the host, if the peer may send it.</summary>
+    private void Deliver(Peer from, FrameType type, Span<byte> body, byte outerClass)
+    {
+        if (from.IsRemoved)
+        {
+            context.Drops.Add(DropReason.UnknownPeer);
+        }
+        else if (type == FrameType.Request)
+        {
+            context.Delivery.OnRequest(from, Conversation.Read(body), body[Conversation.Length..]);
+        }
+        else if (type == FrameType.Reply)
+        {
+            context.Delivery.OnReply(from, Conversation.Read(body), body[Conversation.Length..]);
+        }
+        else if (context.Ip.Admit(from, body, outerClass) is { } reason)
         {
             context.Drops.Add(reason);
         }
-
-        return true;
-    }
-
-    private void OnTraffic(Instant now, bool isRelayed)
-    {
-        peer.OnTraffic(now, isRelayed);
-        peer.Reporter.OnUsersPacket();
+        else
+        {
+            context.Delivery.OnIpPacket(body);
+        }
     }
 }

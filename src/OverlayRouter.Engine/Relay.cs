@@ -10,26 +10,27 @@ namespace OverlayRouter.Engine;
 /// Carries the datagrams of relayed tunnels as packets of the sessions with the relay, at both ends and at the relay itself. Such
 /// a packet takes only direct tunnels and is passed on only once, so no configuration and no peer can make a loop.
 /// </summary>
-internal sealed class Relay(RouterContext context, Router router)
+internal sealed class Relay(RouterContext context) : IRelayTransport
 {
-    public string? NameOn(Endpoint? endpoint) => endpoint is { IsRelayed: true } ? router.Find(endpoint.Value.Relay)?.Settings.Name : null;
+    public string? NameOn(Endpoint? endpoint) =>
+        endpoint is { IsRelayed: true } ? context.FindPeer(endpoint.Value.Relay)?.Settings.Name : null;
 
     /// <summary>Sends a datagram of a relayed tunnel.</summary>
-    public void Send(Instant now, in Endpoint endpoint, ReadOnlySpan<byte> datagram, byte trafficClass)
+    public void Send(Instant now, in Endpoint to, ReadOnlySpan<byte> datagram, byte trafficClass)
     {
-        var head = new RelayHead(endpoint.FarEnd, HasPassed: false, IsUpkeep(now, endpoint));
-        if (Send(now, router.Find(endpoint.Relay), head, datagram, trafficClass) is { } reason)
-        {
-            context.Drops.Add(reason);
-        }
+        var head = new RelayHead(to.FarEnd, HasPassed: false, IsUpkeep(now, to));
+        context.Drops.AddIfDropped(Send(now, context.FindPeer(to.Relay), head, datagram, trafficClass));
     }
 
-    /// <summary>Takes the body of a Relay frame that came by a direct tunnel.</summary>
-    public DropReason? Receive(Instant now, Peer from, Span<byte> body, byte trafficClass)
+    /// <summary>
+    /// Takes a Relay frame that came by a direct tunnel. If its datagram is this router's to open, that is left to the caller,
+    /// and <paramref name="opensFrom"/> says where it came from.
+    /// </summary>
+    public DropReason? Receive(
+        Instant now, PeerEntry from, RelayHead head, ReadOnlySpan<byte> datagram, byte trafficClass, out Endpoint? opensFrom)
     {
-        var head = RelayHead.Read(body);
-        var (other, isItself) = (router.Find(head.Other), head.Other == from.Settings.Id);
-        var datagram = body[RelayHead.Length..];
+        opensFrom = null;
+        var (other, isItself) = (context.FindPeer(head.Other), head.Other == from.Settings.Id);
         if (!head.HasPassed)
         {
             return from.Settings.MayRelay && other is { Settings.MayRelay: true } && !isItself
@@ -37,24 +38,29 @@ internal sealed class Relay(RouterContext context, Router router)
                 : DropReason.RelayRefused;
         }
 
-        var handoff = new Handoff(HandoffKind.Datagram, trafficClass, Endpoint.Through(from.Settings.Id, head.Other));
-        return other switch
+        if (other is null || isItself)
         {
-            null => DropReason.UnknownPeer,
-            _ when isItself => DropReason.RelayRefused,
-            ForeignPeer foreign => context.Shards.Pass(foreign.Shard, handoff, datagram),
-            _ => router.Open(now, handoff, datagram),
-        };
+            return other is null ? DropReason.UnknownPeer : DropReason.RelayRefused;
+        }
+
+        var through = Endpoint.Through(from.Settings.Id, head.Other);
+        if (other is ForeignPeer foreign)
+        {
+            return context.Shards.Pass(foreign.Shard, new Handoff(HandoffKind.Datagram, trafficClass, through), datagram);
+        }
+
+        opensFrom = through;
+        return null;
     }
 
     /// <summary>Sends what another router has prepared.</summary>
-    public DropReason? Send(Instant now, in Handoff handoff, ReadOnlySpan<byte> body) =>
-        Send(now, router.Find(handoff.To) as Peer, RelayHead.Read(body), body[RelayHead.Length..], handoff.TrafficClass);
+    public DropReason? Send(Instant now, in Handoff handoff, ReadOnlySpan<byte> body) => Send(
+        now, context.FindPeer(handoff.To) as Peer, RelayHead.Read(body), body[RelayHead.Length..], handoff.TrafficClass);
 
     /// <summary>Only a peer's own traffic counts, or two peers that relay for each other would keep each other busy.</summary>
     private bool IsUpkeep(Instant now, in Endpoint endpoint)
     {
-        if (router.Find(endpoint.FarEnd) is not Peer far || !far.Activity.HasOwnTraffic(now))
+        if (context.FindPeer(endpoint.FarEnd) is not Peer far || !far.Activity.HasOwnTraffic(now))
         {
             return true;
         }

@@ -17,18 +17,12 @@ namespace OverlayRouter.Engine;
 internal sealed class Router
 {
     private readonly RouterContext _context;
-    private readonly Dictionary<NodeId, PeerEntry> _entries = [];
-    private readonly Responder _responder;
+    private readonly Handshakes _handshakes;
 
-    public Router(RouterContext context)
-    {
-        _context = context;
-        _responder = new Responder(context, this);
-        context.Relay = new Relay(context, this);
-    }
+    public Router(RouterContext context) => (_context, _handshakes) = (context, context.Handshakes);
 
     /// <summary>Those that this router serves.</summary>
-    public IEnumerable<Peer> Peers => _entries.Values.OfType<Peer>();
+    public IEnumerable<Peer> Peers => _context.Peers.Values.OfType<Peer>();
 
     public DropCounters Drops => _context.Drops;
 
@@ -41,14 +35,14 @@ internal sealed class Router
 
     public Instant NextDeadline => _context.Timers.Next;
 
-    public PeerEntry? Find(NodeId id) => _entries.TryGetValue(id, out var entry) ? entry : null;
+    public PeerEntry? Find(NodeId id) => _context.FindPeer(id);
 
     public Peer AddPeer(PeerSettings settings) => Add(new Peer(_context, settings));
 
     public T Add<T>(T entry)
         where T : PeerEntry
     {
-        _entries.Add(entry.Settings.Id, entry);
+        _context.Peers.Add(entry.Settings.Id, entry);
         Ip.AddRoutes(entry);
         return entry;
     }
@@ -64,7 +58,7 @@ internal sealed class Router
     /// <summary>Nothing more is sent to the peer or delivered from it, not even what is waiting.</summary>
     public void RemovePeer(Instant now, PeerEntry entry)
     {
-        _entries.Remove(entry.Settings.Id);
+        _context.Peers.Remove(entry.Settings.Id);
         Ip.RemoveRoutes(entry);
         (entry as Peer)?.Close(now);
     }
@@ -85,40 +79,23 @@ internal sealed class Router
     /// <summary>Takes a datagram from the underlay, and opens it in place.</summary>
     public void Receive(Instant now, Span<byte> datagram, in Endpoint from, byte trafficClass = 0)
     {
-        var handoff = new Handoff(HandoffKind.Datagram, trafficClass, from);
         var owner = _context.Shard.Count > 1 ? OwnerOf(datagram) : _context.Shard.Index;
-        Count(owner == _context.Shard.Index ? Open(now, handoff, datagram) : _context.Shards.Pass(owner, handoff, datagram));
+        Drops.AddIfDropped(owner == _context.Shard.Index
+            ? _context.Receiver.Open(now, datagram, from, trafficClass)
+            : _context.Shards.Pass(owner, new Handoff(HandoffKind.Datagram, trafficClass, from), datagram));
     }
 
     /// <summary>Takes what another router of the node has passed on.</summary>
-    public void Accept(Instant now, in Handoff handoff, Span<byte> bytes) => Count(handoff.Kind switch
+    public void Accept(Instant now, in Handoff handoff, Span<byte> bytes) => Drops.AddIfDropped(handoff.Kind switch
     {
-        HandoffKind.Initiation => _responder.Answer(now, new HandshakeMessage(bytes), handoff.From, mayPass: false),
+        HandoffKind.Initiation => _handshakes.Answer(now, new HandshakeMessage(bytes), handoff.From, mayPass: false),
         HandoffKind.Relayed => _context.Relay.Send(now, handoff, bytes),
-        _ => Open(now, handoff, bytes),
+        _ => _context.Receiver.Open(now, bytes, handoff.From, handoff.TrafficClass),
     });
 
-    public DropReason? Open(Instant now, in Handoff handoff, Span<byte> datagram) => datagram is [(byte)PacketType.Data, ..]
-        ? OpenData(now, datagram, handoff.From, handoff.TrafficClass)
-        : OpenHandshake(now, datagram, handoff.From);
-
-    public void Advance(Instant now)
-    {
-        while (_context.Timers.TakeDue(now) is { } peer)
-        {
-            peer.Advance(now);
-        }
-    }
+    public void Advance(Instant now) => _context.Timers.Advance(now);
 
     public RouterSnapshot Snapshot(Instant now) => new([.. Peers.Select(peer => peer.Snapshot(now))], Drops.Snapshot());
-
-    private void Count(DropReason? dropped)
-    {
-        if (dropped is { } reason)
-        {
-            Drops.Add(reason);
-        }
-    }
 
     private int OwnerOf(ReadOnlySpan<byte> datagram) => datagram switch
     {
@@ -126,44 +103,4 @@ internal sealed class Router
         [(byte)PacketType.Data, ..] => _context.Shard.OwnerOf(DataHeader.Read(datagram).SessionIndex),
         _ => _context.Shard.OwnerOf(new HandshakeMessage(datagram).InitiatorIndex),
     };
-
-    private DropReason? OpenData(Instant now, Span<byte> packet, in Endpoint from, byte trafficClass)
-    {
-        if (packet.Length < DataHeader.Overhead)
-        {
-            return DropReason.Malformed;
-        }
-
-        var header = DataHeader.Read(packet);
-        if (_context.Sessions.FindSession(header.SessionIndex) is not { } session
-            || now >= session.ExpiresAt
-            || !from.MayBring(session.Peer.Settings.Id))
-        {
-            return DropReason.UnknownSession;
-        }
-
-        return session.TryOpen(header, packet)
-            ? session.Peer.Receive(now, session, header, packet[DataHeader.Length..^AeadKey.TagLength], from, trafficClass)
-            : DropReason.Unauthenticated;
-    }
-
-    private DropReason? OpenHandshake(Instant now, ReadOnlySpan<byte> datagram, in Endpoint from)
-    {
-        var message = new HandshakeMessage(datagram);
-        if (!message.IsWellFormed)
-        {
-            return DropReason.Malformed;
-        }
-
-        var attempt = _context.Sessions.FindAttempt(message.InitiatorIndex);
-        attempt = attempt is not null && now < attempt.ExpiresAt && from.MayBring(attempt.Peer.Settings.Id) ? attempt : null;
-        return (PacketType)datagram[0] switch
-        {
-            PacketType.Initiation => _responder.Receive(now, message, from),
-            PacketType.Response when attempt is not null => attempt.Peer.Initiator.OnResponse(now, attempt, message),
-            PacketType.Retry when attempt is not null => attempt.Peer.Initiator.OnRetry(now, attempt, message),
-            PacketType.Response or PacketType.Retry => DropReason.UnknownSession,
-            _ => DropReason.Malformed,
-        };
-    }
 }

@@ -1,4 +1,3 @@
-using OverlayRouter.Control.Estimation;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
@@ -6,7 +5,6 @@ using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
-using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
@@ -25,60 +23,33 @@ internal sealed record RouterContext(
 
     public RemoteEndpoints Remotes { get; init; } = new();
 
-    /// <summary>Set by the router.</summary>
-    public Relay Relay { get; set; } = null!;
-
     public FlowTable Flows { get; } = new(Settings.Flows);
 
-    public HandshakeMac Mac { get; } = new(Settings.Identity.PublicKey);
-
-    public SessionTable Sessions => field ??= new SessionTable(Entropy, Shard);
-
-    public IpLayer Ip => field ??= new IpLayer(Flows);
+    public Dictionary<NodeId, PeerEntry> Peers { get; } = [];
 
     public PacketStore Store { get; } = new();
 
-    public PeerTimers Timers { get; } = new();
-
-    /// <summary>Working space for reading or writing one report.</summary>
-    public ArrivalRun[] Runs { get; } = new ArrivalRun[ReportPart.MaxRuns];
+    public TimerTable Timers { get; } = new();
 
     public Workspace Workspace { get; } = new();
 
-    /// <summary>Hands the body of an IP, Request or Reply frame to the host.</summary>
-    public void Deliver(Peer from, FrameType type, Span<byte> body, byte outerClass)
-    {
-        if (from.IsRemoved)
-        {
-            Drops.Add(DropReason.UnknownPeer);
-        }
-        else if (type == FrameType.Request)
-        {
-            Delivery.OnRequest(from, Conversation.Read(body), body[Conversation.Length..]);
-        }
-        else if (type == FrameType.Reply)
-        {
-            Delivery.OnReply(from, Conversation.Read(body), body[Conversation.Length..]);
-        }
-        else if (Ip.Admit(from, body, outerClass) is { } reason)
-        {
-            Drops.Add(reason);
-        }
-        else
-        {
-            Delivery.OnIpPacket(body);
-        }
-    }
+    // These are made on first use, because they depend on what an initializer or a `with` may still change.
+    public IpLayer Ip => field ??= new IpLayer(Flows);
 
-    public void Send(Instant now, in Endpoint endpoint, ReadOnlySpan<byte> datagram)
+    public Relay Relay => field ??= new Relay(this);
+
+    public Transports Transports => field ??= new Transports(Underlay, Relay, Workspace);
+
+    public Receiver Receiver => field ??= new Receiver(this);
+
+    public Handshakes Handshakes => field ??= new Handshakes(this);
+
+    public LocalNode Local => field ??= new LocalNode(Settings.Identity, Entropy, new SessionTable(Entropy, Shard), Transports)
     {
-        if (endpoint.IsRelayed)
-        {
-            Relay.Send(now, endpoint, datagram, trafficClass: 0);
-        }
-        else
-        {
-            datagram.CopyTo(Underlay.Reserve(endpoint, datagram.Length, trafficClass: 0, maxBurstBytes: 0));
-        }
-    }
+        Suite = Settings.Suite,
+        Features = Settings.Features,
+        RekeyAfterPackets = Settings.RekeyAfterPackets,
+    };
+
+    public PeerEntry? FindPeer(NodeId id) => Peers.TryGetValue(id, out var entry) ? entry : null;
 }

@@ -1,92 +1,90 @@
+using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Send;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
-/// <summary>Takes a user's packet from the host, and has it sent now, left to wait, or dropped.</summary>
-internal sealed class Dispatcher
+/// <summary>
+/// The way out to one peer, from top to bottom: find a packet's connection, choose its tunnel, admit it, queue and pace it,
+/// number it and seal it. The host has already found the peer and classified the packet, with <see cref="IpLayer"/>.
+/// </summary>
+internal sealed class Sender
 {
-    private readonly RouterContext _context;
-    private readonly Peer _peer;
+    // Timers any closer would cost more than the precision is worth.
+    private static readonly Duration MinPause = Duration.FromMilliseconds(0.25);
+
+    private readonly FlowTable _flows;
+    private readonly PacketStore _store;
+    private readonly Controller _controller;
+    private readonly TunnelSet _tunnels;
+    private readonly PeerSessions _sessions;
+    private readonly Activity _activity;
+    private readonly Transmitter _transmitter;
     private readonly HoldQueue _unconnected;
     private readonly ConnectionTable _connections;
     private readonly TunnelChooser _chooser;
-    private readonly Admission _admission;
-    private readonly Outlet _outlet;
     private readonly Backlog _backlog;
+    private Instant _dueAt = Instant.Never;
 
-    public Dispatcher(RouterContext context, Peer peer)
+    public Sender(
+        RouterContext context,
+        Controller controller,
+        TunnelSet tunnels,
+        PeerSessions sessions,
+        Activity activity,
+        Transmitter transmitter)
     {
-        (_context, _peer) = (context, peer);
-        _unconnected = new HoldQueue(peer.Counters);
-        _connections = new ConnectionTable(context.Flows.Slots, peer.Tunnels);
-        _chooser = new TunnelChooser(peer);
-        _admission = new Admission(peer);
-        _outlet = new Outlet(peer, _connections);
-        _backlog = new Backlog(context, peer, _chooser, _outlet);
+        (_flows, _store, _controller, _tunnels) = (context.Flows, context.Store, controller, tunnels);
+        (_sessions, _activity, _transmitter) = (sessions, activity, transmitter);
+        Retransmitter = new Retransmitter(controller, tunnels, _store);
+        Counters = new FlowCounters(context.Drops, Retransmitter);
+        Queues = new TunnelQueues(tunnels);
+        _unconnected = new HoldQueue(Counters);
+        _connections = new ConnectionTable(_flows.Slots, Queues);
+        _chooser = new TunnelChooser(controller, tunnels, context.Workspace);
+        _backlog = new Backlog(_chooser, _store, Counters);
     }
 
-    public Instant NextExpiry => _unconnected.NextExpiry;
+    public Retransmitter Retransmitter { get; }
 
-    public void Send(Instant now, in OutboundPacket packet) => Send(now, packet, enteredAt: now);
+    public FlowCounters Counters { get; }
 
-    /// <summary>Sends what was held, as far as there is a way now.</summary>
-    public void Release(Instant now)
-    {
-        _unconnected.Expire(now);
-        while (!_unconnected.IsEmpty && _peer.Sessions.Current(now) is not null && _peer.Quickest(now) is not null)
-        {
-            // The wait for a handshake uses up a deadline, but is no delay that prices could do anything about.
-            var packet = _unconnected.Take(out var enteredAt);
-            Send(now, packet, _context.Flows.Slots[packet.Label.Flow].Deadline.HasValue ? enteredAt : now);
-        }
+    public TunnelQueues Queues { get; }
 
-        _backlog.Release(now);
-    }
+    /// <summary>When <see cref="Advance"/> next has something to do.</summary>
+    public Instant DueAt => Instant.Min(_dueAt, Instant.Min(_unconnected.NextExpiry, Retransmitter.DueAt));
 
-    /// <summary>The peer has started anew, with another clock and no knowledge of our tunnels.</summary>
-    public void Restart()
-    {
-        _chooser.Restart();
-        _connections.ForgetArrivals();
-    }
-
-    public void FollowFlows() => _connections.FollowFlows();
-
-    /// <summary>Drops whatever waits. No tunnel may have an endpoint.</summary>
-    public void Clear(Instant now)
-    {
-        _unconnected.Clear();
-        _backlog.Clear(now);
-    }
-
-    private void Send(Instant now, in OutboundPacket packet, Instant enteredAt)
+    /// <summary>1. Finds the packet's connection, and has the controller choose its tunnel.</summary>
+    public void Send(Instant now, in OutboundPacket packet, Instant enteredAt)
     {
         var connection = _connections.Find(now, packet.Label);
         if (!connection.Fits(packet))
         {
-            _peer.Counters.OnDropped(packet.Label, DropReason.TooLarge);
+            Counters.OnDropped(packet.Label, DropReason.TooLarge);
             return;
         }
 
         var choice = _chooser.Describe(now, connection, packet.UnderlayLength);
-        if (_peer.Sessions.Current(now) is null || _chooser.Choose(choice) is not { } tunnel)
+        if (_sessions.Current(now) is null || _chooser.Choose(choice) is not { } tunnel)
         {
             _unconnected.Add(now, packet);
-            _context.Timers.WakeBy(_peer, NextExpiry);
         }
-        else if (Dispatch(connection.SubflowOn(tunnel), choice, packet, enteredAt) is { } reason)
+        else if (Admit(connection.SubflowOn(tunnel), choice, packet, enteredAt) is { } reason)
         {
-            _peer.Counters.OnDropped(packet.Label, reason);
+            Counters.OnDropped(packet.Label, reason);
         }
     }
 
-    private DropReason? Dispatch(Subflow subflow, in Choice choice, in OutboundPacket packet, Instant enteredAt)
+    /// <summary>2. Drops or marks a packet that would wait too long. One that need not wait at all skips the queue.</summary>
+    private DropReason? Admit(Subflow subflow, in Choice choice, in OutboundPacket packet, Instant enteredAt)
     {
-        var refusal = _peer.Retransmitter.Refuse(subflow, choice, enteredAt) ?? _admission.Refuse(subflow, choice);
+        var refusal = RefuseIfLate(subflow, choice, enteredAt) ?? Admission.Refuse(_controller.Selector, subflow, choice);
         var isMarked = refusal == DropReason.Congestion
             && packet.Type == FrameType.Ip
             && (packet.TrafficClass & Ecn.Mask) != Ecn.NotCapable;
@@ -95,12 +93,15 @@ internal sealed class Dispatcher
             return refusal;
         }
 
-        if (!isMarked && subflow.Tunnel.Queue.IsEmpty && _outlet.Pause(choice.Now, subflow.Tunnel) == Duration.Zero)
-        {
-            return _outlet.Send(choice.Now, subflow, packet, Issue(subflow, choice, enteredAt));
-        }
+        return !isMarked && subflow.Queue.IsEmpty && Pause(choice.Now, subflow.Tunnel) == Duration.Zero
+            ? Number(choice.Now, subflow, packet, Stamp(subflow, choice, enteredAt))
+            : Enqueue(subflow, choice, packet, enteredAt, isMarked);
+    }
 
-        if (_context.Store.Borrow(packet, ref subflow.Connection.StoredBytes) is not { } stored)
+    /// <summary>3. Copies the packet into its tunnel's fair queue.</summary>
+    private DropReason? Enqueue(Subflow subflow, in Choice choice, in OutboundPacket packet, Instant enteredAt, bool isMarked)
+    {
+        if (_store.Borrow(packet, ref subflow.Connection.StoredBytes) is not { } stored)
         {
             return DropReason.QueueFull;
         }
@@ -108,16 +109,164 @@ internal sealed class Dispatcher
         if (isMarked)
         {
             Ecn.Set(stored.Body, Ecn.Congested);
-            _peer.Counters.OnMarked(packet.Label.Flow);
+            Counters.OnMarked(packet.Label.Flow);
         }
 
-        _backlog.Add(choice.Now, subflow, stored, Issue(subflow, choice, enteredAt));
+        var wasEmpty = subflow.Queue.IsEmpty;
+        _backlog.Add(choice.Now, subflow, stored, Stamp(subflow, choice, enteredAt));
+        _dueAt = wasEmpty ? Instant.Min(_dueAt, choice.Now + Pause(choice.Now, subflow.Tunnel)) : _dueAt;
         return null;
     }
 
-    private EntryStamp Issue(Subflow subflow, in Choice choice, Instant enteredAt)
+    /// <summary>4. Takes packets from a tunnel's queue as fast as its pacer allows.</summary>
+    private void Pace(Instant now, Tunnel tunnel, FairQueue queue)
+    {
+        while (!queue.IsEmpty && tunnel.Endpoint.HasValue)
+        {
+            if (Pause(now, tunnel) is { Nanoseconds: > 0 } pause)
+            {
+                _dueAt = Instant.Min(_dueAt, now + Duration.Max(pause, MinPause));
+                return;
+            }
+
+            var (subflow, stored, stamp) = queue.Serve();
+            var packet = stored.Packet;
+            var choice = _controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+            ReorderTimeouts.Review(stamp, subflow, choice);
+
+            // The flow may have come to need numbers while the packet waited.
+            var dropped = subflow.Connection.Fits(packet)
+                ? RefuseIfLate(subflow, choice, stamp.EnteredAt) ?? Number(now, subflow, packet, stamp)
+                : DropReason.TooLarge;
+            if (dropped is { } reason)
+            {
+                Counters.OnDropped(packet.Label, reason);
+            }
+
+            _store.Return(stored, ref subflow.Connection.StoredBytes);
+        }
+    }
+
+    /// <summary>5. Numbers a packet that must be put in order, and tracks one that may have to be sent again.</summary>
+    private DropReason? Number(Instant now, Subflow subflow, in OutboundPacket packet, in EntryStamp stamp)
+    {
+        if (_sessions.Current(now) is null
+            || subflow.Tunnel is not { Endpoint: { } endpoint } tunnel
+            || (endpoint.IsRelayed && packet.Label.IsRelayed))
+        {
+            return DropReason.NoTunnel;
+        }
+
+        var step = subflow.OnSent(stamp.Number);
+        var numbering = new Numbering(subflow.Connection.Id, stamp.Number)
+        {
+            IsOrdered = IsOrdered(subflow),
+            StepOnTunnel = tunnel.Estimator.Reordering > Duration.Zero ? default : step,
+            ReorderTimeout = stamp.ReorderTimeout,
+        };
+        var sending = subflow.Connection.Flow.Deadline.HasValue
+            ? Retransmitter.Track(now, tunnel, packet, new Sending(stamp.EnteredAt, numbering), stamp.Gap)
+            : new Sending(stamp.EnteredAt, numbering.IsOrdered ? numbering : null);
+        Seal(now, tunnel, packet, sending);
+        _activity.OnAsked(now);
+        return null;
+    }
+
+    /// <summary>6. Splits the packet if it must, encrypts it, and hands it to its endpoint's transport.</summary>
+    private void Seal(Instant now, Tunnel tunnel, in OutboundPacket packet, in Sending sending)
+    {
+        var wantsLargerMtu = _transmitter.SendData(now, tunnel, packet, sending);
+        _dueAt = wantsLargerMtu ? now : _dueAt;
+    }
+
+    /// <summary>Sends the copies that are due.</summary>
+    public void Advance(Instant now)
+    {
+        _dueAt = Instant.Never;
+        Retransmitter.TakeOutcomes();
+        while (Retransmitter.TakeDue(now, hasSession: _sessions.Current(now) is not null) is { } due)
+        {
+            Seal(now, due.Tunnel, due.Packet.Packet, due.Sending);
+        }
+    }
+
+    /// <summary>Sends what has waited for a handshake or for room, as far as there is a way now.</summary>
+    public void Release(Instant now)
+    {
+        Retransmitter.TakeOutcomes();
+        _unconnected.Expire(now);
+        while (!_unconnected.IsEmpty && _sessions.Current(now) is not null && _tunnels.Quickest(now) is not null)
+        {
+            // The wait for a handshake uses up a deadline, but is no delay that prices could do anything about.
+            var packet = _unconnected.Take(out var enteredAt);
+            Send(now, packet, _flows.Slots[packet.Label.Flow].Deadline.HasValue ? enteredAt : now);
+        }
+
+        if (now >= _backlog.ReviewAt)
+        {
+            _backlog.Review(now);
+        }
+
+        foreach (var tunnel in _tunnels.All)
+        {
+            if (Queues.Find(tunnel) is { } queue)
+            {
+                Pace(now, tunnel, queue);
+            }
+        }
+
+        _dueAt = Instant.Min(_dueAt, _backlog.ReviewAt);
+    }
+
+    /// <summary>Follows the router's flows.</summary>
+    /// <param name="opened">The slots that have a new flow.</param>
+    public void Configure(IReadOnlyList<int> opened)
+    {
+        foreach (var (slot, flow) in _flows.Slots.Index())
+        {
+            if (opened.Contains(slot))
+            {
+                Counters.OpenFlow(slot);
+            }
+
+            Retransmitter.Configure(slot, flow, isNew: opened.Contains(slot));
+        }
+
+        _connections.FollowFlows();
+    }
+
+    /// <summary>The peer has started anew, with another clock and no knowledge of our tunnels.</summary>
+    public void Restart()
+    {
+        Retransmitter.Restart();
+        _chooser.Restart();
+        _connections.ForgetArrivals();
+    }
+
+    /// <summary>Drops whatever waits. No tunnel may have an endpoint.</summary>
+    public void Close(Instant now)
+    {
+        Retransmitter.Restart();
+        _unconnected.Clear();
+        _backlog.Clear(now);
+    }
+
+    private Duration Pause(Instant now, Tunnel tunnel) =>
+        _controller.Selector.Pause(now, tunnel.Control, _connections.IsShared(now));
+
+    private DropReason? RefuseIfLate(Subflow subflow, in Choice choice, Instant enteredAt) =>
+        Retransmitter.Refuse(subflow.Connection.Label, subflow.Tunnel, choice, enteredAt, subflow.Connection.WaitingSince);
+
+    private EntryStamp Stamp(Subflow subflow, in Choice choice, Instant enteredAt)
     {
         var stamp = subflow.Connection.Issue(enteredAt);
-        return _outlet.IsOrdered(subflow) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
+        return IsOrdered(subflow) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
     }
+
+    /// <summary>One tunnel that keeps packets in order needs no help with it.</summary>
+    private bool IsOrdered(Subflow subflow) =>
+        subflow.Connection.WantsOrder
+        && (_tunnels.All.Length > 1
+            || subflow.Tunnel.Estimator.Reordering > Duration.Zero
+            || subflow.Connection.Flow.Deadline.HasValue);
 }

@@ -1,4 +1,4 @@
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
@@ -19,7 +19,7 @@ public sealed class AllocationTests
         receiver.Router.AddPeer(new PeerSettings("sender", sender.Key.PublicKey, PresharedKey.None));
         for (var link = 0; link < 2; link++)
         {
-            peer.SetEndpoint(Instant.Zero, peer.Tunnels.Dial($"t{link}", new TunnelTraits(link, 1)), new Endpoint(link, default, 1));
+            peer.SetEndpoint(Instant.Zero, peer.Dial($"t{link}", new TunnelTraits(link, 1)), new Endpoint(link, default, 1));
         }
 
         var (now, body) = (Instant.Zero, new byte[1200]);
@@ -30,7 +30,7 @@ public sealed class AllocationTests
         Run(packets: 50_000);
 
         Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
-        Assert.NotEqual(0, peer.Retransmitter.Totals(flow: 0)!.Value.Rescued);
+        Assert.NotEqual(0, peer.Sender.Retransmitter.Totals(flow: 0)!.Value.Rescued);
         Assert.NotEqual(0, sender.Router.Drops[DropReason.Congestion]);
 
         void Run(int packets)
@@ -81,7 +81,8 @@ public sealed class AllocationTests
         public Span<byte> Reserve(scoped in Endpoint endpoint, int length, byte trafficClass, int maxBurstBytes)
         {
             ref var busyUntil = ref _busyUntil[endpoint.Socket];
-            busyUntil = Instant.Max(busyUntil, Now) + DataRate.FromMegabitsPerSecond(20).TimeToSend(length + endpoint.HeaderBytes);
+            busyUntil = Instant.Max(busyUntil, Now)
+                + DataRate.FromMegabitsPerSecond(20).TimeToSend(length + endpoint.HeaderBytes);
             var slot = ++_sent % Slots;
             if (_sent % 101 != 0)
             {

@@ -1,5 +1,5 @@
 using CsCheck;
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 
@@ -79,7 +79,7 @@ public sealed class BadDatagramTests
     {
         var (peer, now) = (_pair.Dialler.Peer, _pair.Dialler.Node.Now);
         var tunnel = peer.Tunnels.All[0];
-        peer.Transmitter.SendFrames(now, peer.Sessions.Current(now)!, tunnel, tunnel.Endpoint!.Value, PacketRole.Feedback, frames);
+        peer.Transmitter.SendFrames(now, tunnel, tunnel.Endpoint!.Value, PacketRole.Feedback, frames);
         _pair.Dialler.Node.Advance();
         _pair.Run(Ms(15));
     }

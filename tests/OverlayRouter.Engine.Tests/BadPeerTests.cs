@@ -1,5 +1,5 @@
-using OverlayRouter.Control;
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Receive;
 using OverlayRouter.Engine.Wire;

@@ -1,5 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;

@@ -16,10 +16,10 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     public double RelativeSize { get; init; }
 
     /// <summary>Whether its sender slows down for every loss.</summary>
-    public bool IsTcp => Keeper is not null;
+    public bool IsTcp => Guard is not null;
 
     /// <summary>Its connection's, if that is one of TCP.</summary>
-    public Pacing.DelayKeeper? Keeper { get; init; }
+    public MinRttGuard? Guard { get; init; }
 
     /// <summary>Whether the receiver will keep it until earlier packets have come.</summary>
     public bool IsOrdered { get; init; }
@@ -30,12 +30,14 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>How long it has to arrive, if its flow says.</summary>
     public Duration? Deadline { get; init; }
 
-    /// <summary>Null if it would pass whatever the node holds.</summary>
-    public IHeldPackets? Held { get; init; }
+    /// <summary>
+    /// By tunnel id, how much each would send from the node's queue before it. Null if it would pass whatever the node holds.
+    /// </summary>
+    public long[]? BytesAhead { get; init; }
 
     /// <summary>Behind our own packets, in the node and in the underlay.</summary>
     public Duration Queueing(ControlledTunnel tunnel) =>
-        tunnel.Estimator.Wait(Now) + tunnel.Estimator.Capacity.TimeToSend(Held?.BytesAhead(tunnel) ?? 0);
+        tunnel.Estimator.Wait(Now) + tunnel.Estimator.Capacity.TimeToSend(BytesAhead?[tunnel.Id] ?? 0);
 
     public Duration Stall(ControlledTunnel tunnel) => tunnel.Estimator.Overdue(Horizon) * StallFactor;
 
@@ -45,4 +47,20 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     public Duration Passage(ControlledTunnel tunnel) => tunnel.Estimator.Floor + tunnel.Estimator.Capacity.TimeToSend(Bytes);
 
     public Duration RawDelay(ControlledTunnel tunnel) => Passage(tunnel) + Wait(tunnel);
+}
+
+/// <summary>Keeps the first tunnel with the least score.</summary>
+internal struct BestTunnel
+{
+    private double _score;
+
+    public ControlledTunnel? Tunnel { get; private set; }
+
+    public void Offer(ControlledTunnel tunnel, double score)
+    {
+        if (Tunnel is null || score < _score)
+        {
+            (Tunnel, _score) = (tunnel, score);
+        }
+    }
 }

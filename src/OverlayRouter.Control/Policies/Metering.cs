@@ -1,3 +1,5 @@
+using OverlayRouter.Control.Pricing;
+
 namespace OverlayRouter.Control.Policies;
 
 /// <summary>Keeps traffic off metered tunnels while the others will do.</summary>

@@ -1,4 +1,5 @@
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Policies;
 
@@ -7,7 +8,7 @@ namespace OverlayRouter.Control.Policies;
 /// </summary>
 internal sealed class PocT : IPolicy
 {
-    // To a flow at ease, a lost packet weighs as much as one that takes this many times its target.
+    // To a flow with headroom, a lost packet weighs as much as one that takes this many times its target.
     private const int LossInTargets = 10;
 
     // Heavy loss weighs on any flow: this is the charge for a tunnel that loses everything.
@@ -22,14 +23,14 @@ internal sealed class PocT : IPolicy
     /// <summary>A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.</summary>
     public static Duration Risk(ControlledTunnel tunnel, in Choice choice)
     {
-        var (loss, ease) = (tunnel.Estimator.Loss, choice.IsTcp ? 1 : choice.Flow.Ease);
+        var (loss, headroom) = (tunnel.Estimator.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
         var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - JitterEstimator.OfBusyHost);
         var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
-        var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsNotWorthFilling ? DragCost : Duration.Zero;
+        var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
 
         // The time in a queue is the part of a prediction that goes wrong when a link slows down.
         var doubt = choice.Deadline.HasValue ? choice.Queueing(tunnel) / 2 : Duration.Zero;
-        return drag + doubt + (jitter * ease) + (lossCost * (loss * ease)) + (TotalLossCost * (loss * loss));
+        return drag + doubt + (jitter * headroom) + (lossCost * (loss * headroom)) + (TotalLossCost * (loss * loss));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
@@ -42,7 +43,7 @@ internal sealed class PocT : IPolicy
             leastWait = Duration.Min(leastWait, waits[i]);
         }
 
-        var best = new Least();
+        var best = new BestTunnel();
         for (var i = 0; i < tunnels.Length; i++)
         {
             var tunnel = tunnels[i];
@@ -61,7 +62,7 @@ internal sealed class PocT : IPolicy
     private static Duration Toll(ControlledTunnel tunnel, in Choice choice, Duration avoidableWait)
     {
         ref var account = ref tunnel.Account(choice.Flow.Index);
-        var busySince = Instant.Max(tunnel.Estimator.BusySince, account.SpellStart(choice.Now));
+        var busySince = Instant.Max(tunnel.Estimator.BusySince, account.BusyPeriodStart(choice.Now));
         return Duration.Min(avoidableWait * account.Toll, choice.Now - busySince) * choice.RelativeSize;
     }
 }

@@ -1,3 +1,5 @@
+using OverlayRouter.Control.Pricing;
+
 namespace OverlayRouter.Control.Policies;
 
 /// <summary>Which tunnels can deliver a packet by its deadline.</summary>
@@ -12,7 +14,7 @@ internal static class Timeliness
     public static ControlledTunnel? Best(
         ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, Duration rawDeadline, ControlledTunnel? except)
     {
-        var (free, metered) = (new Least(), new Least());
+        var (free, metered) = (new BestTunnel(), new BestTunnel());
         foreach (var tunnel in tunnels)
         {
             if (tunnel != except && choice.RawDelay(tunnel) <= rawDeadline)

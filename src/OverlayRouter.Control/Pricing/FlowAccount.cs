@@ -13,8 +13,8 @@ internal struct FlowAccount
 
     public int InFlight;
 
-    /// <summary>See <see cref="Pacing.Worth"/>.</summary>
-    public bool IsNotWorthFilling;
+    /// <summary>See <see cref="SlowTunnels"/>.</summary>
+    public bool IsTooSlow;
 
     /// <summary>When the flow's latest packet should have left the tunnel's queue.</summary>
     public Instant ClearAt;
@@ -30,6 +30,6 @@ internal struct FlowAccount
     /// <summary>The bytes sent, fading with age.</summary>
     public double RecentBytes;
 
-    /// <summary>When the busy spell began that a packet sent now would belong to.</summary>
-    public readonly Instant SpellStart(Instant now) => now > ClearAt ? now : BusySince;
+    /// <summary>When the busy period began that a packet sent now would belong to.</summary>
+    public readonly Instant BusyPeriodStart(Instant now) => now > ClearAt ? now : BusySince;
 }

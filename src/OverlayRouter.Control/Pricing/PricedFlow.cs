@@ -12,7 +12,7 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     // A flow that uses less of its budget than this has no reason to raise any price.
     private const double SlackBelow = 0.97;
 
-    private readonly TargetWatch _watch = new();
+    private readonly TargetMonitor _monitor = new();
     private int _arrivals;
     private double _packetSeconds;
     private double _usualArrivals;
@@ -23,13 +23,13 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
 
     public Duration DelayTarget { get; set; } = delayTarget;
 
-    /// <inheritdoc cref="Sharing.Allowance"/>
+    /// <inheritdoc cref="Pricing.Allowance"/>
     public double Allowance { get; set; } = 1;
 
     /// <summary>What the prices hold the mean delay to.</summary>
     public Duration HeldTarget => DelayTarget * Allowance;
 
-    public Sharing.BudgetClaim Claim => new(_packetsPerSecond * DelayTarget.Seconds, MeanPrice);
+    public BudgetClaim Claim => new(_packetsPerSecond * DelayTarget.Seconds, MeanPrice);
 
     /// <summary>Over the tunnels, weighted by their shares.</summary>
     public double MeanPrice { get; private set; }
@@ -40,9 +40,9 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     /// <summary>
     /// From one, while the target is met with ease, to zero: how far the flow can afford to mind anything else.
     /// </summary>
-    public double Ease { get; private set; } = 1;
+    public double Headroom { get; private set; } = 1;
 
-    public bool TargetMet => _watch.IsMet;
+    public bool TargetMet => _monitor.IsMet;
 
     public DelayHistogram Delays { get; } = new();
 
@@ -60,7 +60,7 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     }
 
     /// <summary>Moves prices and budgets by what was reported in the time <paramref name="elapsed"/>.</summary>
-    public void Step(Instant now, Duration elapsed, ReadOnlySpan<ControlledTunnel> tunnels, ControllerSettings settings)
+    public void Step(Instant now, Duration elapsed, ReadOnlySpan<ControlledTunnel> tunnels, PriceGains gains)
     {
         _packetsPerSecond += ((_arrivals / elapsed.Seconds) - _packetsPerSecond) * Math.Min(1, elapsed.Seconds);
         if (_arrivals == 0)
@@ -72,17 +72,17 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
         var gain = _usualArrivals == 0 ? 1 : UsualGain;
         _usualArrivals += (_arrivals - _usualArrivals) * gain;
         _usualTargets += (targets - _usualTargets) * gain;
-        StepAccounts(tunnels, settings, isSlack: _usualTargets < _usualArrivals * SlackBelow && targets < _arrivals);
-        Strain = MeanPrice / settings.MaxPrice;
-        Ease = (1 - Strain) / (1 + MeanPrice);
-        _watch.Add(now, _arrivals, targets);
+        StepAccounts(tunnels, gains, isSlack: _usualTargets < _usualArrivals * SlackBelow && targets < _arrivals);
+        Strain = MeanPrice / gains.MaxPrice;
+        Headroom = (1 - Strain) / (1 + MeanPrice);
+        _monitor.Add(now, _arrivals, targets);
         (_arrivals, _packetSeconds) = (0, 0);
     }
 
-    private void StepAccounts(ReadOnlySpan<ControlledTunnel> tunnels, ControllerSettings settings, bool isSlack)
+    private void StepAccounts(ReadOnlySpan<ControlledTunnel> tunnels, PriceGains gains, bool isSlack)
     {
         // Queues shrink as 1 / (1 + price), so a high price must move further to have the same effect.
-        var step = settings.PriceStep * (1 + (MeanPrice / 2));
+        var step = gains.PriceStep * (1 + (MeanPrice / 2));
         Span<double> shares = stackalloc double[tunnels.Length];
         Span<double> prices = stackalloc double[tunnels.Length];
         for (var i = 0; i < tunnels.Length; i++)
@@ -98,14 +98,16 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
             }
 
             var damped = account.Price + ((MeanPrice - account.Price) * Damping);
-            prices[i] = account.Price = Prices.Step(damped, overBudget, step, settings.MaxPrice);
+            prices[i] = account.Price = Prices.Step(damped, overBudget, step, gains.MaxPrice);
             account.PacketSeconds = 0;
         }
 
-        MeanPrice = Replicator.Step(shares, prices, settings.BudgetStep, MinShare);
+        MeanPrice = Replicator.Step(shares, prices, gains.BudgetStep, MinShare);
         for (var i = 0; i < tunnels.Length; i++)
         {
             tunnels[i].Account(index).Share = shares[i];
         }
     }
 }
+
+internal readonly record struct PriceGains(double PriceStep, double BudgetStep, double MaxPrice);

@@ -16,3 +16,8 @@ public sealed record TunnelArrivals(int Tunnel, long Total, IReadOnlyList<Arriva
 /// <param name="Count">At least one.</param>
 /// <param name="At">On the receiver's clock.</param>
 public readonly record struct Arrival(long Sequence, int Count, TimeSpan At);
+
+/// <summary>What a packet must carry to the <see cref="ArrivalRecorder"/>.</summary>
+/// <param name="Tunnel">The one to send it on.</param>
+/// <param name="Sequence">Its number on that tunnel, from zero.</param>
+public readonly record struct PacketStamp(int Tunnel, long Sequence);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Scheduling;
 
@@ -34,7 +35,7 @@ public sealed class TunnelScheduler
             ThrowIfOutside(delayTarget, TimeSpan.FromMilliseconds(1), TimeSpan.FromMinutes(1));
         }
 
-        _controller = new Controller(Settings, delayTargets.Select(target => Duration.FromSeconds(target.TotalSeconds)), null);
+        _controller = new Controller(Settings, delayTargets.Select(target => Duration.FromSeconds(target.TotalSeconds)));
         _tunnels = [.. Enumerable.Range(0, tunnels).Select(id => _controller.AddTunnel(id, new TunnelTraits(Rank: id)))];
         _sentAt = [.. _tunnels.Select(_ => Instant.LongAgo)];
         Tunnels = [.. _tunnels.Select(tunnel => new TunnelEstimate(tunnel))];

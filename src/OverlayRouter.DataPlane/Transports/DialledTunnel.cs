@@ -1,7 +1,7 @@
 using System.Net;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Tunnels;

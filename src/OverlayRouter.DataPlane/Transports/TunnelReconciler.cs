@@ -1,5 +1,5 @@
 using OverlayRouter.Configuration;
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;

@@ -1,11 +1,14 @@
-using OverlayRouter.Control.Sharing;
+using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Budgets;
 
 /// <summary>The source's side of shared budgets: it tells one peer its flows' claims, and holds them to what it allows.</summary>
-internal sealed class BudgetClient(RouterContext context, Peer peer)
+internal sealed class BudgetClient(FlowTable flows, Controller controller, Activity activity, IFrameSender sender)
 {
     // By slot, for the flows that are shared.
     private readonly Dictionary<int, SharedFlow> _shared = [];
@@ -13,32 +16,34 @@ internal sealed class BudgetClient(RouterContext context, Peer peer)
 
     public void FollowFlows()
     {
-        foreach (var (slot, flow) in context.Flows.Slots.Index())
+        foreach (var (slot, flow) in flows.Slots.Index())
         {
-            if (flow.IsShared && context.Flows.InOrder.Contains(slot))
+            if (flow.IsShared && flows.InOrder.Contains(slot))
             {
                 var id = FlowId.Of(flow.Name);
                 _shared[slot] = _shared.TryGetValue(slot, out var kept) && kept.Id == id ? kept : new SharedFlow(id);
             }
             else if (_shared.Remove(slot))
             {
-                peer.Controller.Flows[slot].Allowance = 1;
+                controller.Flows[slot].Allowance = 1;
             }
         }
     }
 
     public void OnPacket(TrafficLabel label) => _shared.GetValueOrDefault(label.Flow)?.Count(isOwn: !label.IsRelayed);
 
-    public void Advance(Instant now)
+    /// <returns>When to call it again.</returns>
+    public Instant Advance(Instant now)
     {
+        var next = Instant.Never;
         foreach (var (slot, flow) in _shared)
         {
             var allowedUntil = flow.AllowedUntil;
-            peer.Controller.Flows[slot].Allowance = now < allowedUntil ? peer.Controller.Flows[slot].Allowance : 1;
-            peer.WakeBy(now < allowedUntil ? allowedUntil : Instant.Never);
+            controller.Flows[slot].Allowance = now < allowedUntil ? controller.Flows[slot].Allowance : 1;
+            next = now < allowedUntil ? Instant.Min(next, allowedUntil) : next;
         }
 
-        if (_shared.Count > 0 && peer.Activity.IsBusy(now))
+        if (_shared.Count > 0 && activity.IsBusy(now))
         {
             if (now >= _claimAt)
             {
@@ -46,18 +51,20 @@ internal sealed class BudgetClient(RouterContext context, Peer peer)
                 SendClaims(now);
             }
 
-            peer.WakeBy(_claimAt);
+            next = Instant.Min(next, _claimAt);
         }
+
+        return next;
     }
 
     public void OnAllowance(Instant now, AllowanceFrame frame)
     {
-        foreach (var slot in context.Flows.InOrder)
+        foreach (var slot in flows.InOrder)
         {
             if (_shared.TryGetValue(slot, out var flow) && flow.Id == frame.Flow)
             {
                 flow.AllowedUntil = now + Allowance.Lifetime;
-                peer.Controller.Flows[slot].Allowance = Allowance.Limit(frame.Allowance);
+                controller.Flows[slot].Allowance = Allowance.Limit(frame.Allowance);
             }
         }
     }
@@ -67,7 +74,7 @@ internal sealed class BudgetClient(RouterContext context, Peer peer)
         var writer = new WireWriter(stackalloc byte[Limits.Flows * ClaimFrame.Length]);
         foreach (var (slot, flow) in _shared)
         {
-            var whole = peer.Controller.Flows[slot].Claim;
+            var whole = controller.Flows[slot].Claim;
             if (whole with { Budget = whole.Budget * flow.TakeOwnPart() } is { Budget: >= ClaimFrame.LeastBudget } claim)
             {
                 new ClaimFrame(flow.Id, claim).Write(ref writer);
@@ -76,7 +83,7 @@ internal sealed class BudgetClient(RouterContext context, Peer peer)
 
         if (writer.Length > 0)
         {
-            peer.Transmitter.SendByQuickest(now, writer.Written);
+            sender.SendByQuickest(now, writer.Written);
         }
     }
 }

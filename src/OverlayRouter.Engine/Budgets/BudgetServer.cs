@@ -1,15 +1,19 @@
-using OverlayRouter.Control.Sharing;
+using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Budgets;
 
 /// <summary>The destination's side of shared budgets: one peer's places in the pools. It hears only its own allowances.</summary>
-internal sealed class BudgetServer(RouterContext context, Peer peer)
+internal sealed class BudgetServer(SharedBudgets budgets, NodeId source, IFrameSender sender)
 {
     // Each claim draws a datagram and takes a lock that all workers share, and one packet has room for thousands.
     private static readonly Duration MinGap = Allowance.Interval / 2;
 
     private readonly Dictionary<FlowId, Instant> _heldUntil = [];
+
+    public Instant DueAt { get; private set; } = Instant.Never;
 
     public void OnClaim(Instant now, ClaimFrame frame)
     {
@@ -19,26 +23,27 @@ internal sealed class BudgetServer(RouterContext context, Peer peer)
         if (isWelcome)
         {
             _heldUntil[frame.Flow] = now + Allowance.Lifetime;
-            peer.WakeBy(now + Allowance.Lifetime);
-            var allowance = context.Budgets.Claim(now, frame.Flow, peer.Settings.Id, frame.Claim);
+            DueAt = Instant.Min(DueAt, now + Allowance.Lifetime);
+            var allowance = budgets.Claim(now, frame.Flow, source, frame.Claim);
             var writer = new WireWriter(stackalloc byte[AllowanceFrame.Length]);
             new AllowanceFrame(frame.Flow, allowance).Write(ref writer);
-            peer.Transmitter.SendByQuickest(now, writer.Written);
+            sender.SendByQuickest(now, writer.Written);
         }
     }
 
     public void Expire(Instant now)
     {
+        DueAt = Instant.Never;
         foreach (var (flow, until) in _heldUntil)
         {
             if (now >= until)
             {
                 _heldUntil.Remove(flow);
-                context.Budgets.Leave(flow, peer.Settings.Id);
+                budgets.Leave(flow, source);
             }
             else
             {
-                peer.WakeBy(until);
+                DueAt = Instant.Min(DueAt, until);
             }
         }
     }

@@ -1,4 +1,4 @@
-using OverlayRouter.Control.Sharing;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Wire;
 

@@ -47,5 +47,13 @@ internal sealed class DropCounters
 
     public void Add(DropReason reason, long packets = 1) => _counts[(int)reason] += packets;
 
+    public void AddIfDropped(DropReason? dropped)
+    {
+        if (dropped is { } reason)
+        {
+            Add(reason);
+        }
+    }
+
     public Dictionary<DropReason, long> Snapshot() => Reasons.ToDictionary(reason => reason, reason => this[reason]);
 }

@@ -1,8 +1,18 @@
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Engine.Wire;
+
 namespace OverlayRouter.Engine.Packets;
 
-/// <summary>Room for packets that are not built in the underlay's buffer. A relayed one can need all three at once.</summary>
+/// <summary>Scratch memory that all of a router's peers use in turn.</summary>
 internal sealed class Workspace
 {
+    /// <summary>For reading or writing one report.</summary>
+    public ArrivalRun[] Runs { get; } = new ArrivalRun[ReportPart.MaxRuns];
+
+    /// <summary>For one choice of a tunnel, by tunnel id.</summary>
+    public long[] BytesAhead { get; } = new long[byte.MaxValue + 1];
+
+    /// <summary>A relayed packet that is split can need this and both bodies at once.</summary>
     public byte[] RelayedDatagram => field ??= new byte[ushort.MaxValue];
 
     private byte[] RelayedBody => field ??= new byte[ushort.MaxValue];

@@ -7,7 +7,7 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Receive;
 
 /// <summary>Joins the pieces of a peer's split packets. When too many are incomplete, the oldest makes way.</summary>
-internal sealed class Reassembler(RouterContext context, Peer peer)
+internal sealed class Reassembler(PacketStore store, DropCounters drops)
 {
     public const int MaxIncomplete = 256;
 
@@ -16,6 +16,8 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
     // Oldest first.
     private readonly List<Assembly> _incomplete = [];
     private long _storedBytes;
+
+    public Instant DueAt => _incomplete.Count > 0 ? _incomplete[0].ExpiresAt : Instant.Never;
 
     /// <returns>The whole body, if this piece completes it. Give it back with <see cref="Return"/>.</returns>
     public StoredPacket? Add(in Arrival arrival, Fragment fragment, ReadOnlySpan<byte> piece)
@@ -41,13 +43,13 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
         _incomplete.RemoveAt(place);
         if (body is null)
         {
-            context.Drops.Add(DropReason.QueueFull);
+            drops.Add(DropReason.QueueFull);
         }
 
         return body;
     }
 
-    public void Return(StoredPacket body) => context.Store.Return(body, ref _storedBytes);
+    public void Return(StoredPacket body) => store.Return(body, ref _storedBytes);
 
     public void Expire(Instant now)
     {
@@ -55,8 +57,6 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
         {
             DropOldest();
         }
-
-        peer.WakeBy(_incomplete.Count > 0 ? _incomplete[0].ExpiresAt : Instant.Never);
     }
 
     private int? Find(in Key key)
@@ -79,9 +79,8 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
             DropOldest();
         }
 
-        var body = context.Store.Borrow(key.Shape.Length, ref _storedBytes);
+        var body = store.Borrow(key.Shape.Length, ref _storedBytes);
         _incomplete.Add(new Assembly(key, body, now + MaxWait) { Missing = key.Shape.Count });
-        peer.WakeBy(now + MaxWait);
         return _incomplete.Count - 1;
     }
 
@@ -93,7 +92,7 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
         }
 
         _incomplete.RemoveAt(0);
-        context.Drops.Add(DropReason.Incomplete);
+        drops.Add(DropReason.Incomplete);
     }
 
     private readonly record struct Key(Tunnel Tunnel, long FirstSequence, Fragment Shape);
@@ -107,3 +106,6 @@ internal sealed class Reassembler(RouterContext context, Peer peer)
         public int Missing { get; set; }
     }
 }
+
+/// <summary>How an authentic packet came.</summary>
+internal readonly record struct Arrival(Instant At, Tunnel Tunnel, long Sequence, byte OuterClass, bool WasRelayed);

@@ -4,10 +4,10 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Receive;
 
 /// <summary>
-/// Delivers a peer's numbered packets once each and in order, every connection apart. A packet waits for earlier ones only as
+/// Releases a peer's numbered packets once each and in order, every connection apart. A packet waits for earlier ones only as
 /// long as its sender advised. One that comes after its successors have left is still delivered.
 /// </summary>
-internal sealed class ReorderBuffer(RouterContext context, Peer peer)
+internal sealed class ReorderBuffer(PacketStore store)
 {
     /// <summary>
     /// Twice what the packets of a full store can need. Beyond it, connections give back what their past bursts took.
@@ -18,53 +18,58 @@ internal sealed class ReorderBuffer(RouterContext context, Peer peer)
 
     // When each held packet stops waiting. One that has left is skipped when it comes up, about a second later at most.
     private readonly PriorityQueue<(InboundConnection Connection, long Number), long> _timeouts = new();
+    private readonly Queue<ReleasedPacket> _released = [];
+    private InboundConnection? _latest;
 
     /// <summary>How many early packets the connections have memory for.</summary>
     public int Places { get; private set; }
 
-    public void Receive(Instant now, in Numbering numbering, FrameType type, Span<byte> body, byte outerClass)
+    public Instant DueAt => _timeouts.TryPeek(out _, out var until) ? new Instant(until) : Instant.Never;
+
+    /// <summary>Follow this with <see cref="Advance"/>, once a packet that is due has been delivered.</summary>
+    public Placement Add(Instant now, in Numbering numbering, in OutboundPacket packet)
     {
         var connection = Find(now, numbering);
         var number = connection.Extend(now, numbering.Number);
         if (numbering.IsCopied && !connection.IsFirstCopy(number))
         {
-            context.Drops.Add(DropReason.Duplicate);
-            return;
+            return Placement.Duplicate;
         }
 
-        var packet = new OutboundPacket(type, default, body, [], outerClass);
+        _latest = connection;
         var waits = numbering.IsOrdered && number > connection.Next && numbering.ReorderTimeout > Duration.Zero;
-        if (waits && context.Store.Borrow(packet, ref connection.StoredBytes) is { } stored)
+        if (waits && store.Borrow(packet, ref connection.StoredBytes) is { } stored)
         {
             Hold(connection, number, stored, numbering.StepOnTunnel);
             _timeouts.Enqueue((connection, number), (now + numbering.ReorderTimeout).Nanoseconds);
-        }
-        else
-        {
-            Release(connection, before: number);
-            connection.Pass(number);
-            context.Deliver(peer, type, body, outerClass);
+            return Placement.Held;
         }
 
-        Release(connection, before: connection.Next);
-        Advance(now);
+        Release(connection, before: number);
+        connection.Pass(number);
+        return Placement.Due;
     }
 
-    /// <summary>Delivers what has waited long enough, with all that is ahead of it.</summary>
+    /// <summary>Releases what is now in turn, and what has waited long enough with all that is ahead of it.</summary>
     public void Advance(Instant now)
     {
-        while (_timeouts.TryPeek(out var held, out var until))
+        if (_latest is { } latest)
         {
-            if (held.Number >= held.Connection.Next && until > now.Nanoseconds)
-            {
-                context.Timers.WakeBy(peer, new Instant(until));
-                return;
-            }
+            _latest = null;
+            Release(latest, before: latest.Next);
+        }
 
+        while (_timeouts.TryPeek(out var held, out var until) && (held.Number < held.Connection.Next || until <= now.Nanoseconds))
+        {
             _timeouts.Dequeue();
             Release(held.Connection, before: held.Number + 1);
         }
     }
+
+    /// <summary>The next released packet. Give it back with <see cref="Return"/>.</summary>
+    public bool TryTake(out ReleasedPacket released) => _released.TryDequeue(out released);
+
+    public void Return(in ReleasedPacket released) => store.Return(released.Packet, ref released.Connection.StoredBytes);
 
     /// <summary>The peer has started anew, and so have its numbers.</summary>
     public void Restart()
@@ -105,8 +110,18 @@ internal sealed class ReorderBuffer(RouterContext context, Peer peer)
     {
         while (connection.TakeReady(before) is { } stored)
         {
-            context.Deliver(peer, stored.Type, stored.Body, stored.TrafficClass);
-            context.Store.Return(stored, ref connection.StoredBytes);
+            _released.Enqueue(new ReleasedPacket(connection, stored));
         }
     }
+}
+
+internal readonly record struct ReleasedPacket(InboundConnection Connection, StoredPacket Packet);
+
+internal enum Placement
+{
+    /// <summary>To be delivered now, after any packets that it has released.</summary>
+    Due,
+
+    Held,
+    Duplicate,
 }

@@ -1,5 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Recovery;
@@ -21,7 +22,8 @@ internal readonly record struct RetransmissionTiming(Instant ReportDueAt, Instan
     /// <summary>
     /// The packet before it is worth waiting for until that one's deadline, but not so long as to miss its own.
     /// </summary>
-    public Duration ReorderTimeout(Duration gap, Duration jitter) => Slack - Duration.Max(gap, (Numbering.MaxRounding + jitter) * 2);
+    public Duration ReorderTimeout(Duration gap, Duration jitter) =>
+        Slack - Duration.Max(gap, (Numbering.MaxRounding + jitter) * 2);
 
     public static RetransmissionTiming Of(Controller controller, ControlledTunnel tunnel, in Choice choice, Instant deadline)
     {

@@ -45,7 +45,7 @@ internal sealed class IpLayer(FlowTable flows)
     }
 
     /// <summary>Checks a packet from a peer, and marks it if the underlay marked the datagram that brought it.</summary>
-    public DropReason? Admit(Peer from, Span<byte> packet, byte outerClass)
+    public DropReason? Admit(PeerEntry from, Span<byte> packet, byte outerClass)
     {
         if (!IpHeader.TryParse(packet, out var header))
         {

@@ -1,3 +1,4 @@
+using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
 
@@ -7,21 +8,21 @@ namespace OverlayRouter.Engine.Send;
 /// Turns packets away from a connection that sends more than the tunnels carry. It does so on entry, by the wait that is
 /// foreseen, so that the sender hears sooner and the receiver has no gap to wait for.
 /// </summary>
-internal sealed class Admission(Peer peer)
+internal static class Admission
 {
     /// <summary>The end of the queue for a sender that does not slow down.</summary>
     public static Duration MaxWait { get; } = Duration.FromSeconds(1);
 
-    public DropReason? Refuse(Subflow subflow, in Choice choice)
+    public static DropReason? Refuse(Selector selector, Subflow subflow, in Choice choice)
     {
         ref var coDel = ref subflow.Connection.CoDel;
-        if (choice.Held is null)
+        if (choice.BytesAhead is null)
         {
             coDel.OnBelowTarget();
             return null;
         }
 
-        var queue = peer.Controller.Selector.StandingQueue(choice, subflow.Tunnel.Control);
+        var queue = selector.StandingQueue(choice, subflow.Tunnel.Control);
         if (queue.Wait <= queue.Target)
         {
             coDel.OnBelowTarget();

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using OverlayRouter.Control;
-using OverlayRouter.Control.Estimation;
-using OverlayRouter.Control.Pacing;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Tunnels;
@@ -13,7 +12,7 @@ namespace OverlayRouter.Engine.Send;
 /// The sending side of a connection. When it falls idle the object passes to another, with its id and its count, so the receiver
 /// never has to be told of a connection's end.
 /// </summary>
-internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
+internal sealed class Connection(int id, TunnelQueues queues)
 {
     /// <summary>Its account with the packet store, which is not zero while any of its packets waits for a tunnel.</summary>
     public long StoredBytes;
@@ -38,7 +37,7 @@ internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
     /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
     public int Rank { get; private set; }
 
-    public DelayKeeper Keeper { get; } = new();
+    public MinRttGuard Guard { get; } = new();
 
     public Instant ActiveAt { get; set; }
 
@@ -70,10 +69,10 @@ internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
 
     public Subflow SubflowOn(Tunnel tunnel)
     {
-        if (Find(tunnel.Control) is not { } subflow || (subflow.Rank != Rank && subflow.IsEmpty))
+        if (Find(tunnel) is not { } subflow || (subflow.Rank != Rank && subflow.IsEmpty))
         {
             _subflows.RemoveAll(static old => old.IsEmpty && old.IsObsolete);
-            _subflows.Add(subflow = new Subflow(this, tunnel));
+            _subflows.Add(subflow = new Subflow(this, tunnel, queues.Open(tunnel)));
         }
 
         return subflow;
@@ -82,17 +81,16 @@ internal sealed class Connection(int id, TunnelSet tunnels) : IHeldPackets
     /// <summary>A subflow learns its share only by being served, which in a crowd of connections is too seldom.</summary>
     public long BytesAhead(Tunnel tunnel)
     {
-        var subflow = Find(tunnel.Control);
-        return Math.Max(subflow?.BytesAhead ?? 0, tunnel.Queue.BytesBeforeTurn(subflow?.Rank ?? Rank, subflow));
+        var subflow = Find(tunnel);
+        var queue = subflow?.Queue ?? queues.Find(tunnel);
+        return Math.Max(subflow?.BytesAhead ?? 0, queue?.BytesBeforeTurn(subflow?.Rank ?? Rank, subflow) ?? 0);
     }
 
-    long IHeldPackets.BytesAhead(ControlledTunnel tunnel) => tunnels.Find(tunnel.Id) is { } found ? BytesAhead(found) : 0;
-
-    private Subflow? Find(ControlledTunnel tunnel)
+    private Subflow? Find(Tunnel tunnel)
     {
         foreach (var subflow in Subflows)
         {
-            if (subflow.Tunnel.Control == tunnel)
+            if (subflow.Tunnel == tunnel)
             {
                 return subflow;
             }

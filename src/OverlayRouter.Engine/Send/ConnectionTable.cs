@@ -1,12 +1,11 @@
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
-using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
 
 /// <summary>The connections that send to one peer. Past the limit, the rest of each flow's connections count as one.</summary>
-internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelSet tunnels)
+internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQueues queues)
 {
     /// <summary>The remaining ids are for each flow's overflow, of TCP, of relayed packets and of the rest.</summary>
     public const int MaxSeparate = Numbering.Connections - (3 * Limits.Flows);
@@ -66,7 +65,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelS
         label = _active.Count < MaxSeparate ? label : label with { Connection = 0 };
         if (!_active.TryGetValue(label, out var connection))
         {
-            _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count, tunnels);
+            _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count, queues);
             connection.Begin(label, flows[label.Flow], RankOf(label.Flow));
         }
 

@@ -1,4 +1,5 @@
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
@@ -6,7 +7,7 @@ namespace OverlayRouter.Engine.Send;
 /// <summary>
 /// Counts the packets for one peer that this node drops or marks. Under a deadline, one that is dropped is also late.
 /// </summary>
-internal sealed class FlowCounters(RouterContext context, Peer peer)
+internal sealed class FlowCounters(DropCounters drops, Retransmitter retransmitter)
 {
     private readonly long[] _marked = new long[Limits.Flows];
 
@@ -18,7 +19,7 @@ internal sealed class FlowCounters(RouterContext context, Peer peer)
 
     public void OnDropped(TrafficLabel label, DropReason reason)
     {
-        context.Drops.Add(reason);
-        peer.Retransmitter.OnDropped(label);
+        drops.Add(reason);
+        retransmitter.OnDropped(label);
     }
 }

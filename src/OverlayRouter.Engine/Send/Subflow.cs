@@ -4,7 +4,7 @@ using OverlayRouter.Engine.Tunnels;
 namespace OverlayRouter.Engine.Send;
 
 /// <summary>One connection's use of one tunnel: the packets that wait for it, oldest first, and what was last sent.</summary>
-internal sealed class Subflow(Connection connection, Tunnel tunnel)
+internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue queue)
 {
     private const double DilationGain = 1.0 / 16;
 
@@ -19,6 +19,9 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel)
     public Connection Connection => connection;
 
     public Tunnel Tunnel => tunnel;
+
+    /// <summary>The tunnel's, which it shares with the other connections.</summary>
+    public FairQueue Queue => queue;
 
     /// <summary>Its connection's when it was made. A subflow cannot move between bands.</summary>
     public int Rank { get; } = connection.Rank;
@@ -40,12 +43,12 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel)
     /// <summary>By when its packets so far should have arrived, on the receiver's clock.</summary>
     public Instant ArrivesBy { get; set; } = Instant.LongAgo;
 
-    /// <summary>Belongs to <see cref="PriorityBand"/>: what the subflow may send in its turn, or null while it waits for none.</summary>
+    /// <summary>Belongs to <see cref="PriorityBand"/>: what it may send in its turn, or null if it awaits none.</summary>
     public int? Credit { get; set; }
 
     public void Add(StoredPacket packet, in EntryStamp stamp)
     {
-        _tunnelBytesSeen = IsEmpty ? tunnel.Queue.ServedBytes : _tunnelBytesSeen;
+        _tunnelBytesSeen = IsEmpty ? queue.ServedBytes : _tunnelBytesSeen;
         _bytes += packet.Packet.UnderlayLength;
         _held.Enqueue((packet, stamp));
     }
@@ -60,8 +63,8 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel)
     /// <summary>The tunnel has taken a packet of this size from the subflow.</summary>
     public void OnServed(int bytes)
     {
-        _dilation += (((double)(tunnel.Queue.ServedBytes - _tunnelBytesSeen) / bytes) - _dilation) * DilationGain;
-        _tunnelBytesSeen = tunnel.Queue.ServedBytes;
+        _dilation += (((double)(queue.ServedBytes - _tunnelBytesSeen) / bytes) - _dilation) * DilationGain;
+        _tunnelBytesSeen = queue.ServedBytes;
     }
 
     /// <returns>How far back the previous packet on this tunnel is, or zero if that does not fit a byte.</returns>

@@ -1,47 +1,51 @@
+using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Engine.Send;
 
 /// <summary>Asks the controller which tunnel a connection's next packet should take.</summary>
-internal sealed class TunnelChooser(Peer peer)
+internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Workspace workspace)
 {
     private Tunnel? _lastChosen;
 
+    /// <summary>The answer holds until the next is asked for.</summary>
     public Choice Describe(Instant now, Connection connection, int bytes) =>
-        peer.Controller.Selector.Describe(now, connection.Label.Flow, bytes) with
+        controller.Selector.Describe(now, connection.Label.Flow, bytes) with
         {
-            Keeper = connection.Label.IsTcp ? connection.Keeper : null,
+            Guard = connection.Label.IsTcp ? connection.Guard : null,
             IsOrdered = connection.WantsOrder,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,
-            Held = connection.StoredBytes > 0 || MeetsCrowd(connection) ? connection : null,
+            BytesAhead = BytesAhead(connection),
         };
 
     public Tunnel? Choose(in Choice choice)
     {
         // When every tunnel seems down it may be only the reports that fail, so the last one chosen is still worth a try.
-        if (peer.Controller.Selector.Choose(choice) is { } chosen && chosen != _lastChosen?.Control)
+        if (controller.Selector.Choose(choice) is { } chosen && chosen != _lastChosen?.Control)
         {
-            _lastChosen = peer.Tunnels.Find(chosen.Id);
+            _lastChosen = tunnels.Find(chosen.Id);
         }
 
         return _lastChosen is { Endpoint: { } endpoint } && !(endpoint.IsRelayed && choice.IsDirectOnly) ? _lastChosen : null;
     }
 
+    public bool IsClearlyWorse(Instant now, Subflow subflow) =>
+        controller.Selector.IsClearlyWorse(subflow.Tunnel.Control, Describe(now, subflow.Connection, subflow.UsualBytes));
+
     /// <summary>The peer has started anew, and knows none of our tunnels.</summary>
     public void Restart() => _lastChosen = null;
 
-    private bool MeetsCrowd(Connection connection)
+    private long[]? BytesAhead(Connection connection)
     {
-        foreach (var tunnel in peer.Tunnels.All)
+        var isQueued = connection.StoredBytes > 0;
+        foreach (var tunnel in tunnels.All)
         {
-            if (!tunnel.Queue.IsEmpty && connection.BytesAhead(tunnel) > 0)
-            {
-                return true;
-            }
+            isQueued |= (workspace.BytesAhead[tunnel.Id] = connection.BytesAhead(tunnel)) > 0;
         }
 
-        return false;
+        return isQueued ? workspace.BytesAhead : null;
     }
 }

@@ -6,7 +6,7 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Sessions;
 
 /// <summary>Starts handshakes with one peer, on each tunnel in turn, until one is answered.</summary>
-internal sealed class Initiator(RouterContext context, Peer peer)
+internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSet tunnelSet, Activity activity)
 {
     /// <summary>Responses are good for this many spacings, which covers any satellite's round trip.</summary>
     public const int MaxAttempts = 16;
@@ -21,7 +21,7 @@ internal sealed class Initiator(RouterContext context, Peer peer)
     private static readonly Duration RestartPause = Duration.FromSeconds(1);
 
     private readonly Queue<Attempt> _attempts = [];
-    private CipherSuite _suite = context.Settings.Suite;
+    private CipherSuite _suite = local.Suite;
     private uint _count;
     private Instant _lastSentAt = Instant.LongAgo;
     private int _unanswered;
@@ -38,14 +38,14 @@ internal sealed class Initiator(RouterContext context, Peer peer)
     /// <summary>With no traffic waiting, the pause after each round of the tunnels doubles.</summary>
     public Instant NextAt(bool hasTraffic)
     {
-        var tunnels = peer.Tunnels.CountWithEndpoints();
+        var tunnels = tunnelSet.CountWithEndpoints();
         if (tunnels == 0)
         {
             return Instant.Never;
         }
 
         var doublings = hasTraffic || _unanswered % tunnels != 0 ? 0 : Math.Min(_unanswered / tunnels, 8);
-        var longest = _lastSentAt - peer.Activity.BusyUntil < RestartWindow ? RestartPause : ProbeSchedule.Keepalive;
+        var longest = _lastSentAt - activity.BusyUntil < RestartWindow ? RestartPause : ProbeSchedule.Keepalive;
         return _lastSentAt + Duration.Min(Spacing * (1L << doublings), longest);
     }
 
@@ -53,13 +53,13 @@ internal sealed class Initiator(RouterContext context, Peer peer)
     public void ResetBackoff() => _unanswered = 0;
 
     /// <summary>Makes the next attempt, if one is wanted, at once and on this tunnel.</summary>
-    public void Hasten(Tunnel tunnel) => (_lastSentAt, _turn) = (Instant.LongAgo, peer.Tunnels.All.IndexOf(tunnel));
+    public void Hasten(Tunnel tunnel) => (_lastSentAt, _turn) = (Instant.LongAgo, tunnelSet.All.IndexOf(tunnel));
 
     /// <param name="now">The time.</param>
     /// <param name="likeliest">The tunnel to try first.</param>
     public void Initiate(Instant now, Tunnel? likeliest)
     {
-        var tunnels = peer.Tunnels.All;
+        var tunnels = tunnelSet.All;
         _turn = _attempts.Count == 0 && likeliest is not null ? tunnels.IndexOf(likeliest) : _turn;
         _unanswered++;
         for (var tried = 0; tried < tunnels.Length; tried++)
@@ -74,14 +74,15 @@ internal sealed class Initiator(RouterContext context, Peer peer)
         }
     }
 
-    public DropReason? OnResponse(Instant now, Attempt attempt, HandshakeMessage message)
+    public DropReason? OnResponse(Instant now, Attempt attempt, HandshakeMessage message, out Session? established)
     {
-        if (message.Check(context.Mac) is { } fault)
+        established = null;
+        if (message.Check(local.Mac) is { } fault)
         {
             return fault;
         }
 
-        if (attempt.Noise.ReadResponse(message.Body, peer.Settings.PresharedKey) is not var (keys, payload))
+        if (attempt.Noise.ReadResponse(message.Body, sessions.Owner.Settings.PresharedKey) is not var (keys, payload))
         {
             HasWrongSecret = true;
             return DropReason.Unauthenticated;
@@ -94,13 +95,13 @@ internal sealed class Initiator(RouterContext context, Peer peer)
         }
 
         Abandon();
-        peer.OnEstablished(now, new Session(peer, attempt.Index, theirs, keys, now, isInitiator: true));
+        established = sessions.Add(now, attempt.Index, theirs, keys, isInitiator: true);
         return null;
     }
 
     public DropReason? OnRetry(Instant now, Attempt attempt, HandshakeMessage message)
     {
-        if ((message.Body.SequenceEqual(attempt.Mac) ? message.Check(peer.Mac) : DropReason.Unauthenticated) is { } fault)
+        if ((message.Body.SequenceEqual(attempt.Mac) ? message.Check(sessions.Mac) : DropReason.Unauthenticated) is { } fault)
         {
             return fault;
         }
@@ -126,21 +127,21 @@ internal sealed class Initiator(RouterContext context, Peer peer)
     {
         while (_attempts.Count > 0 && now >= NextExpiry)
         {
-            context.Sessions.Remove(_attempts.Dequeue());
+            local.Sessions.Remove(_attempts.Dequeue());
         }
     }
 
     private void Send(Instant now, Tunnel tunnel, bool followsRetry)
     {
         _lastSentAt = now;
-        var index = context.Sessions.NewIndex();
+        var index = local.Sessions.NewIndex();
         var noise = new NoiseInitiator(
             new NoiseProtocol(_suite),
             HandshakeMessage.Prologue(_suite, index),
-            context.Settings.Identity,
-            PrivateKey.Generate(context.Entropy),
-            peer.Settings.PublicKey);
-        var hello = new Hello(index, peer.Incarnation, ++_count, context.Settings.Features);
+            local.Identity,
+            PrivateKey.Generate(local.Entropy),
+            sessions.Owner.Settings.PublicKey);
+        var hello = new Hello(index, sessions.Incarnation, ++_count, local.Features);
         if (tunnel.Endpoint is not { } endpoint || noise.WriteInitiation(hello.ToFrame()) is not { } body)
         {
             noise.Dispose();
@@ -149,15 +150,15 @@ internal sealed class Initiator(RouterContext context, Peer peer)
 
         if (_attempts.Count == MaxAttempts)
         {
-            context.Sessions.Remove(_attempts.Dequeue());
+            local.Sessions.Remove(_attempts.Dequeue());
         }
 
-        var message = HandshakeMessage.Write(PacketType.Initiation, _suite, index, tunnel.Cookie, body, peer.Mac);
+        var message = HandshakeMessage.Write(PacketType.Initiation, _suite, index, tunnel.Cookie, body, sessions.Mac);
         var attempt = new Attempt(
-            peer, index, noise, message[^HandshakeMac.Length..], tunnel, followsRetry, now + AttemptLifetime);
+            sessions.Owner, index, noise, message[^HandshakeMac.Length..], tunnel, followsRetry, now + AttemptLifetime);
         _attempts.Enqueue(attempt);
-        context.Sessions.Add(attempt);
+        local.Sessions.Add(attempt);
         tunnel.OverheadBytes += message.Length;
-        context.Send(now, endpoint, message);
+        local.Transports.Send(now, endpoint, message);
     }
 }

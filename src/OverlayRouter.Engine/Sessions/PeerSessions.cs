@@ -1,7 +1,11 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Wire;
+
 namespace OverlayRouter.Engine.Sessions;
 
 /// <summary>A peer's sessions: one to send under, and older ones kept so that a rekey loses nothing that is on its way.</summary>
-internal sealed class PeerSessions(SessionTable table)
+internal sealed class PeerSessions(LocalNode local, PeerEntry owner)
 {
     private const int MaxConfirmed = 4;
     private const int MaxUnconfirmed = 16;
@@ -9,6 +13,22 @@ internal sealed class PeerSessions(SessionTable table)
     // Oldest first.
     private readonly List<Session> _sessions = [];
     private Session? _current;
+
+    public PeerEntry Owner => owner;
+
+    /// <summary>Signs handshake messages to the peer.</summary>
+    public HandshakeMac Mac { get; } = new(owner.Settings.PublicKey);
+
+    public InitiationHistory Initiations { get; } = new();
+
+    /// <summary>Ours. See <see cref="Hello"/>.</summary>
+    public ulong Incarnation { get; private set; } = local.Entropy.NextUInt64();
+
+    /// <summary>That of the session last confirmed.</summary>
+    public ulong? RemoteIncarnation { get; private set; }
+
+    /// <summary>The session that <see cref="Current"/> last gave, which has room to finish what was begun under it.</summary>
+    public Session Sealing => _current!;
 
     public Instant NextExpiry => _sessions.Count > 0 ? _sessions[0].ExpiresAt : Instant.Never;
 
@@ -21,22 +41,31 @@ internal sealed class PeerSessions(SessionTable table)
         _current is { IsSpent: false } current && now < current.ExpiresAt ? current : null;
 
     /// <summary>The incarnation in use has places of its own, so that replays of earlier ones cannot spoil a rekey.</summary>
-    public void Add(Session session, ulong? incarnationInUse)
+    public Session Add(Instant now, uint index, Hello remote, TransportKeys keys, bool isInitiator)
     {
+        var session = new Session(owner, index, remote, keys, now, isInitiator, local.RekeyAfterPackets);
         _sessions.Add(session);
-        table.Add(session);
-        KeepNewest(MaxUnconfirmed, other => !other.IsConfirmed && other.Remote.Incarnation == incarnationInUse);
-        KeepNewest(MaxUnconfirmed, other => !other.IsConfirmed && other.Remote.Incarnation != incarnationInUse);
+        local.Sessions.Add(session);
+        KeepNewest(MaxUnconfirmed, other => !other.IsConfirmed && other.Remote.Incarnation == RemoteIncarnation);
+        KeepNewest(MaxUnconfirmed, other => !other.IsConfirmed && other.Remote.Incarnation != RemoteIncarnation);
+        return session;
     }
 
     /// <summary>Sends under the session from now on, unless it is older than the current one.</summary>
-    public void Confirm(Session session)
+    /// <returns>Whether the peer has started anew.</returns>
+    public bool Confirm(Session session)
     {
         RemoveWhere(session.Remote.Incarnation, static (other, incarnation) => other.Remote.Incarnation != incarnation);
         session.IsConfirmed = true;
         _current = _current is { } current && current.ExpiresAt > session.ExpiresAt ? current : session;
         KeepNewest(MaxConfirmed, other => other.IsConfirmed && other != session);
+        var isAnew = RemoteIncarnation != session.Remote.Incarnation;
+        RemoteIncarnation = session.Remote.Incarnation;
+        return isAnew;
     }
+
+    /// <summary>Makes the peer take this end for one that has restarted.</summary>
+    public void StartAnew() => (Incarnation, RemoteIncarnation) = (local.Entropy.NextUInt64(), null);
 
     public void Expire(Instant now) => RemoveWhere(now, static (session, time) => time >= session.ExpiresAt);
 
@@ -63,6 +92,6 @@ internal sealed class PeerSessions(SessionTable table)
     {
         _sessions.Remove(session);
         _current = _current == session ? null : _current;
-        table.Remove(session);
+        local.Sessions.Remove(session);
     }
 }

@@ -1,21 +1,21 @@
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
-using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Sessions;
 
 /// <summary>Answers initiations, doing the cheap checks first. No answer is longer than its question.</summary>
-internal sealed class Responder(RouterContext context, Router router)
+internal sealed class Responder(LocalNode local)
 {
-    private readonly Cookies _cookies = new(context.Entropy);
+    private readonly Cookies _cookies = new(local.Entropy);
     private readonly TokenBucket _fromAnywhere = new(100);
     private readonly ValidatedRateLimit _fromProvenAddresses = new();
 
-    public DropReason? Receive(Instant now, HandshakeMessage message, in Endpoint from)
+    /// <returns>Null if the initiation deserves a key exchange.</returns>
+    public DropReason? Screen(Instant now, HandshakeMessage message, in Endpoint from)
     {
-        if (message.Check(context.Mac) is { } fault)
+        if (message.Check(local.Mac) is { } fault)
         {
             return fault;
         }
@@ -25,7 +25,7 @@ internal sealed class Responder(RouterContext context, Router router)
             return DropReason.Malformed;
         }
 
-        if (message.Suite != CipherSuite.ChaChaPoly && message.Suite != context.Settings.Suite)
+        if (message.Suite != CipherSuite.ChaChaPoly && message.Suite != local.Suite)
         {
             AskToRetry(now, message, CipherSuite.ChaChaPoly, from);
             return DropReason.UnsupportedCipher;
@@ -34,7 +34,7 @@ internal sealed class Responder(RouterContext context, Router router)
         var isProven = _cookies.IsValid(now, from, message.Cookie);
         if (isProven ? _fromProvenAddresses.TryTake(now, from) : _fromAnywhere.TryTake(now))
         {
-            return Answer(now, message, from, mayPass: true);
+            return null;
         }
 
         if (!isProven)
@@ -45,40 +45,31 @@ internal sealed class Responder(RouterContext context, Router router)
         return DropReason.HandshakeLoad;
     }
 
-    /// <summary>Only the key exchange shows whose an initiation is, so one for another router is read twice.</summary>
-    public DropReason? Answer(Instant now, HandshakeMessage message, in Endpoint from, bool mayPass)
+    /// <returns>Null if the initiation is not genuine.</returns>
+    public NoiseResponder? Read(HandshakeMessage message) => NoiseResponder.ReadInitiation(
+        new NoiseProtocol(message.Suite), HandshakeMessage.Prologue(message.Bytes), local.Identity, message.Body);
+
+    /// <summary>Adds a session, as yet unconfirmed, for the peer whose initiation has been read.</summary>
+    public DropReason? Respond(
+        Instant now, HandshakeMessage message, NoiseResponder noise, PeerSessions sessions, out byte[]? response)
     {
-        using var noise = NoiseResponder.ReadInitiation(
-            new NoiseProtocol(message.Suite), HandshakeMessage.Prologue(message.Bytes), context.Settings.Identity, message.Body);
-        if (noise is null)
-        {
-            return DropReason.Unauthenticated;
-        }
-
-        var id = NodeId.Of(noise.Initiator);
-        var sender = router.Find(id) is { } found && found.Settings.PublicKey.Equals(noise.Initiator) ? found : null;
-        if (sender is not Peer peer || !from.MayBring(id))
-        {
-            return sender is ForeignPeer foreign && mayPass
-                ? context.Shards.Pass(foreign.Shard, new Handoff(HandoffKind.Initiation, From: from), message.Bytes)
-                : DropReason.UnknownPeer;
-        }
-
+        response = null;
         if (Hello.Find(noise.Payload) is not { } theirs)
         {
             return DropReason.Malformed;
         }
 
-        if (!peer.Initiations.TryRecord(theirs, peer.RemoteIncarnation))
+        if (!sessions.Initiations.TryRecord(theirs, sessions.RemoteIncarnation))
         {
             return DropReason.Replayed;
         }
 
-        var ours = new Hello(context.Sessions.NewIndex(), peer.Incarnation, Attempt: 0, context.Settings.Features);
-        var (keys, body) = noise.WriteResponse(PrivateKey.Generate(context.Entropy), peer.Settings.PresharedKey, ours.ToFrame());
-        var response = HandshakeMessage.Write(
-            PacketType.Response, message.Suite, message.InitiatorIndex, cookie: 0, body, peer.Mac);
-        peer.OnAnswered(now, new Session(peer, ours.SessionIndex, theirs, keys, now, isInitiator: false), response, from);
+        var ours = new Hello(local.Sessions.NewIndex(), sessions.Incarnation, Attempt: 0, local.Features);
+        var secret = sessions.Owner.Settings.PresharedKey;
+        var (keys, body) = noise.WriteResponse(PrivateKey.Generate(local.Entropy), secret, ours.ToFrame());
+        sessions.Add(now, ours.SessionIndex, theirs, keys, isInitiator: false);
+        response = HandshakeMessage.Write(
+            PacketType.Response, message.Suite, message.InitiatorIndex, cookie: 0, body, sessions.Mac);
         return null;
     }
 
@@ -89,7 +80,7 @@ internal sealed class Responder(RouterContext context, Router router)
     {
         var quoted = message.Bytes[^HandshakeMac.Length..];
         var cookie = _cookies.Issue(now, from);
-        var retry = HandshakeMessage.Write(PacketType.Retry, suite, message.InitiatorIndex, cookie, quoted, context.Mac);
-        context.Send(now, from, retry);
+        var retry = HandshakeMessage.Write(PacketType.Retry, suite, message.InitiatorIndex, cookie, quoted, local.Mac);
+        local.Transports.Send(now, from, retry);
     }
 }

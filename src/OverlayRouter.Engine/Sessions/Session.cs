@@ -1,10 +1,12 @@
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Sessions;
 
 /// <summary>The keys of one handshake, which serve all of a peer's tunnels.</summary>
-internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys keys, Instant createdAt, bool isInitiator)
+internal sealed class Session(
+    PeerEntry owner, uint index, Hello remote, TransportKeys keys, Instant createdAt, bool isInitiator, long rekeyAfterPackets)
     : IDisposable
 {
     /// <summary>What RFC 9001 allows one AES-GCM key to seal.</summary>
@@ -15,7 +17,7 @@ internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys
 
     public static Duration Lifetime { get; } = Duration.FromSeconds(180);
 
-    public Peer Peer => peer;
+    public PeerEntry Owner => owner;
 
     public uint Index => index;
 
@@ -36,7 +38,7 @@ internal sealed class Session(Peer peer, uint index, Hello remote, TransportKeys
 
     /// <summary>The responder waits longer, so that usually one end rekeys alone.</summary>
     public Instant RekeyAt =>
-        SealedPackets >= peer.RekeyAfterPackets ? createdAt : createdAt + Duration.FromSeconds(isInitiator ? 120 : 150);
+        SealedPackets >= rekeyAfterPackets ? createdAt : createdAt + Duration.FromSeconds(isInitiator ? 120 : 150);
 
     /// <summary>Writes the header and seals the frames that follow it. The packet ends in room for the tag.</summary>
     public void Seal(byte tunnel, long sequence, Span<byte> packet)

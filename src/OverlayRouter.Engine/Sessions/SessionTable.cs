@@ -1,4 +1,5 @@
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
 
@@ -46,4 +47,4 @@ internal sealed class SessionTable(IEntropy entropy, Shard shard)
 
 /// <summary>An initiation that awaits its response.</summary>
 internal sealed record Attempt(
-    Peer Peer, uint Index, NoiseInitiator Noise, byte[] Mac, Tunnel Tunnel, bool FollowsRetry, Instant ExpiresAt);
+    PeerEntry Owner, uint Index, NoiseInitiator Noise, byte[] Mac, Tunnel Tunnel, bool FollowsRetry, Instant ExpiresAt);

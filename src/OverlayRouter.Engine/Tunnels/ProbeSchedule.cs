@@ -1,5 +1,5 @@
-using OverlayRouter.Control;
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Engine.Tunnels;
 

@@ -1,5 +1,4 @@
-using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tunnels;
@@ -7,7 +6,7 @@ namespace OverlayRouter.Engine.Tunnels;
 /// <summary>
 /// The small packets that set a tunnel up and keep it measured: probes, and the challenge and echo of an address.
 /// </summary>
-internal sealed class Prober(RouterContext context, Peer peer)
+internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter reporter, IFrameSender sender)
 {
     // An announcement is padded to this, which pays for the challenge and the report that answer it.
     private const int AnnouncementLength = 72;
@@ -17,25 +16,25 @@ internal sealed class Prober(RouterContext context, Peer peer)
 
     /// <summary>Probes the tunnels that are due.</summary>
     /// <returns>When the next one is.</returns>
-    public Instant Advance(Instant now, Session session)
+    public Instant Advance(Instant now, Duration probeInterval, Features features)
     {
-        Duration? whileBusy = peer.Activity.IsBusy(now) ? context.Settings.Controller.ProbeInterval : null;
+        Duration? whileBusy = activity.IsBusy(now) ? probeInterval : null;
         var next = Instant.Never;
-        foreach (var tunnel in peer.Tunnels.All)
+        foreach (var tunnel in tunnels.All)
         {
             if (tunnel.Endpoint is not { } endpoint)
             {
                 continue;
             }
 
-            if (whileBusy.HasValue && session.TakesFragments)
+            if (whileBusy.HasValue && features.HasFlag(Features.Fragments))
             {
-                ProbeSize(now, session, tunnel, endpoint);
+                ProbeSize(now, tunnel, endpoint);
             }
 
             if (now >= tunnel.Probes.NextAt(tunnel.Control, whileBusy))
             {
-                Probe(now, session, tunnel, endpoint);
+                Probe(now, tunnel, endpoint);
             }
 
             next = Instant.Min(next, tunnel.Probes.NextAt(tunnel.Control, whileBusy));
@@ -45,7 +44,7 @@ internal sealed class Prober(RouterContext context, Peer peer)
     }
 
     /// <summary>Asks an address to prove itself. The report that rides along brings the tunnel up at the dialling end.</summary>
-    public void Challenge(Instant now, Session session, Tunnel tunnel, PathValidation validation, in Endpoint candidate)
+    public void Challenge(Instant now, Tunnel tunnel, PathValidation validation, in Endpoint candidate)
     {
         var room = Math.Min(validation.Credit - DataHeader.Overhead, MaxChallengeLength);
         if (room >= TokenFrameLength)
@@ -54,19 +53,19 @@ internal sealed class Prober(RouterContext context, Peer peer)
             WriteToken(ref writer, FrameType.Challenge, validation.Token);
             if (tunnel.Endpoint is null)
             {
-                peer.Reporter.WriteFor(now, ref writer, tunnel);
+                reporter.WriteFor(now, ref writer, tunnel);
             }
 
-            peer.Transmitter.SendFrames(now, session, tunnel, candidate, PacketRole.Feedback, writer.Written);
+            sender.SendFrames(now, tunnel, candidate, PacketRole.Feedback, writer.Written);
             validation.OnChallenged(now, DataHeader.Overhead + writer.Length);
         }
     }
 
-    public void Echo(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint, ulong token)
+    public void Echo(Instant now, Tunnel tunnel, in Endpoint endpoint, ulong token)
     {
         var writer = new WireWriter(stackalloc byte[TokenFrameLength]);
         WriteToken(ref writer, FrameType.Echo, token);
-        peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Feedback, writer.Written);
+        sender.SendFrames(now, tunnel, endpoint, PacketRole.Feedback, writer.Written);
     }
 
     private static void WriteToken(ref WireWriter writer, FrameType type, ulong token)
@@ -76,11 +75,11 @@ internal sealed class Prober(RouterContext context, Peer peer)
     }
 
     /// <summary>An ordinary probe follows a repeated try, and shows within a round trip whether that is missing too.</summary>
-    private void ProbeSize(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint)
+    private void ProbeSize(Instant now, Tunnel tunnel, in Endpoint endpoint)
     {
         while (tunnel.Estimator.IsUp && tunnel.Mtu.NextSize(now, tunnel.Estimator) is { } size)
         {
-            if (peer.Transmitter.TrySendSizeProbe(now, session, tunnel, endpoint, size) is { } sequence)
+            if (sender.TrySendSizeProbe(now, tunnel, endpoint, size) is { } sequence)
             {
                 if (tunnel.Mtu.IsProbing)
                 {
@@ -96,7 +95,7 @@ internal sealed class Prober(RouterContext context, Peer peer)
         }
     }
 
-    private void Probe(Instant now, Session session, Tunnel tunnel, in Endpoint endpoint)
+    private void Probe(Instant now, Tunnel tunnel, in Endpoint endpoint)
     {
         var isUp = tunnel.Estimator.IsUp;
         var writer = new WireWriter(stackalloc byte[MaxProbeLength]);
@@ -111,14 +110,14 @@ internal sealed class Prober(RouterContext context, Peer peer)
             writer.Take(padding).Clear();
         }
 
-        peer.Tunnels.RetireQueue.Write(ref writer, isLikelyHeard: isUp);
-        peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Probe, writer.Written);
+        tunnels.RetireQueue.Write(ref writer, isLikelyHeard: isUp);
+        sender.SendFrames(now, tunnel, endpoint, PacketRole.Probe, writer.Written);
         tunnel.Probes.OnProbed(now, isUp);
 
         // Silence on a tunnel that is known to be down says nothing of the peer while others are up.
-        if (isUp || peer.Quickest(now) is null)
+        if (isUp || tunnels.Quickest(now) is null)
         {
-            peer.Activity.OnAsked(now);
+            activity.OnAsked(now);
         }
     }
 }

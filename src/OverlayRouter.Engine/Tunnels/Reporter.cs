@@ -1,11 +1,13 @@
-using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Control;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tunnels;
 
 /// <summary>Tells the peer what has arrived on all tunnels, by the quickest way back and now and then by a second.</summary>
-internal sealed class Reporter(RouterContext context, Peer peer)
+internal sealed class Reporter(
+    TunnelSet tunnels, Controller controller, Activity activity, Workspace workspace, IFrameSender sender)
 {
     /// <summary>With its headers this fits the least MTU of IPv6.</summary>
     public const int MaxFrameLength = 1200;
@@ -28,31 +30,31 @@ internal sealed class Reporter(RouterContext context, Peer peer)
 
     public void Cancel() => DueAt = Instant.Never;
 
-    public void Send(Instant now, Session session)
+    public void Send(Instant now)
     {
         Cancel();
 
         // An idle peer is answered on the tunnel that asked, so that no tunnel carries the keepalives of all.
         var asker = _askedBy is { Endpoint: not null } ? _askedBy : null;
-        var isBusy = peer.Activity.IsBusy(now);
-        if ((isBusy ? peer.Quickest(now) ?? asker : asker ?? peer.Quickest(now)) is not { Endpoint: { } endpoint } first)
+        var isBusy = activity.IsBusy(now);
+        if ((isBusy ? tunnels.Quickest(now) ?? asker : asker ?? tunnels.Quickest(now)) is not { Endpoint: { } endpoint } first)
         {
             return;
         }
 
-        Send(now, session, first, endpoint);
+        Send(now, first, endpoint);
 
         // If both ends report over a link that has died, every tunnel looks overdue to both, and only a copy ends that.
-        var isInDoubt = first.Estimator.Overdue(peer.Controller.HorizonAt(now)) > FeedbackHorizon.ReportInterval;
+        var isInDoubt = first.Estimator.Overdue(controller.HorizonAt(now)) > FeedbackHorizon.ReportInterval;
         var isCopyDue = (_hasUncopiedData || isInDoubt) && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2;
         var wantsCopy = isCopyDue || !first.Estimator.IsUp;
-        if (wantsCopy && (peer.Quickest(now, except: first) ?? asker) is { Endpoint: { } otherEndpoint } second && second != first)
+        if (wantsCopy && (tunnels.Quickest(now, except: first) ?? asker) is { Endpoint: { } other } second && second != first)
         {
-            Send(now, session, second, otherEndpoint);
+            Send(now, second, other);
             (_copiedAt, _hasUncopiedData) = (now, false);
         }
 
-        foreach (var tunnel in peer.Tunnels.All)
+        foreach (var tunnel in tunnels.All)
         {
             tunnel.Arrivals.MarkReported();
         }
@@ -63,15 +65,15 @@ internal sealed class Reporter(RouterContext context, Peer peer)
     /// <summary>Writes a report that says only what arrived on one tunnel, as far as there is room.</summary>
     public void WriteFor(Instant now, ref WireWriter writer, Tunnel tunnel) => Write(now, ref writer, [tunnel]);
 
-    private void Send(Instant now, Session session, Tunnel by, in Endpoint endpoint)
+    private void Send(Instant now, Tunnel by, in Endpoint endpoint)
     {
         var room = Math.Min(MaxFrameLength, by.Mtu.Value - endpoint.HeaderBytes - DataHeader.Overhead);
         var writer = new WireWriter(stackalloc byte[room]);
-        Write(now, ref writer, peer.Tunnels.All);
-        peer.Transmitter.SendFrames(now, session, by, endpoint, PacketRole.Feedback, writer.Written);
+        Write(now, ref writer, tunnels.All);
+        sender.SendFrames(now, by, endpoint, PacketRole.Feedback, writer.Written);
     }
 
-    private void Write(Instant now, ref WireWriter writer, scoped ReadOnlySpan<Tunnel> tunnels)
+    private void Write(Instant now, ref WireWriter writer, scoped ReadOnlySpan<Tunnel> reported)
     {
         if (writer.Room < FrameReader.HeaderLength + sizeof(ulong))
         {
@@ -81,17 +83,17 @@ internal sealed class Reporter(RouterContext context, Peer peer)
         var start = writer.BeginFrame(FrameType.Report);
         writer.Time(now);
         var withNews = 0;
-        foreach (var tunnel in tunnels)
+        foreach (var tunnel in reported)
         {
             withNews += tunnel.Arrivals.UnreportedRuns > 0 ? 1 : 0;
         }
 
-        foreach (var tunnel in tunnels)
+        foreach (var tunnel in reported)
         {
             // A tunnel that the earlier ones crowded out of every report would seem dead.
             withNews -= tunnel.Arrivals.UnreportedRuns > 0 ? 1 : 0;
             var leftToOthers = writer.Room - Math.Max(writer.Room / (withNews + 1), ReportPart.MinRoom);
-            var runs = tunnel.Arrivals.Pending(now, maxRepeats: ArrivalLog.Capacity / tunnels.Length, context.Runs);
+            var runs = tunnel.Arrivals.Pending(now, maxRepeats: ArrivalLog.Capacity / reported.Length, workspace.Runs);
             ReportPart.Write(ref writer, now, tunnel.Id, tunnel.Arrivals.Total, runs, Math.Max(0, leftToOthers));
         }
 

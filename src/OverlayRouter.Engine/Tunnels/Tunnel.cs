@@ -1,7 +1,5 @@
-using OverlayRouter.Control;
-using OverlayRouter.Control.Estimation;
-using OverlayRouter.Engine.Send;
-using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Engine.Tunnels;
 
@@ -47,7 +45,7 @@ internal sealed class Tunnel(
     /// <summary>Lets the host of a dialled tunnel look for a better endpoint.</summary>
     public Action? WentDown { get; set; }
 
-    /// <inheritdoc cref="TunnelSnapshot.HostProblem"/>
+    /// <summary>Asks the host what keeps it from resolving, binding or sending for the tunnel.</summary>
     public Func<string?>? HostProblem { get; set; }
 
     public PathMtu Mtu { get; set; } = new();
@@ -55,8 +53,6 @@ internal sealed class Tunnel(
     public ReplayWindow Replays { get; private set; } = new(before.NextSequence);
 
     public ArrivalLog Arrivals { get; private set; } = new(before.Packets);
-
-    public FairQueue Queue { get; } = new();
 
     public ProbeSchedule Probes { get; } = new();
 
@@ -74,27 +70,6 @@ internal sealed class Tunnel(
 
     /// <summary>The peer has started anew, and so have its sequence numbers.</summary>
     public void ForgetArrivals() => (Replays, Arrivals, Mtu) = (new ReplayWindow(), new ArrivalLog(), new PathMtu());
-
-    public TunnelSnapshot Snapshot(Instant now, string label) => new()
-    {
-        Name = label,
-        IsUp = Estimator.IsUp,
-        IsDialled = IsDialled,
-        IsMetered = control.Traits.IsMetered,
-        Endpoint = Endpoint,
-        HeardAgo = now - Heard?.At,
-        Mtu = Mtu.IsProven ? Mtu.Value : null,
-        HostProblem = HostProblem?.Invoke(),
-        InFlight = Estimator.InFlight,
-        Queued = Queue.Packets,
-        Delay = Estimator.IsUp ? control.Delay : null,
-        RoundTrip = Estimator.IsUp ? Estimator.Delays.RoundTrip : null,
-        Capacity = Estimator.Capacity.IsMeasured ? Estimator.Capacity.Rate : null,
-        SentPackets = SentPackets,
-        SentBytes = SentBytes,
-        LostPackets = control.LostPackets,
-        OverheadBytes = OverheadBytes,
-    };
 }
 
 /// <summary>What has come under a tunnel id. The id's next tunnel goes on from there, so nothing can be replayed.</summary>

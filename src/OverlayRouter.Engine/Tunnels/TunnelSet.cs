@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Wire;
 
@@ -51,6 +52,10 @@ internal sealed class TunnelSet(
 
         return null;
     }
+
+    /// <inheritdoc cref="Selector.Quickest"/>
+    public Tunnel? Quickest(Instant now, Tunnel? except = null) =>
+        controller.Selector.Quickest(now, except?.Control) is { } quickest ? Find(quickest.Id) : null;
 
     public int CountWithEndpoints()
     {

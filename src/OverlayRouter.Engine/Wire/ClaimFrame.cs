@@ -1,4 +1,4 @@
-using OverlayRouter.Control.Sharing;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Engine.Wire;
 

@@ -14,10 +14,10 @@ internal readonly record struct Numbering(int Connection, uint Number)
 
     private const int OrderedFlag = 0x8000;
     private const int CopiedFlag = 0x4000;
-    private const long ReorderTimeoutUnit = 4_000_000;
+    private const long TimeoutUnit = 4_000_000;
 
     /// <summary>By how much the wire may lengthen <see cref="ReorderTimeout"/>.</summary>
-    public static Duration MaxRounding => new(ReorderTimeoutUnit);
+    public static Duration MaxRounding => new(TimeoutUnit);
 
     public bool IsOrdered { get; init; }
 
@@ -43,7 +43,7 @@ internal readonly record struct Numbering(int Connection, uint Number)
             IsOrdered = (connection & OrderedFlag) != 0,
             IsCopied = (connection & CopiedFlag) != 0,
             StepOnTunnel = body[7],
-            ReorderTimeout = new Duration(body[8] * ReorderTimeoutUnit),
+            ReorderTimeout = new Duration(body[8] * TimeoutUnit),
         };
     }
 
@@ -53,6 +53,6 @@ internal readonly record struct Numbering(int Connection, uint Number)
         writer.UInt16((ushort)(Connection | (IsOrdered ? OrderedFlag : 0) | (IsCopied ? CopiedFlag : 0)));
         writer.UInt32(Number);
         writer.Byte(StepOnTunnel);
-        writer.Byte((byte)Math.Clamp((ReorderTimeout.Nanoseconds + ReorderTimeoutUnit - 1) / ReorderTimeoutUnit, 0, byte.MaxValue));
+        writer.Byte((byte)Math.Clamp((ReorderTimeout.Nanoseconds + TimeoutUnit - 1) / TimeoutUnit, 0, byte.MaxValue));
     }
 }

@@ -1,4 +1,4 @@
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
 
 namespace OverlayRouter.Engine.Wire;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Engine.Wire;
 

@@ -1,4 +1,5 @@
 using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;

@@ -1,4 +1,4 @@
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
@@ -74,9 +74,9 @@ internal sealed class FramesTarget : ITarget
     {
         var (peer, now) = (end.Peer, end.Node.Now);
         var tunnel = peer.Tunnels.All[tunnelIndex];
-        if (peer.Sessions.Current(now) is { } session && tunnel.Endpoint is { } endpoint)
+        if (peer.Sessions.Current(now) is not null && tunnel.Endpoint is { } endpoint)
         {
-            peer.Transmitter.SendFrames(now, session, tunnel, endpoint, PacketRole.Feedback, frames);
+            peer.Transmitter.SendFrames(now, tunnel, endpoint, PacketRole.Feedback, frames);
             end.Node.Advance();
         }
     }

@@ -1,6 +1,9 @@
 using OverlayRouter.Control;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
@@ -65,6 +68,17 @@ internal sealed class Pair
     /// <summary>Hands the listener a datagram as if it came over the first link.</summary>
     public void Inject(byte[] datagram, ushort? port = null) =>
         Listener.Node.Receive([.. datagram], Network.Paths[0].ToDialler with { Port = port ?? Network.Paths[0].MappedPort });
+
+    /// <summary>Has the listener take frames from the dialler now, without crossing a link.</summary>
+    public void SendAtOnce(ReadOnlySpan<byte> frames)
+    {
+        var (tunnel, now) = (Dialler.Peer.Tunnels.All[0], Dialler.Node.Now);
+        var datagram = new byte[DataHeader.Overhead + frames.Length];
+        frames.CopyTo(datagram.AsSpan(DataHeader.Length));
+        var sequence = tunnel.Control.OnSent(new SentPacket { SentAt = now, Role = PacketRole.Feedback });
+        Dialler.Peer.Sessions.Current(now)!.Seal(tunnel.Id, sequence, datagram);
+        Inject(datagram);
+    }
 
     public void Restart(End end)
     {

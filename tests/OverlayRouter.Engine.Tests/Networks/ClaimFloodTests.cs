@@ -1,4 +1,4 @@
-using OverlayRouter.Control.Sharing;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Networks;

@@ -1,5 +1,4 @@
 using OverlayRouter.Engine.Packets;
-using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Lab.Underlay;
 
@@ -172,11 +171,16 @@ public class RelayTests
         mesh["a"].Stream(b, perSecond: 1, seconds: 1, bytes: 700);
         mesh.Run(0.01);
 
-        DropReason? Bring(string sender) => b.Workers[0].Router.Open(
-            mesh.Network.Now, new Handoff(HandoffKind.Datagram, From: Endpoint.Through(mesh["r"].Id, mesh[sender].Id)), taken[0]);
+        var router = b.Workers[0].Router;
+        DropReason[] Bring(string sender)
+        {
+            var before = router.Drops.Snapshot();
+            router.Receive(mesh.Network.Now, taken[0], Endpoint.Through(mesh["r"].Id, mesh[sender].Id));
+            return [.. before.Keys.Where(reason => router.Drops[reason] > before[reason])];
+        }
 
-        Assert.Equal(DropReason.UnknownSession, Bring("c"));
-        Assert.Null(Bring("a"));
+        Assert.Equal([DropReason.UnknownSession], Bring("c"));
+        Assert.Empty(Bring("a"));
     }
 
     [Fact]

@@ -1,4 +1,4 @@
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
@@ -78,7 +78,7 @@ internal sealed class Site : IDelivery, IRouterEvents, IShards
         Array.ForEach(Workers, worker => worker.Router.RemovePeer(worker.Now, worker.Router.Find(other.Id)!));
 
     public void Dial(Site other, string tunnel, Endpoint endpoint, bool isMetered = false) =>
-        PeerFor(other).SetEndpoint(_network.Now, PeerFor(other).Tunnels.Dial(tunnel, new TunnelTraits(0, 1, isMetered)), endpoint);
+        PeerFor(other).SetEndpoint(_network.Now, PeerFor(other).Dial(tunnel, new TunnelTraits(0, 1, isMetered)), endpoint);
 
     public void Stream(Site to, int perSecond, double seconds, int bytes = 1000)
     {

@@ -151,6 +151,10 @@ public sealed class ReorderBufferTests
     {
         var body = new byte[bytes];
         new Stamp(stamp ?? (int)numbering.Number, _pair.Network.Now).Write(body.AsSpan(Conversation.Length));
-        _pair.Listener.Peer.ReorderBuffer.Receive(_pair.Listener.Node.Now, numbering, FrameType.Request, body, outerClass: 0);
+        var frames = new WireWriter(new byte[FrameReader.HeaderLength + Numbering.Length + bytes]);
+        frames.FrameHeader(FrameType.Numbered, Numbering.Length + bytes);
+        numbering.Write(ref frames, FrameType.Request);
+        frames.Bytes(body);
+        _pair.SendAtOnce(frames.Written);
     }
 }

@@ -2,7 +2,6 @@ using CsCheck;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Send;
-using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Send;
@@ -11,13 +10,13 @@ public sealed class ConnectionTableTests
 {
     private static readonly FlowSettings[] Flows = [.. Enumerable.Repeat(FlowSettings.Default, Limits.Flows)];
 
-    private readonly TunnelSet _tunnels = new Pair([Link(10, 10)]).Dialler.Peer.Tunnels;
+    private readonly TunnelQueues _queues = new Pair([Link(10, 10)]).Dialler.Peer.Sender.Queues;
 
     [Fact]
     public void An_id_passes_on_only_after_three_idle_seconds_and_with_no_packet_held() =>
         Gen.Select(Gen.Int[1, 12], Gen.Int[0, 1500], Gen.Int[0, 4]).Array[1, 200].Sample(steps =>
         {
-            var (table, now) = (new ConnectionTable(Flows, _tunnels), Instant.Zero);
+            var (table, now) = (new ConnectionTable(Flows, _queues), Instant.Zero);
             var owners = new Dictionary<int, (int Key, Instant At, bool Holds)>();
             foreach (var (key, pause, dice) in steps)
             {
@@ -39,7 +38,7 @@ public sealed class ConnectionTableTests
     [Fact]
     public void Past_the_limit_connections_share_by_flow_and_kind_until_there_is_room_again()
     {
-        var table = new ConnectionTable(Flows, _tunnels);
+        var table = new ConnectionTable(Flows, _queues);
         var ids = new HashSet<int>();
         for (var key = 1; key <= 10_000; key++)
         {

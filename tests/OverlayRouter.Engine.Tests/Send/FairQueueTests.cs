@@ -10,7 +10,10 @@ namespace OverlayRouter.Engine.Tests.Send;
 public sealed class FairQueueTests
 {
     private readonly TunnelSet _tunnels = new Pair([Link(10, 10)]).Dialler.Peer.Tunnels;
+    private readonly TunnelQueues _queues;
     private uint _number;
+
+    public FairQueueTests() => _queues = new TunnelQueues(_tunnels);
 
     [Fact]
     public void Every_packet_leaves_once_and_in_the_order_of_its_subflow() =>
@@ -118,7 +121,7 @@ public sealed class FairQueueTests
 
     private Subflow NewSubflow(int rank)
     {
-        var connection = new Connection(0, _tunnels);
+        var connection = new Connection(0, _queues);
         connection.Begin(default, FlowSettings.Default, rank);
         return connection.SubflowOn(_tunnels.All[0]);
     }

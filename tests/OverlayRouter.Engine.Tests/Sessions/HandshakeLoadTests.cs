@@ -52,6 +52,6 @@ public sealed class HandshakeLoadTests
         Assert.Equal((byte)PacketType.Retry, retry[0]);
         var cookie = new HandshakeMessage(retry).Cookie;
         return HandshakeMessage.Write(
-            PacketType.Initiation, message.Suite, message.InitiatorIndex, cookie, message.Body, _pair.Dialler.Peer.Mac);
+            PacketType.Initiation, message.Suite, message.InitiatorIndex, cookie, message.Body, _pair.Dialler.Peer.Sessions.Mac);
     }
 }

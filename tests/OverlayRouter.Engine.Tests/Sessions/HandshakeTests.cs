@@ -121,7 +121,7 @@ public sealed class HandshakeTests
             if (node == pair.Listener.Node)
             {
                 answer[1]++;
-                (isRetry ? pair.Dialler : pair.Listener).Peer.Mac.Sign(answer);
+                (isRetry ? pair.Dialler : pair.Listener).Peer.Sessions.Mac.Sign(answer);
             }
         };
         pair.Run(Ms(100));
@@ -136,7 +136,7 @@ public sealed class HandshakeTests
         var pair = new Pair(Uneven, Recorded).Run(Ms(1));
         byte[] initiation = [.. pair.Dialler.Wire[0].Bytes];
         initiation[3] = 1;
-        pair.Dialler.Peer.Mac.Sign(initiation);
+        pair.Dialler.Peer.Sessions.Mac.Sign(initiation);
 
         pair.Inject(initiation);
 
@@ -164,6 +164,7 @@ public sealed class HandshakeTests
             pair.Dialler.Wire,
             sent => sent.Bytes[0] == (byte)PacketType.Initiation && new HandshakeMessage(sent.Bytes).Cookie != 0);
         Assert.All(
-            pair.Listener.Wire.Where(sent => sent.Endpoint.Port == 666), sent => Assert.True(sent.Bytes.Length < initiation.Length));
+            pair.Listener.Wire.Where(sent => sent.Endpoint.Port == 666),
+            sent => Assert.True(sent.Bytes.Length < initiation.Length));
     }
 }

@@ -82,7 +82,8 @@ public sealed class TunnelTests
         pair.Inject(copy, port: 666);
 
         Assert.Equal(0, pair.Measure(5, Seconds(2), from: pair.Listener).Lost);
-        Assert.InRange(pair.Listener.Wire.Where(sent => sent.Endpoint.Port == 666).Sum(sent => sent.Bytes.Length), 1, copy.Length);
+        Assert.InRange(
+            pair.Listener.Wire.Where(sent => sent.Endpoint.Port == 666).Sum(sent => sent.Bytes.Length), 1, copy.Length);
     }
 
     [Fact]

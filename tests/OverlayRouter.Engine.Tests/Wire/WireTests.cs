@@ -1,5 +1,5 @@
 using CsCheck;
-using OverlayRouter.Control.Estimation;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Wire;

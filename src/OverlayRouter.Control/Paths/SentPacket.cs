@@ -1,0 +1,49 @@
+namespace OverlayRouter.Control.Paths;
+
+internal struct SentPacket
+{
+    public Instant SentAt;
+
+    /// <summary>All bytes sent on the tunnel before this packet, so that the bytes between any two are a subtraction.</summary>
+    public long BytesBefore;
+
+    public int Bytes;
+
+    /// <summary>How long it had been in the node.</summary>
+    public int HeldMicroseconds;
+
+    /// <summary>Unless it is zero, the sender is told the packet's outcome by this number.</summary>
+    public int Tag;
+
+    public PacketRole Role;
+    public byte Flow;
+
+    /// <summary>Reported, or given up.</summary>
+    public bool IsSettled;
+
+    public readonly bool IsUsers => Role is PacketRole.Data or PacketRole.Copy;
+
+    /// <summary>Whether silence about it is a sign of trouble.</summary>
+    public readonly bool IsAwaited => Role is not (PacketRole.Feedback or PacketRole.SizeProbe);
+}
+
+internal enum PacketRole : byte
+{
+    /// <summary>A user's packet. The receiver reports it promptly.</summary>
+    Data,
+
+    /// <summary>A user's packet that has been sent before.</summary>
+    Copy,
+
+    /// <summary>Sent only to be reported promptly.</summary>
+    Probe,
+
+    /// <summary>Reported only along with others, or two ends would report each other's reports for ever.</summary>
+    Feedback,
+
+    /// <summary>A part of a user's packet that was split. The last part stands for the packet, and has its role.</summary>
+    Piece,
+
+    /// <summary>Tries whether the path takes packets of its size, so its loss says nothing else.</summary>
+    SizeProbe,
+}

@@ -1,0 +1,236 @@
+namespace OverlayRouter.Control.Paths;
+
+/// <summary>
+/// What a sender knows of one tunnel, from what it sent and what the receiver reported. Delays are raw: arrival on the
+/// receiver's clock less departure on ours.
+/// </summary>
+internal sealed class TunnelEstimator
+{
+    private const int ProvenOrderly = 2000;
+
+    private static readonly Duration MinSuspectJitter = Duration.FromMilliseconds(0.5);
+    private static readonly Duration OverrunQueue = Duration.FromMilliseconds(40);
+    private static readonly Duration MinTimeout = Duration.FromSeconds(1);
+
+    // An arrival that was reported this late says little of the present, and the clocks have drifted since.
+    private static readonly Duration MaxSampleAge = Duration.FromSeconds(1);
+
+    private readonly SendLog _log;
+    private readonly FlightTracker _flight;
+    private readonly PathModel _path = new();
+    private readonly LossEstimator _loss = new();
+    private readonly VirtualQueue _queue;
+
+    private long _arrivalsSeen;
+    private Instant _lastProgress = Instant.LongAgo;
+
+    // The first packet after the newest reported one that the receiver must report promptly.
+    private (long Sequence, Instant SentAt)? _awaited;
+
+    public TunnelEstimator(long firstSequence, IPacketFates fates)
+    {
+        _log = new SendLog(firstSequence);
+        _flight = new FlightTracker(_log, _loss, fates);
+        _queue = new VirtualQueue(_log, Capacity);
+    }
+
+    public CapacityEstimator Capacity => _path.Capacity;
+
+    public PathDelays Delays { get; } = new();
+
+    public long NextSequence => _log.Next;
+
+    /// <summary>The highest sequence number that is known to have arrived.</summary>
+    public long NewestReported => _flight.Newest;
+
+    public SizeSuspicion Suspicion => _flight.Suspicion;
+
+    public int InFlight => _flight.InFlight;
+
+    /// <summary>Whether packets are known to get through.</summary>
+    public bool IsUp { get; private set; }
+
+    public bool IsAwaitingReport => _awaited.HasValue;
+
+    public Duration Floor => _path.Floor;
+
+    public Duration Jitter => _path.Jitter;
+
+    public Duration Stalls => _path.Stalls;
+
+    public Duration FloorRise => _path.FloorRise;
+
+    public Duration CrossTraffic => _path.CrossTraffic;
+
+    /// <summary>
+    /// How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.
+    /// </summary>
+    public Duration Reordering =>
+        _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
+            ? Duration.Max(_flight.Reordering, Jitter * 3)
+            : Duration.Zero;
+
+    public double Loss => _loss.Fraction;
+
+    /// <summary>When the tunnel goes down unless a report shows progress.</summary>
+    public Instant TimeoutAt => _awaited is { } packet
+        ? Instant.Max(packet.SentAt, _lastProgress) + Duration.Max(MinTimeout, (Delays.RoundTrip ?? Duration.Zero) * 4)
+        : Instant.Never;
+
+    public Instant BusySince => _queue.BusySince;
+
+    /// <summary>How long a packet sent now would queue behind our own.</summary>
+    public Duration Wait(Instant now) => _queue.Wait(now);
+
+    /// <summary>How far the oldest unreported packet is known to be past its predicted arrival.</summary>
+    public Duration Overdue(Instant horizon)
+    {
+        // Where packets are known to get lost, one missing packet or report is no sign of a stall.
+        var (spared, grace) = Loss > 0 ? (1, FeedbackHorizon.ReportInterval) : (0, Duration.Zero);
+        if (_awaited is not { } awaited || awaited.Sequence + spared >= _log.Next)
+        {
+            return Duration.Zero;
+        }
+
+        ref var packet = ref _log[Math.Max(awaited.Sequence + spared, _log.FirstHeld)];
+        var due = Instant.Max(packet.SentAt + Floor, _flight.NewestArrivedAt) + Capacity.TimeToSend(packet.Bytes);
+        return Duration.Max(Duration.Zero, horizon - due - Jitter - grace);
+    }
+
+    /// <returns>The packet's sequence number.</returns>
+    public long OnSent(in SentPacket packet)
+    {
+        var sequence = _flight.Add(packet);
+        _queue.Add(packet.SentAt, packet.Bytes);
+        if (!_awaited.HasValue && packet.IsAwaited)
+        {
+            _awaited = (sequence, packet.SentAt);
+        }
+
+        return sequence;
+    }
+
+    /// <summary>Takes in a report's part for this tunnel.</summary>
+    /// <param name="now">The sender's time.</param>
+    /// <param name="writtenAt">The receiver's time when it wrote the report.</param>
+    /// <param name="total">How many packets have ever arrived.</param>
+    /// <param name="runs">The last of those, in order of arrival.</param>
+    /// <returns>False, with nothing changed, if the report cannot be true.</returns>
+    public bool TryReport(Instant now, Instant writtenAt, long total, ReadOnlySpan<ArrivalRun> runs)
+    {
+        if (CountIfPossible(writtenAt, total, runs) is not { } named)
+        {
+            return false;
+        }
+
+        if (total > _arrivalsSeen)
+        {
+            TakeArrivals(now, writtenAt, total - named, runs);
+            _arrivalsSeen = total;
+            _flight.DetectLosses(writtenAt);
+            _path.Update(now);
+            OnProgress(now);
+        }
+
+        return true;
+    }
+
+    /// <summary>Draws the conclusions that silence allows.</summary>
+    public void Advance(Instant now, Instant horizon)
+    {
+        _flight.DetectLosses(horizon);
+        if (now >= TimeoutAt)
+        {
+            GiveUp();
+        }
+    }
+
+    /// <summary>Takes the tunnel down, and everything in flight as lost.</summary>
+    public void GiveUp()
+    {
+        _flight.GiveUpAll();
+        _queue.Clear();
+        _awaited = null;
+        IsUp = false;
+    }
+
+    public void Trim() => _log.Trim();
+
+    private long? CountIfPossible(Instant writtenAt, long total, ReadOnlySpan<ArrivalRun> runs)
+    {
+        var count = 0L;
+        foreach (var run in runs)
+        {
+            if (run.First < 0 || run.Count < 1 || run.End > _log.Next || run.At > writtenAt)
+            {
+                return null;
+            }
+
+            count += run.Count;
+        }
+
+        // The total may include the packets of an earlier tunnel with this id, whose numbers are all below ours.
+        return count > 0 && count <= total && total <= _log.Next ? count : null;
+    }
+
+    /// <summary>Arrivals are numbered by the receiver's count, which tells the new ones from repeats and shows any gap.</summary>
+    private void TakeArrivals(Instant now, Instant writtenAt, long ordinal, ReadOnlySpan<ArrivalRun> runs)
+    {
+        if (ordinal > _arrivalsSeen)
+        {
+            _flight.OnUnnamedArrivals(ordinal - _arrivalsSeen);
+            _path.Skip();
+        }
+
+        var samples = default(DelaySamples);
+        foreach (var run in runs)
+        {
+            var isRecent = writtenAt - run.At < MaxSampleAge;
+            var first = run.First + Math.Max(0, _arrivalsSeen - ordinal);
+            if (first < Math.Min(_log.FirstHeld, run.End))
+            {
+                _path.Skip();
+            }
+
+            for (var sequence = Math.Max(first, _log.FirstHeld); sequence < run.End; sequence++)
+            {
+                ref var packet = ref _log[sequence];
+                _flight.OnArrival(sequence, ref packet, run.At);
+                if (packet.Role == PacketRole.SizeProbe)
+                {
+                    // It comes before any capacity is known, so its time on the wire would pass for jitter.
+                    _path.Skip();
+                }
+                else if (isRecent)
+                {
+                    _path.Add(packet, run.At);
+                    samples.Add(run.At - packet.SentAt);
+                }
+            }
+
+            ordinal += run.Count;
+        }
+
+        if (samples.Count > 0)
+        {
+            Delays.AddForward(now, samples);
+        }
+    }
+
+    private void OnProgress(Instant now)
+    {
+        _lastProgress = now;
+        _loss.Update(now, wasDown: !IsUp, isOverrun: Delays.LatestForward - Floor > OverrunQueue + (Jitter * 3));
+        IsUp = _path.IsKnown;
+        if (IsUp)
+        {
+            _queue.Correct(_flight.Newest, _flight.NewestSentAt, _flight.NewestArrivedAt - Floor);
+        }
+
+        _awaited = null;
+        for (var sequence = Math.Max(_flight.Newest + 1, _log.Oldest); sequence < _log.Next && !_awaited.HasValue; sequence++)
+        {
+            _awaited = _log[sequence].IsAwaited ? (sequence, _log[sequence].SentAt) : null;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using OverlayRouter.Control.Pricing;
+
+namespace OverlayRouter.Control.Policies;
+
+/// <summary>
+/// BBR keeps no more in flight than twice what its least round trip holds, and pauses every ten seconds to measure that. If the
+/// quickest tunnel answers, the sender can never fill one that is much slower. So once a long upload has paused, a packet now
+/// and then takes the slowest tunnel, and the receiver keeps the others behind it.
+/// </summary>
+internal sealed class MinRttGuard
+{
+    private const double PartOfSlowest = 0.6;
+    private const int PauseBytes = 6000;
+
+    private static readonly Duration MinPause = Duration.FromMilliseconds(10);
+
+    // Video and web traffic pause much sooner than this, and keep their low delay.
+    private static readonly Duration LongUpload = Duration.FromSeconds(4);
+    private static readonly Duration Memory = Duration.FromSeconds(2);
+
+    private Instant _sentAt;
+    private Instant _streamSince;
+    private Instant _heldAt;
+    private Instant _coveredUntil;
+    private bool _isKeeping;
+
+    /// <summary>Call this for each packet of a TCP connection.</summary>
+    /// <param name="chosen">The policy's choice.</param>
+    /// <param name="tunnels">Those that are up.</param>
+    /// <param name="choice">The packet.</param>
+    /// <param name="offset">How far the receiver's clock is ahead.</param>
+    public ControlledTunnel Correct(
+        ControlledTunnel chosen, ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, Duration offset)
+    {
+        var now = choice.Now;
+        _heldAt = choice.BytesAhead is null ? _heldAt : now;
+        if (now - _sentAt > MinPause + chosen.Estimator.Capacity.TimeToSend(PauseBytes))
+        {
+            _isKeeping |= _sentAt - _streamSince > LongUpload;
+            _streamSince = now;
+        }
+
+        _sentAt = now;
+        _isKeeping &= now - _heldAt < Memory;
+        if (!_isKeeping)
+        {
+            return chosen;
+        }
+
+        var slowest = Slowest(chosen, tunnels, choice);
+        var least = offset + ((slowest.Estimator.Floor - offset) * PartOfSlowest);
+        chosen = Duration.Max(_coveredUntil - now, choice.RawDelay(chosen)) < least ? slowest : chosen;
+        _coveredUntil = Instant.Max(_coveredUntil, now + choice.RawDelay(chosen));
+        return chosen;
+    }
+
+    private static ControlledTunnel Slowest(ControlledTunnel slowest, ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
+    {
+        foreach (var tunnel in tunnels)
+        {
+            var isSound = tunnel.Estimator is { Loss: 0, CrossTraffic.Nanoseconds: 0 } && choice.Stall(tunnel) == Duration.Zero;
+            if (isSound && tunnel.ShouldFill(choice.Flow) && tunnel.Estimator.Floor > slowest.Estimator.Floor)
+            {
+                slowest = tunnel;
+            }
+        }
+
+        return slowest;
+    }
+}

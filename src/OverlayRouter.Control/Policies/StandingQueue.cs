@@ -1,0 +1,55 @@
+using OverlayRouter.Control.Pricing;
+
+namespace OverlayRouter.Control.Policies;
+
+/// <summary>
+/// The queue that a connection cannot get round: its least wait on any tunnel. Packets wait for the quick tunnels on purpose,
+/// so only this shows that the connection sends more than all can carry.
+/// </summary>
+/// <param name="Wait">That least wait.</param>
+/// <param name="Target">How long it may be.</param>
+/// <param name="Interval">How soon a sender can be seen to react.</param>
+internal readonly record struct StandingQueue(Duration Wait, Duration Target, Duration Interval)
+{
+    // Cubic keeps 70% of its window after a loss, so a queue of this part of the round trip keeps the tunnels full.
+    private const double RoundTripsForTcp = 0.4;
+
+    // Random arrivals queue this far at 90% load, with nothing wrong.
+    private const int BurstBytes = 32 * 1500;
+
+    private static readonly Duration MinTarget = Duration.FromMilliseconds(5);
+    private static readonly Duration MinBurst = Duration.FromMilliseconds(50);
+    private static readonly Duration MaxBurst = Duration.FromMilliseconds(500);
+    private static readonly Duration MinInterval = Duration.FromMilliseconds(100);
+
+    /// <param name="tunnels">Those that are up.</param>
+    /// <param name="choice">The connection's next packet.</param>
+    /// <param name="chosen">The tunnel that it is to take.</param>
+    /// <param name="offset">How far the receiver's clock is ahead.</param>
+    /// <param name="reportLag">How long news of an arrival takes.</param>
+    public static StandingQueue Of(
+        ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, ControlledTunnel chosen, Duration offset, Duration reportLag)
+    {
+        var capacity = 0.0;
+        var chosenRisk = choice.IsTcp ? PocT.Risk(chosen, choice) : Duration.Zero;
+        var (wait, delay) = (choice.Queueing(chosen), chosen.Estimator.Floor - offset);
+        foreach (var tunnel in tunnels)
+        {
+            capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
+            if (tunnel.ShouldFill(choice.Flow))
+            {
+                // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
+                var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
+                wait = Duration.Min(wait, choice.Wait(tunnel) + Duration.Max(Duration.Zero, shunned));
+                delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
+            }
+        }
+
+        var roundTrip = delay + reportLag;
+
+        // Other senders may not slow down at all, and then a drop is only harm.
+        var burst = Duration.Min(MaxBurst, Duration.Max(MinBurst, new DataRate(capacity).TimeToSend(BurstBytes)));
+        var target = Duration.Max(roundTrip * RoundTripsForTcp, choice.IsTcp ? MinTarget : burst);
+        return new StandingQueue(wait, target, Duration.Max(MinInterval, (roundTrip + target) * 1.5));
+    }
+}

@@ -1,0 +1,115 @@
+using OverlayRouter.Control.Paths;
+
+namespace OverlayRouter.Control.Pricing;
+
+/// <summary>The sending direction of a tunnel as the controller sees it: its estimates, and each flow's account.</summary>
+internal sealed class ControlledTunnel : IPacketFates
+{
+    private readonly Ledger _ledger;
+    private FlowAccount[] _accounts;
+
+    public ControlledTunnel(Ledger ledger, int id, TunnelTraits traits, long firstSequence)
+    {
+        _ledger = ledger;
+        _accounts = new FlowAccount[ledger.Flows.Length];
+        Id = id;
+        Traits = traits;
+        Estimator = new TunnelEstimator(firstSequence, this);
+    }
+
+    /// <summary>The caller's own name for the tunnel.</summary>
+    public int Id { get; }
+
+    public TunnelTraits Traits { get; set; }
+
+    /// <summary>Whether it leads through another node.</summary>
+    public bool IsRelayed { get; set; }
+
+    public TunnelEstimator Estimator { get; private set; }
+
+    public Pacer Pacer { get; private set; } = new();
+
+    public long LostPackets { get; private set; }
+
+    public Instant DataSentAt { get; private set; } = Instant.LongAgo;
+
+    /// <summary>One way, once it has been measured.</summary>
+    public Duration? Delay => Estimator.Delays.Forward is { } raw ? _ledger.Clock.TrueDelay(raw) : null;
+
+    public ref FlowAccount Account(int flow) => ref _accounts[flow];
+
+    /// <summary>Whether a connection that could use more should be let queue until it takes this tunnel too.</summary>
+    public bool ShouldFill(PricedFlow flow) => !Traits.IsMetered && !_accounts[flow.Index].IsTooSlow;
+
+    public void OnChosen(Instant now, int flow, Duration rawDelay)
+    {
+        ref var account = ref _accounts[flow];
+        account.BusySince = account.BusyPeriodStart(now);
+        account.ClearAt = now + rawDelay - Estimator.Floor;
+    }
+
+    /// <returns>The packet's sequence number.</returns>
+    public long OnSent(in SentPacket packet)
+    {
+        if (packet.IsUsers)
+        {
+            _accounts[packet.Flow].InFlight++;
+            _accounts[packet.Flow].RecentBytes += packet.Bytes;
+            DataSentAt = packet.SentAt;
+        }
+
+        return Estimator.OnSent(packet);
+    }
+
+    /// <summary>Gives a flow a fresh account. Packets of an earlier flow with its index may still be in flight.</summary>
+    public void OpenAccount(int flow, double share)
+    {
+        Array.Resize(ref _accounts, Math.Max(_accounts.Length, flow + 1));
+        _accounts[flow] = new FlowAccount { Share = share, InFlight = _accounts[flow].InFlight };
+    }
+
+    /// <summary>Forgets every estimate.</summary>
+    public void Restart(long nextSequence)
+    {
+        Estimator.GiveUp();
+        (Estimator, Pacer) = (new TunnelEstimator(nextSequence, this), new Pacer());
+    }
+
+    void IPacketFates.Arrived(in SentPacket packet, Duration rawDelay)
+    {
+        var delay = _ledger.Clock.TrueDelay(rawDelay) + Duration.FromMicroseconds(packet.HeldMicroseconds);
+        if (delay.HasValue && packet.Role == PacketRole.Data)
+        {
+            _ledger.Flows[packet.Flow].OnArrival(ref _accounts[packet.Flow], delay.Value);
+        }
+
+        OnArrived(packet, delay);
+    }
+
+    void IPacketFates.ArrivedUnseen(in SentPacket packet) => OnArrived(packet, delay: null);
+
+    void IPacketFates.Lost(in SentPacket packet)
+    {
+        _accounts[packet.Flow].InFlight--;
+        LostPackets++;
+        if (packet.Tag != 0)
+        {
+            _ledger.Outcomes.Enqueue(new(packet.Tag, HasArrived: false, packet.Role == PacketRole.Copy, Delay: null));
+        }
+    }
+
+    private void OnArrived(in SentPacket packet, Duration? delay)
+    {
+        _accounts[packet.Flow].InFlight--;
+        if (packet.Tag != 0)
+        {
+            _ledger.Outcomes.Enqueue(new(packet.Tag, HasArrived: true, packet.Role == PacketRole.Copy, delay));
+        }
+    }
+}
+
+/// <summary>What the operator says of a tunnel.</summary>
+/// <param name="Rank">Its place in the failover policy's order, lowest first.</param>
+/// <param name="Weight">Its part of the traffic under the weighted policy.</param>
+/// <param name="IsMetered">Whether its bytes cost money, so that it serves only while the others cannot meet a target.</param>
+internal readonly record struct TunnelTraits(int Rank, int Weight = 1, bool IsMetered = false);

@@ -1,0 +1,35 @@
+namespace OverlayRouter.Control.Pricing;
+
+/// <summary>
+/// Marks the tunnels that are not worth filling for a flow. To use a slow tunnel, a connection must put up with its delay on
+/// all of them, and beyond the flow's target only a good deal of capacity makes up for that.
+/// </summary>
+internal static class SlowTunnels
+{
+    private const double LeastPart = 0.15;
+
+    // Cross traffic will keep half of it, and its losses will slow the connection on every tunnel.
+    private const double LeastPartBesideCrossTraffic = 0.75;
+
+    public static void Update(ReadOnlySpan<PricedFlow> flows, ReadOnlySpan<ControlledTunnel> tunnels, Duration clockOffset)
+    {
+        var (capacity, leastFloor) = (0.0, new Duration(long.MaxValue));
+        foreach (var tunnel in tunnels)
+        {
+            capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
+            leastFloor = Duration.Min(leastFloor, tunnel.Estimator.Floor);
+        }
+
+        foreach (var tunnel in tunnels)
+        {
+            var estimator = tunnel.Estimator;
+            var part = estimator.Capacity.Rate.BytesPerSecond / capacity;
+            var isSmall = part < (estimator.CrossTraffic > Duration.Zero ? LeastPartBesideCrossTraffic : LeastPart);
+            foreach (var flow in flows)
+            {
+                var isSlow = estimator.Floor > Duration.Max(flow.DelayTarget + clockOffset, leastFloor + (flow.DelayTarget / 2));
+                tunnel.Account(flow.Index).IsTooSlow = isSmall && isSlow;
+            }
+        }
+    }
+}

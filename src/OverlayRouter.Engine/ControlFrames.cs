@@ -1,0 +1,125 @@
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>Acts on the frames that carry no user's packet. Each method returns false for a malformed one.</summary>
+internal readonly struct ControlFrames(Peer peer, Instant now, Tunnel cameBy, Workspace workspace)
+{
+    /// <summary>A frame of an unknown type is skipped.</summary>
+    public bool Handle(FrameType type, ReadOnlySpan<byte> body) => type switch
+    {
+        FrameType.Report => OnReport(new WireReader(body)),
+        FrameType.Probe => OnProbe(new WireReader(body)),
+        FrameType.Challenge => OnChallenge(new WireReader(body)),
+        FrameType.Echo => OnEcho(new WireReader(body)),
+        FrameType.Retire => OnRetire(new WireReader(body)),
+        FrameType.Claim => OnClaim(new WireReader(body)),
+        FrameType.Allowance => OnAllowance(new WireReader(body)),
+        _ => true,
+    };
+
+    private bool OnClaim(WireReader reader)
+    {
+        var frame = ClaimFrame.Read(reader);
+        if (frame is { } claim)
+        {
+            peer.BudgetServer.OnClaim(now, claim);
+        }
+
+        return frame.HasValue;
+    }
+
+    private bool OnAllowance(WireReader reader)
+    {
+        var frame = AllowanceFrame.Read(reader);
+        if (frame is { } allowance)
+        {
+            peer.BudgetClient.OnAllowance(now, allowance);
+        }
+
+        return frame.HasValue;
+    }
+
+    private bool OnRetire(WireReader reader)
+    {
+        var notice = RetireFrame.Read(ref reader);
+        if (!reader.Failed && peer.Tunnels.Find(notice.Tunnel) is { IsDialled: false } named && named.Replays.Next <= notice.End)
+        {
+            peer.Tunnels.Retire(now, named);
+            peer.WakeBy(now);
+        }
+
+        return !reader.Failed;
+    }
+
+    private bool OnReport(WireReader reader)
+    {
+        var writtenAt = reader.Time();
+        var isCredible = !reader.Failed;
+        while (isCredible && !reader.Rest.IsEmpty)
+        {
+            var runs = ReportPart.Read(ref reader, writtenAt, workspace.Runs, out var id, out var total);
+
+            // A tunnel with no endpoint must not come up, whatever reached the peer on it.
+            isCredible = !reader.Failed
+                && (peer.Tunnels.Find(id) is not { Endpoint: not null } tunnel
+                    || TryReport(tunnel, writtenAt, total, runs));
+        }
+
+        if (isCredible)
+        {
+            peer.Controller.OnReport(now, cameBy.Control, writtenAt);
+        }
+
+        peer.OnTunnelsChanged(now);
+        return isCredible;
+    }
+
+    private bool TryReport(Tunnel tunnel, Instant writtenAt, long total, ReadOnlySpan<ArrivalRun> runs)
+    {
+        var isCredible = tunnel.Estimator.TryReport(now, writtenAt, total, runs);
+        if (isCredible && tunnel.Mtu.IsProbing)
+        {
+            tunnel.Mtu.OnReport(runs);
+            peer.WakeBy(now);
+        }
+
+        return isCredible;
+    }
+
+    private bool OnProbe(WireReader reader)
+    {
+        var sentAt = reader.Time();
+        if (!reader.Failed)
+        {
+            peer.Controller.OnTimestamp(now, cameBy.Control, sentAt);
+        }
+
+        return !reader.Failed;
+    }
+
+    private bool OnChallenge(WireReader reader)
+    {
+        var token = reader.UInt64();
+        if (!reader.Failed && cameBy.Endpoint is { } endpoint && peer.Sessions.Current(now) is not null)
+        {
+            peer.Prober.Echo(now, cameBy, endpoint, token);
+        }
+
+        return !reader.Failed;
+    }
+
+    private bool OnEcho(WireReader reader)
+    {
+        var token = reader.UInt64();
+        if (!reader.Failed && !cameBy.IsRetired && cameBy.Validation?.Validate(token) is { } proven)
+        {
+            peer.SetEndpoint(now, cameBy, proven);
+        }
+
+        return !reader.Failed;
+    }
+}

@@ -1,0 +1,75 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Sessions;
+using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine;
+
+/// <summary>Takes each handshake message to the peer that it concerns.</summary>
+internal sealed class Handshakes(RouterContext context)
+{
+    private readonly Responder _responder = new(context.Local);
+
+    public DropReason? Receive(Instant now, ReadOnlySpan<byte> datagram, in Endpoint from)
+    {
+        var message = new HandshakeMessage(datagram);
+        return !message.IsWellFormed ? DropReason.Malformed : (PacketType)datagram[0] switch
+        {
+            PacketType.Initiation => _responder.Screen(now, message, from) ?? Answer(now, message, from, mayPass: true),
+            PacketType.Response or PacketType.Retry => OnReply(now, (PacketType)datagram[0], message, from),
+            _ => DropReason.Malformed,
+        };
+    }
+
+    /// <summary>Only the key exchange shows whose an initiation is, so one for another router is read twice.</summary>
+    public DropReason? Answer(Instant now, HandshakeMessage message, in Endpoint from, bool mayPass)
+    {
+        using var noise = _responder.Read(message);
+        if (noise is null)
+        {
+            return DropReason.Unauthenticated;
+        }
+
+        var id = NodeId.Of(noise.Initiator);
+        var sender = context.FindPeer(id) is { } found && found.Settings.PublicKey.Equals(noise.Initiator) ? found : null;
+        if (sender is not Peer peer || !from.MayBring(id))
+        {
+            return sender is ForeignPeer foreign && mayPass
+                ? context.Shards.Pass(foreign.Shard, new Handoff(HandoffKind.Initiation, From: from), message.Bytes)
+                : DropReason.UnknownPeer;
+        }
+
+        var refusal = _responder.Respond(now, message, noise, peer.Sessions, out var response);
+        if (response is not null)
+        {
+            peer.SendResponse(now, response, from);
+        }
+
+        return refusal;
+    }
+
+    private DropReason? OnReply(Instant now, PacketType type, HandshakeMessage message, in Endpoint from)
+    {
+        if (context.Local.Sessions.FindAttempt(message.InitiatorIndex) is not { Owner: Peer peer } attempt
+            || now >= attempt.ExpiresAt
+            || !from.MayBring(peer.Settings.Id))
+        {
+            return DropReason.UnknownSession;
+        }
+
+        if (type == PacketType.Retry)
+        {
+            return peer.Initiator.OnRetry(now, attempt, message);
+        }
+
+        var refusal = peer.Initiator.OnResponse(now, attempt, message, out var session);
+        if (session is not null)
+        {
+            peer.OnEstablished(now, session);
+        }
+
+        return refusal;
+    }
+}

@@ -1,0 +1,17 @@
+using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
+
+namespace OverlayRouter.Engine.Sessions;
+
+/// <summary>This end of every handshake.</summary>
+internal sealed record LocalNode(PrivateKey Identity, IEntropy Entropy, SessionTable Sessions, Transports Transports)
+{
+    public required CipherSuite Suite { get; init; }
+
+    public required Features Features { get; init; }
+
+    public required long RekeyAfterPackets { get; init; }
+
+    public HandshakeMac Mac { get; } = new(Identity.PublicKey);
+}
