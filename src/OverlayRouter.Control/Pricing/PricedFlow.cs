@@ -63,8 +63,10 @@ internal sealed class PricedFlow(int index, Duration delayTarget)
     public void Step(Instant now, Duration elapsed, ReadOnlySpan<ControlledTunnel> tunnels, PriceGains gains)
     {
         _packetsPerSecond += ((_arrivals / elapsed.Seconds) - _packetsPerSecond) * Math.Min(1, elapsed.Seconds);
-        if (_arrivals == 0)
+        if (_arrivals == 0 || tunnels.IsEmpty)
         {
+            // What arrived on tunnels that are gone says nothing of those that will follow.
+            (_arrivals, _packetSeconds) = (0, 0);
             return;
         }
 
