@@ -1,5 +1,6 @@
 using CsCheck;
 using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Tests;
@@ -29,6 +30,25 @@ public sealed class ControllerTests
                 }
             },
             iter: 500);
+
+    [Fact]
+    public void Shares_follow_weights_when_own_and_relayed_packets_alternate()
+    {
+        var link = new Links(new Controller(new() { Policy = PolicyKind.Weighted }, [Target]));
+        var tunnels = Enumerable.Range(0, 3).Select(id => link.Controller.AddTunnel(id, new(id, Weight: 3 - id))).ToList();
+        tunnels[2].IsRelayed = true;
+        tunnels.ForEach(link.Carry);
+
+        var selector = link.Controller.Selector;
+        var chosen = Enumerable.Range(0, 600)
+            .CountBy(i => selector.Choose(selector.Describe(link.Now, 0, 1000) with { IsDirectOnly = i % 2 == 0 })!.Id)
+            .ToDictionary();
+
+        // Half are shared 3:2:1, and half 3:2.
+        Assert.InRange(chosen[0], 325, 335);
+        Assert.InRange(chosen[1], 215, 225);
+        Assert.InRange(chosen[2], 45, 55);
+    }
 
     /// <summary>Tunnels on which every packet arrives and is reported at once.</summary>
     private sealed class Links(Controller controller)

@@ -54,25 +54,18 @@ internal sealed class Failover : ScoringPolicy
 /// <summary>Smooth round robin: bytes in proportion to the configured weights, interleaved.</summary>
 internal sealed class Weighted : IPolicy
 {
-    private long[] _credits = [];
-
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
     {
-        if (_credits.Length != tunnels.Length)
+        var (best, earnedByAll) = (tunnels[0], 0L);
+        foreach (var tunnel in tunnels)
         {
-            _credits = new long[tunnels.Length];
-        }
-
-        var (best, earnedByAll) = (0, 0L);
-        for (var i = 0; i < tunnels.Length; i++)
-        {
-            var earned = (long)tunnels[i].Traits.Weight * choice.Bytes;
-            _credits[i] += earned;
+            var earned = (long)tunnel.Traits.Weight * choice.Bytes;
+            tunnel.Credit += earned;
             earnedByAll += earned;
-            best = _credits[i] > _credits[best] ? i : best;
+            best = tunnel.Credit > best.Credit ? tunnel : best;
         }
 
-        _credits[best] -= earnedByAll;
-        return tunnels[best];
+        best.Credit -= earnedByAll;
+        return best;
     }
 }

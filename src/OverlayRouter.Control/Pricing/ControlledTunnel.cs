@@ -29,6 +29,9 @@ internal sealed class ControlledTunnel : IPacketFates
 
     public Pacer Pacer { get; private set; } = new();
 
+    /// <summary>What the weighted policy owes it. It is kept here because not every packet may take every tunnel.</summary>
+    public long Credit { get; set; }
+
     public long LostPackets { get; private set; }
 
     public Instant DataSentAt { get; private set; } = Instant.LongAgo;
