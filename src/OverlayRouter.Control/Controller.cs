@@ -25,6 +25,9 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
     public ReadOnlySpan<PricedFlow> Flows => _ledger.Flows;
 
+    /// <summary>The flow whose standards the caller's own packets are routed by.</summary>
+    public int DefaultFlow { get; set; }
+
     public PeerClock Clock => _ledger.Clock;
 
     public Selector Selector => _selector ??= new Selector(this, _settings.Policy);

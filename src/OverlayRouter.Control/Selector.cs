@@ -72,7 +72,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
     /// <summary>The best tunnel for a small packet, whatever the policy. A metered one is the last resort.</summary>
     public ControlledTunnel? Quickest(Instant now, ControlledTunnel? except = null)
     {
-        var choice = Describe(now, flow: controller.Flows.Length - 1, bytes: 0);
+        var choice = Describe(now, controller.DefaultFlow, bytes: 0);
         var hasFreeWay = false;
         foreach (var tunnel in Up)
         {

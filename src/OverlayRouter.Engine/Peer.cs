@@ -150,6 +150,7 @@ internal sealed class Peer : PeerEntry, IPeer
             Controller.Flows[slot].DelayTarget = flow.DelayTarget;
         }
 
+        Controller.DefaultFlow = _context.Flows.InOrder[^1];
         Sender.Configure(opened);
         BudgetClient.FollowFlows();
     }

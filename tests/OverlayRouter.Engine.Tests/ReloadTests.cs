@@ -53,6 +53,20 @@ public sealed class ReloadTests
     }
 
     [Fact]
+    public void Reports_take_the_same_way_after_a_reload_has_added_a_flow()
+    {
+        // To the default flow 2% of loss weighs more than 15 ms, and to one with a target of 10 ms it does not.
+        var pair = Pair.Connected([Link(20, 10, loss: 0.02), Link(20, 25)], new PairSettings { Policy = PolicyKind.Weighted });
+        pair.Measure(10, Seconds(4));
+        var (peer, now) = (pair.Dialler.Peer, pair.Dialler.Node.Now);
+        var voice = FlowSettings.Default with { Name = "voice", DelayTarget = Ms(10), Match = new() { Ports = [new(1, 1)] } };
+
+        pair.Dialler.Node.Router.Configure(pair.Dialler.Settings.Controller, [voice, FlowSettings.Default]);
+
+        Assert.Equal("t1", peer.Tunnels.Quickest(now)?.Name);
+    }
+
+    [Fact]
     public void A_flow_keeps_its_history_while_others_come_and_go_before_it()
     {
         var pair = Pair.Connected(FastAndSlow, With(Within(300)));
