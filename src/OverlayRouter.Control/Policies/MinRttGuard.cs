@@ -24,6 +24,9 @@ internal sealed class MinRttGuard
     private Instant _coveredUntil;
     private bool _isKeeping;
 
+    public void Reset() =>
+        (_sentAt, _streamSince, _heldAt, _coveredUntil, _isKeeping) = (default, default, default, default, false);
+
     /// <summary>Call this for each packet of a TCP connection.</summary>
     /// <param name="chosen">The policy's choice.</param>
     /// <param name="tunnels">Those that are up.</param>

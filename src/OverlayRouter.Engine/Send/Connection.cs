@@ -20,7 +20,9 @@ internal sealed class Connection(int id, TunnelQueues queues)
     public CoDel CoDel;
 
     /// <summary>By how much the node's queue has lately kept its packets beyond what was expected.</summary>
-    public FadingPeak PredictionError = new(Duration.FromSeconds(10));
+    public FadingPeak PredictionError;
+
+    private static readonly Duration ErrorMemory = Duration.FromSeconds(10);
 
     private readonly List<Subflow> _subflows = [];
     private uint _nextNumber;
@@ -49,6 +51,8 @@ internal sealed class Connection(int id, TunnelQueues queues)
     public void Begin(TrafficLabel label, FlowSettings flow, int rank)
     {
         (Label, CoDel, _lastEnteredAt) = (label, default, Instant.LongAgo);
+        PredictionError = new FadingPeak(ErrorMemory);
+        Guard.Reset();
         Follow(flow, rank);
         _subflows.Clear();
     }

@@ -13,6 +13,18 @@ public sealed class ConnectionTableTests
     private readonly TunnelQueues _queues = new Pair([Link(10, 10)]).Dialler.Peer.Sender.Queues;
 
     [Fact]
+    public void A_connection_that_takes_over_an_id_inherits_no_error_of_prediction()
+    {
+        var table = new ConnectionTable(Flows, _queues);
+        var stalled = table.Find(Instant.Zero, new TrafficLabel(0, 1, IsTcp: true));
+        stalled.PredictionError.Add(Seconds(1));
+
+        var call = table.Find(Instant.Zero + Seconds(4), new TrafficLabel(0, 2));
+
+        Assert.Equal((stalled.Id, Duration.Zero), (call.Id, call.PredictionError.Value));
+    }
+
+    [Fact]
     public void An_id_passes_on_only_after_three_idle_seconds_and_with_no_packet_held() =>
         Gen.Select(Gen.Int[1, 12], Gen.Int[0, 1500], Gen.Int[0, 4]).Array[1, 200].Sample(steps =>
         {
