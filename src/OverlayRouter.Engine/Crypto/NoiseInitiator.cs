@@ -22,6 +22,10 @@ internal sealed class NoiseInitiator(
             : null;
     }
 
+    /// <summary>Whether a response is by someone who could read the initiation. It takes no key exchange to tell.</summary>
+    public bool IsProven(ReadOnlySpan<byte> message, UInt128 proof) =>
+        message.Length >= NoiseProtocol.ResponseOverhead && (_state.Prove(message) ^ proof) == 0;
+
     /// <returns>Null if the response is not genuine. Another may then be tried.</returns>
     public (TransportKeys Keys, byte[] Payload)? ReadResponse(ReadOnlySpan<byte> message, PresharedKey presharedKey)
     {

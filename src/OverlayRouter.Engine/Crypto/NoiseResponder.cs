@@ -44,9 +44,10 @@ internal sealed class NoiseResponder : IDisposable
     }
 
     /// <summary>Erases the ephemeral key.</summary>
-    public (TransportKeys Keys, byte[] Message) WriteResponse(
+    public (TransportKeys Keys, byte[] Message, UInt128 Proof) WriteResponse(
         PrivateKey ephemeral, PresharedKey presharedKey, ReadOnlySpan<byte> payload)
     {
+        using var initiated = _state.Fork();
         _state.MixEphemeral(ephemeral.PublicKey);
 
         // Neither can fail: both keys have already been through an agreement.
@@ -55,7 +56,7 @@ internal sealed class NoiseResponder : IDisposable
         ephemeral.Dispose();
         _state.MixPresharedKey(presharedKey);
         byte[] message = [.. ephemeral.PublicKey.Bytes, .. _state.EncryptAndHash(payload)];
-        return (_state.Split(isInitiator: false), message);
+        return (_state.Split(isInitiator: false), message, initiated.Prove(message));
     }
 
     public void Dispose() => _state.Dispose();

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
 using Sha = NSec.Cryptography.HashAlgorithm;
@@ -107,6 +108,14 @@ internal sealed class SymmetricState : IDisposable
     }
 
     /// <summary>The last chaining key gives both keys of the session, and so must not outlive them.</summary>
+    /// <summary>Shows knowledge of the chaining key. Label and response are longer than any input of Noise.</summary>
+    public UInt128 Prove(ReadOnlySpan<byte> message)
+    {
+        Span<byte> mac = stackalloc byte[HashLength];
+        Sodium.Hmac(mac, ChainingKey, [.. "OverlayRouter response"u8, .. message]);
+        return BinaryPrimitives.ReadUInt128BigEndian(mac);
+    }
+
     public void Dispose() => _secrets.Dispose();
 
     private void MixHash(ReadOnlySpan<byte> data) => _hash = Sha.Sha256.Hash([.. _hash, .. data]);

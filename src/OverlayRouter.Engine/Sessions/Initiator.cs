@@ -11,6 +11,9 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     /// <summary>Responses are good for this many spacings, which covers any satellite's round trip.</summary>
     public const int MaxAttempts = 16;
 
+    // For one attempt, without a proof. As many again are read with one.
+    private const int MaxResponses = 4;
+
     private static readonly Duration Spacing = Duration.FromMilliseconds(250);
 
     // An attempt holds an ephemeral key, and a session that starts late outlives the responder's half of it.
@@ -27,7 +30,7 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     private int _unanswered;
     private int _turn;
 
-    /// <summary>Whether the last response was for us, and yet did not open.</summary>
+    /// <summary>Whether a response that is surely the peer's did not open.</summary>
     public bool HasWrongSecret { get; private set; }
 
     /// <summary>Whether a second attempt has been needed.</summary>
@@ -82,9 +85,17 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
             return fault;
         }
 
+        // Whoever sees an initiation can forge responses, and must neither keep the true one out nor be believed.
+        var isProven = attempt.Noise.IsProven(message.Body, message.Cookie);
+        if (attempt.Responses >= MaxResponses * (isProven ? 2 : 1))
+        {
+            return DropReason.HandshakeLoad;
+        }
+
+        attempt.Responses++;
         if (attempt.Noise.ReadResponse(message.Body, sessions.Owner.Settings.PresharedKey) is not var (keys, payload))
         {
-            HasWrongSecret = true;
+            HasWrongSecret |= isProven;
             return DropReason.Unauthenticated;
         }
 

@@ -47,4 +47,8 @@ internal sealed class SessionTable(IEntropy entropy, Shard shard)
 
 /// <summary>An initiation that awaits its response.</summary>
 internal sealed record Attempt(
-    PeerEntry Owner, uint Index, NoiseInitiator Noise, byte[] Mac, Tunnel Tunnel, bool FollowsRetry, Instant ExpiresAt);
+    PeerEntry Owner, uint Index, NoiseInitiator Noise, byte[] Mac, Tunnel Tunnel, bool FollowsRetry, Instant ExpiresAt)
+{
+    /// <summary>The key exchanges that responses to it have cost.</summary>
+    public int Responses { get; set; }
+}

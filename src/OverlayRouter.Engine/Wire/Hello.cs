@@ -41,5 +41,9 @@ internal enum Features : uint
 {
     None = 0,
     Fragments = 1,
-    All = Fragments,
+
+    /// <summary>A response has, in the place of the cookie, proof that its sender read the initiation.</summary>
+    ResponseProof = 2,
+
+    All = Fragments | ResponseProof,
 }

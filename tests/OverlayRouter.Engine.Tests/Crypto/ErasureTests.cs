@@ -13,7 +13,7 @@ public sealed class ErasureTests
         using (var initiator = new NoiseInitiator(Protocol, [], caller, callersEphemeral, called.PublicKey))
         {
             using var responder = NoiseResponder.ReadInitiation(Protocol, [], called, initiator.WriteInitiation([]))!;
-            var (_, response) = responder.WriteResponse(calledEphemeral, PresharedKey.None, []);
+            var (_, response, _) = responder.WriteResponse(calledEphemeral, PresharedKey.None, []);
             Assert.NotNull(initiator.ReadResponse(response, PresharedKey.None));
         }
 

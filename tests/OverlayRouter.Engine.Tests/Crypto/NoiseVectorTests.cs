@@ -35,7 +35,7 @@ public sealed class NoiseVectorTests
             protocol, Hex(vector, "resp_prologue"), Key("resp_static"), messages[0].Sealed)!;
         Assert.Equal(messages[0].Plain, responder.Payload);
         Assert.Equal(Key("init_static").PublicKey, responder.Initiator);
-        var (responderKeys, response) = responder.WriteResponse(Key("resp_ephemeral"), secret, messages[1].Plain);
+        var (responderKeys, response, _) = responder.WriteResponse(Key("resp_ephemeral"), secret, messages[1].Plain);
         Assert.Equal(messages[1].Sealed, response);
 
         // A forgery must not spoil the handshake for the real response.
