@@ -1,4 +1,4 @@
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;

@@ -1,10 +1,9 @@
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Snapshots;
-using OverlayRouter.Engine.Tests.Fixtures;
 using OverlayRouter.Engine.Wire;
 
-namespace X;
+namespace OverlayRouter.Engine.Tests.Sessions;
 
 public sealed class ForgedResponseTests
 {
