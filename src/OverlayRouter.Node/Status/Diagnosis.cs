@@ -70,7 +70,7 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
             "dead_path",
             $"Nothing {silence}, while another tunnel to {peer.Name} works, so the keys are right.",
             tunnel.IsDialled
-                ? $"Check this tunnel's link, its endpoint to {remote}, and that {peer.Name} listens there behind no firewall."
+                ? $"Check this tunnel's link, its route to {remote}, and that {peer.Name} listens there behind no firewall."
                 : $"{peer.Name} dials this tunnel: run 'overlay-router status' there.");
     }
 
@@ -84,7 +84,7 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
         "unanswered",
         $"Nothing answers at {TunnelStatus.RemoteOf(tunnel)}: no node is reached there, or a public key is wrong.",
         $"Check that {peer.Name} is running and listens there, and that no firewall blocks that UDP port. Check its 'public_key' "
-        + $"here, and that it has {_ownKey}.");
+        + $"here, and that it has {_ownKey}. If it runs version 0.1.0, compare the pre-shared keys too.");
 
     // A relay refuses in silence, so only its own status tells these causes apart.
     private Problem NotRelayed(PeerSnapshot peer, string relay) => new(

@@ -1,4 +1,4 @@
-using OverlayRouter.Control;
+using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Engine.Tests.Tunnels;
 
