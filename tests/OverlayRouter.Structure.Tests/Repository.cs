@@ -5,10 +5,10 @@ namespace OverlayRouter.Structure.Tests;
 /// <summary>This repository's projects as the compiler sees them. They must be restored, and need not be built.</summary>
 public sealed class Repository : IDisposable
 {
-    private static readonly string Root = FindRoot();
-
     private readonly MSBuildWorkspace _workspace = MSBuildWorkspace.Create();
     private readonly Dictionary<string, SourceProject> _read = [];
+
+    public static string Root { get; } = FindRoot();
 
     public static TheoryData<string> SourceProjects => [.. ProjectFiles("src").Select(file => NameOf(file)).Order()];
 
