@@ -24,29 +24,18 @@ internal static class CommandLine
             new PubkeyCommand(input),
         };
 
-        return Usage.Parse("overlay-router", root, args, error) is { } parsed
-            ? await InvokeAsync(parsed, output, error)
-            : ExitStatus.BadUsage;
-    }
+        if (Usage.Parse("overlay-router", root, args, error) is not { } parsed)
+        {
+            return ExitStatus.BadUsage;
+        }
 
-    private static async Task<int> InvokeAsync(ParseResult parsed, TextWriter output, TextWriter error)
-    {
-        try
+        // Signals are left to the node's host, which knows how long a clean stop takes.
+        return await parsed.InvokeAsync(new()
         {
-            // Signals are left to the node's host, which knows how long a clean stop takes.
-            return await parsed.InvokeAsync(new()
-            {
-                Output = output,
-                Error = error,
-                ProcessTerminationTimeout = null,
-                EnableDefaultExceptionHandler = false,
-            });
-        }
-        catch (Exception exception)
-        {
-            // A full disk needs no stack trace; anything else is a fault in this program, and its report does.
-            error.WriteLine(exception is IOException ? $"Input or output failed: {exception.Message}" : exception);
-            return ExitStatus.Failure;
-        }
+            Output = output,
+            Error = error,
+            ProcessTerminationTimeout = null,
+            EnableDefaultExceptionHandler = false,
+        });
     }
 }

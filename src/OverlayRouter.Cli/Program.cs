@@ -1,3 +1,4 @@
+using OverlayRouter;
 using OverlayRouter.Cli;
 
-return await CommandLine.RunAsync(args, Console.OpenStandardInput(), Console.Out, Console.Error);
+return await Startup.RunAsync((input, output, error) => CommandLine.RunAsync(args, input, output, error));

@@ -1,3 +1,4 @@
+using OverlayRouter;
 using OverlayRouter.Lab.Commands;
 
-return await LabCommandLine.RunAsync(args, Console.Out, Console.Error, CancellationToken.None);
+return await Startup.RunAsync((_, output, error) => LabCommandLine.RunAsync(args, output, error, CancellationToken.None));

@@ -16,6 +16,7 @@ internal enum Errno
     Exists = 17,
     NoSuchDevice = 19,
     Invalid = 22,
+    TooManyOpenFiles = 24,
     MessageTooLong = 90,
     NoBufferSpace = 105,
     ConnectionRefused = 111,

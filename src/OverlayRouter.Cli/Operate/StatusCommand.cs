@@ -43,7 +43,7 @@ internal sealed class StatusCommand : Command
 
             earlier = status;
         }
-        while (watch && await timer.WaitForNextTickAsync(cancellation) && !StandardOutput.HasLostReader);
+        while (watch && await timer.WaitForNextTickAsync(cancellation) && !StandardStreams.OutputHasLostReader);
 
         return ExitStatus.Success;
     }

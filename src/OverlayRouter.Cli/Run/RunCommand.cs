@@ -27,7 +27,8 @@ internal sealed class RunCommand : Command
             return ExitStatus.BadUsage;
         }
 
-        await using var log = new NodeLog(configuration.Log, parsed.InvocationConfiguration.Error, StandardError.IsJournal);
+        var error = parsed.InvocationConfiguration.Error;
+        await using var log = new NodeLog(configuration.Log, error, StandardStreams.ErrorIsJournal);
         FileWarnings.Log(log.Loggers.CreateLogger<Daemon>(), loaded.Warnings);
         var file = Path.GetFullPath(parsed.GetRequiredValue(_configuration));
         var host = NodeHost.Build(configuration, log.Loggers, Lifetimes.Process, file);

@@ -83,6 +83,7 @@ internal static class TextFile
         UnauthorizedAccessException =>
             new("permission is denied", $"let the user {Environment.UserName} read it", IsDenied: true),
         ArgumentException or PathTooLongException => new("the path is not valid", "name a file"),
+        _ when OpenFileLimit.Caused(exception) => new(exception.Cause(), "then try again"),
         _ => new(exception.Message, "check the file"),
     };
 

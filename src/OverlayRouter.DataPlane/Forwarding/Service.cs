@@ -105,7 +105,7 @@ internal sealed partial class Service
         catch (IOException error)
         {
             _context.Drops.Add(DropReason.SendFailed);
-            Warn(error.InnerException?.Message ?? error.Message);
+            Warn((error.InnerException ?? error).Cause());
             return null;
         }
     }

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Linux;
+using OverlayRouter.Linux.Files;
 using OverlayRouter.Linux.Netlink;
 using OverlayRouter.Linux.Polling;
 using OverlayRouter.Linux.Udp;
@@ -59,7 +60,7 @@ internal sealed partial class SocketSet : IDisposable
         {
             socket?.Dispose();
             var device = options.Interface is { } name ? $" on interface {name}" : "";
-            var cause = options.Interface is { } wanted && LinkWatch.IndexOf(wanted) == 0 ? "No such interface" : error.Message;
+            var cause = options.Interface is { } wanted && LinkWatch.IndexOf(wanted) == 0 ? "No such interface" : error.Cause();
             throw new IOException($"Cannot bind UDP {options.Local}{device} for {purpose}: {cause}", error);
         }
     }

@@ -21,9 +21,9 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
     public bool HasEarlier => _earlier.Count > 0;
 
     /// <summary>A socket is bound to an interface's index, and so does not follow one that is made again.</summary>
-    public bool HasLostInterface => _current is not null && InterfaceIndex != _interfaceIndex;
+    public bool HasLostInterface => _current is not null && InterfaceIndex is { } index && index != _interfaceIndex;
 
-    private int InterfaceIndex => configuration.Interface is { } name ? transport.IndexOf(name) : 0;
+    private int? InterfaceIndex => configuration.Interface is { } name ? transport.IndexOf(name) : 0;
 
     /// <summary>Sends from a fresh port from now on, unless the port is configured.</summary>
     /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
@@ -42,7 +42,7 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
 
         var anywhere = new IPEndPoint(family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
         var options = new UdpSocketOptions(configuration.Local ?? anywhere) { Interface = configuration.Interface };
-        var index = InterfaceIndex;
+        var index = InterfaceIndex ?? 0;
         var opened = transport.Open(router, options, $"tunnel {configuration.Name}");
         Release();
         _interfaceIndex = index;

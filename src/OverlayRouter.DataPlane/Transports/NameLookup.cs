@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using OverlayRouter.Linux.Files;
 
 namespace OverlayRouter.DataPlane.Transports;
 
@@ -44,7 +45,8 @@ internal sealed class NameLookup(string host, AddressFamily family)
         }
         catch (SocketException error)
         {
-            throw new IOException($"Cannot resolve {host}: {error.Message}", error);
+            var cause = OpenFileLimit.IsReached ? OpenFileLimit.Problem : error.Cause();
+            throw new IOException($"Cannot resolve {host}: {cause}", error);
         }
     }
 }

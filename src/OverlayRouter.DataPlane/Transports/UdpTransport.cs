@@ -19,7 +19,7 @@ namespace OverlayRouter.DataPlane.Transports;
 internal sealed class UdpTransport(SocketSet sockets, LocalPorts ports, Shard shard, DropCounters drops) : IUnderlay
 {
     private readonly Dictionary<int, UdpSocket> _sockets = [];
-    private readonly Dictionary<string, int> _interfaces = [];
+    private readonly Dictionary<string, int?> _interfaces = [];
     private Instant _interfacesReadAt;
     private int _lastNumber = ConfigurationLimits.ListenAddresses + shard.Index;
 
@@ -43,8 +43,8 @@ internal sealed class UdpTransport(SocketSet sockets, LocalPorts ports, Shard sh
     public TransportSocket Open(Router router, UdpSocketOptions options, string purpose) =>
         Open(router, _lastNumber += shard.Count, options, purpose);
 
-    /// <summary>An interface's index, or zero. Many tunnels share one, so the kernel is asked once for each batch.</summary>
-    public int IndexOf(string name)
+    /// <summary>As <see cref="LinkWatch.IndexOf"/>. Many tunnels share an interface, so this asks once for each batch.</summary>
+    public int? IndexOf(string name)
     {
         if (_interfacesReadAt != sockets.Now)
         {

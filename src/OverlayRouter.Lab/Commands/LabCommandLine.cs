@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net.Sockets;
+using OverlayRouter.Linux.Files;
 
 namespace OverlayRouter.Lab.Commands;
 
@@ -39,7 +40,7 @@ internal static class LabCommandLine
         catch (Exception exception)
             when (exception is IOException or UnauthorizedAccessException or SocketException or TimeoutException)
         {
-            error.WriteLine(exception.Message);
+            error.WriteLine(exception.Cause());
             return ExitStatus.Failure;
         }
     }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Scenarios;
+using OverlayRouter.Linux.Files;
 using OverlayRouter.Linux.Polling;
 using OverlayRouter.Linux.Udp;
 
@@ -30,7 +31,7 @@ internal sealed class TunnelRelay : IDisposable
         }
         catch (SocketException exception)
         {
-            throw new IOException($"Tunnel {tunnel.Name} cannot listen on {tunnel.Listen}: {exception.Message}", exception);
+            throw new IOException($"Tunnel {tunnel.Name} cannot listen on {tunnel.Listen}: {exception.Cause()}", exception);
         }
     }
 

@@ -27,15 +27,12 @@ internal static partial class InputFile
         // Whatever the wait gives, reading then tells whether there is a writer.
         var request = new PollRequest(descriptor, Readable, Returned: 0);
         _ = poll(ref request, 1, WriterTimeoutMilliseconds);
-        _ = fcntl(descriptor, SetStatusFlags, 0);
+        _ = Libc.fcntl(descriptor, SetStatusFlags, 0);
         return new FileStream(new SafeFileHandle(descriptor, ownsHandle: true), FileAccess.Read);
     }
 
     [LibraryImport("libc")]
     private static partial int poll(ref PollRequest requests, nuint count, int timeout);
-
-    [LibraryImport("libc")]
-    private static partial int fcntl(int descriptor, int command, int argument);
 
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct PollRequest(int Descriptor, short Events, short Returned);

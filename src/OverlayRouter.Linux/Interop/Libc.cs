@@ -26,6 +26,9 @@ internal static unsafe partial class Libc
     public static partial int statx(int folder, string path, int flags, uint wanted, Span<byte> status);
 
     [LibraryImport(Library)]
+    public static partial int fcntl(int descriptor, int command, int argument);
+
+    [LibraryImport(Library)]
     public static partial uint geteuid();
 
     [LibraryImport(Library)]

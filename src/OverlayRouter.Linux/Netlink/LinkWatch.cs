@@ -29,8 +29,13 @@ internal sealed unsafe class LinkWatch : IDisposable
 
     public int Descriptor { get; }
 
-    /// <returns>Zero if there is no such interface. One that is deleted and made again has a new index.</returns>
-    public static int IndexOf(string name) => Libc.if_nametoindex(name);
+    /// <summary>An interface that is deleted and made again has a new index.</summary>
+    /// <returns>Zero if there is no such interface, and null if there is no descriptor left to ask with.</returns>
+    public static int? IndexOf(string name) => Libc.if_nametoindex(name) switch
+    {
+        0 when Libc.LastError != Errno.NoSuchDevice => null,
+        var index => index,
+    };
 
     /// <summary>Reads what is waiting, and says whether this interface may have changed, and any rule been deleted.</summary>
     /// <param name="device">The interface.</param>

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 using OverlayRouter.Linux.Interop;
+using OverlayRouter.Linux.Netlink;
 
 namespace OverlayRouter.Linux.Tun;
 
@@ -52,8 +53,12 @@ internal sealed unsafe class TunDevice : IDisposable
 
     public TunOffloads Offloads { get; }
 
-    public int FindIndex() =>
-        Libc.if_nametoindex(Name) is > 0 and var index ? index : throw new SystemCallException($"find {Name}", Libc.LastError);
+    public int FindIndex() => LinkWatch.IndexOf(Name) switch
+    {
+        null => throw new SystemCallException($"find {Name}", Errno.TooManyOpenFiles),
+        0 => throw new SystemCallException($"find {Name}", Errno.NoSuchDevice),
+        int index => index,
+    };
 
     /// <summary>Reads one virtio header and its packet.</summary>
     /// <returns>Their length, or zero if none is waiting.</returns>

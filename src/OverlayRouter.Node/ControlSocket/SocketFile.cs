@@ -32,7 +32,7 @@ internal static class SocketFile
         catch (Exception exception) when (exception is IOException or SocketException or UnauthorizedAccessException)
         {
             socket.Dispose();
-            var cause = Directory.Exists(Path.GetDirectoryName(path)) ? exception.Message : "its folder does not exist";
+            var cause = Directory.Exists(Path.GetDirectoryName(path)) ? exception.Cause() : "its folder does not exist";
             throw new IOException($"{path}: {cause.TrimEnd('.')}", exception);
         }
     }

@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
+using OverlayRouter.Linux.Files;
 using OverlayRouter.Node.Hosting.Reloading;
 
 namespace OverlayRouter.Node.Hosting;
@@ -26,7 +27,7 @@ internal sealed partial class Daemon(NodeConfiguration configuration, ILoggerFac
         }
         catch (Exception exception)
         {
-            LogCannotStart(configuration.Name, exception.Message);
+            LogCannotStart(configuration.Name, exception.Cause());
             LogFailureDetail(exception);
             return false;
         }
@@ -55,7 +56,7 @@ internal sealed partial class Daemon(NodeConfiguration configuration, ILoggerFac
         }
         catch (Exception exception)
         {
-            LogFailed(configuration.Name, exception.Message);
+            LogFailed(configuration.Name, exception.Cause());
             LogFailureDetail(exception);
             return false;
         }

@@ -19,7 +19,7 @@ public sealed class GroupAddressTests : IpTest
         var address = IPAddress.Parse(group);
         if (address.AddressFamily == AddressFamily.InterNetworkV6)
         {
-            address.ScopeId = await Hub.Host.EnterAsync(() => LinkWatch.IndexOf("wan2"));
+            address.ScopeId = await Hub.Host.EnterAsync(() => LinkWatch.IndexOf("wan2")!.Value);
             await Task.WhenAll(new[] { Hub.Host, Branch.Host }.Select(host => Wait.UntilAsync(
                 async () => (await host.IpAsync("address show dev wan2 -tentative")).Contains("fe80:"), "the link is ready")));
         }

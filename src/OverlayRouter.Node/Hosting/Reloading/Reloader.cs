@@ -67,7 +67,7 @@ internal sealed partial class Reloader(
         catch (Exception exception)
         {
             LogFailureDetail(exception);
-            return Failed(exception is OperationCanceledException ? "the node is stopping" : exception.Message);
+            return Failed(exception is OperationCanceledException ? "the node is stopping" : exception.Cause());
         }
     }
 
