@@ -7,10 +7,14 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>Turns a node's YAML file into a valid configuration, or into every error that it has. Opens no socket.</summary>
 internal static class ConfigurationFile
 {
-    public static Loaded<NodeConfiguration> Load(string path) => YamlFile.Load(path, NodeReader.Read);
+    public static Loaded<NodeConfiguration> Load(string path) => YamlFile.LoadText(path, text => Parse(text, path));
 
     /// <summary>Reads <paramref name="text"/> as if it were the file at <paramref name="path"/>.</summary>
-    public static Loaded<NodeConfiguration> Parse(string text, string path) => YamlFile.Parse(text, path, NodeReader.Read);
+    public static Loaded<NodeConfiguration> Parse(string text, string path)
+    {
+        var loaded = YamlFile.Parse(text, path, NodeReader.Read);
+        return !loaded.IsValid && WireGuardFile.Explain(text, path) is { } errors ? new(null, errors) : loaded;
+    }
 }
 
 /// <summary>The top of the file. Sections are read so that a name is declared before another section refers to it.</summary>

@@ -14,11 +14,14 @@ internal static partial class YamlFile
     public const int MaxBytes = 16 << 20;
 
     public static Loaded<T> Load<T>(string path, Func<YamlValue, T?> read)
+        where T : class => LoadText(path, text => Parse(text, path, read));
+
+    public static Loaded<T> LoadText<T>(string path, Func<string, Loaded<T>> parse)
         where T : class
     {
         if (TextFile.TryRead(path, MaxBytes, out var text, out var failure))
         {
-            return Parse(text, path, read);
+            return parse(text);
         }
 
         var errors = new ErrorList(path);

@@ -23,6 +23,7 @@ internal sealed class YamlTarget(string example, string fileKey, Func<YamlValue,
         yield return Encoding.UTF8.GetBytes(
             string.Join('\n', lines).Replace("private_key_file: branch.key", $"private_key: {key}", StringComparison.Ordinal));
         yield return [.. "%YAML 1.2\n---\nname: &a !!str \"\\u00fc\"\n? seed\n: [*a, {b: 'c'}]\nlinks: |\n  d\n...\n"u8];
+        yield return [.. "[Interface]\nListenPort = 1 # a\n[Peer]\nAllowedIPs=::/0\n"u8];
     }
 
     public void Run(byte[] input)
@@ -33,6 +34,7 @@ internal sealed class YamlTarget(string example, string fileKey, Func<YamlValue,
             var loaded = YamlFile.Parse(text, "file.yaml", read);
             Invariant.Require(loaded.IsValid == (loaded.Errors.Count == 0));
             Invariant.Require(!string.Concat(loaded.Errors).Any(char.IsControl));
+            Invariant.Require(!string.Concat(WireGuardFile.Explain(text, "file.yaml") ?? []).Any(char.IsControl));
         }
     }
 }
