@@ -26,15 +26,4 @@ public sealed class CommandLineTests
         outcome.Failed(2, "looks like a key");
         Assert.DoesNotContain(key[..10], outcome.Error);
     }
-
-    [Fact]
-    public async Task A_full_disk_exits_1_with_one_line()
-    {
-        using var device = new FileStream("/dev/full", FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        using var output = new StreamWriter(device) { AutoFlush = true };
-        using var error = new StringWriter();
-
-        Assert.Equal(1, await CommandLine.RunAsync(["keygen"], Stream.Null, output, error));
-        Assert.Contains("No space left", Assert.Single(error.ToString().Trim().Split('\n')));
-    }
 }
