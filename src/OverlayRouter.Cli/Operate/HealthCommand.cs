@@ -20,7 +20,7 @@ internal sealed class HealthCommand : Command
     {
         var status = await RunningNode.UseAsync(_configuration, parsed, async node =>
         {
-            await node.AskAsync(ControlCommands.Status, cancellation);
+            await node.AskAsync(ControlCommands.Health, cancellation);
             parsed.InvocationConfiguration.Output.WriteLine("ok");
             return ExitStatus.Success;
         });

@@ -14,7 +14,11 @@ internal sealed record ControlAnswer
 
     public ReloadResult? Reload { get; init; }
 
-    /// <summary>Why there is neither.</summary>
+    /// <summary>Every worker's loop has answered.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Healthy { get; init; }
+
+    /// <summary>Why there is none of those.</summary>
     public string? Refusal { get; init; }
 }
 

@@ -13,14 +13,29 @@ internal sealed class ControlClient(IReadOnlyList<string> paths)
     /// <exception cref="IOException">No node answers, or it refuses; the message says why and what to do.</exception>
     public async Task<ControlAnswer> AskAsync(string command, CancellationToken cancellation)
     {
+        var answer = await ExchangeAsync(command, cancellation);
+
+        // Version 0.1.0 has no such command, but gives a status only if its loops answer.
+        if (command == ControlCommands.Health
+            && answer?.Refusal?.StartsWith(ControlCommands.UnknownCommand, StringComparison.Ordinal) is true)
+        {
+            answer = await ExchangeAsync(ControlCommands.Status, cancellation);
+        }
+
+        return answer is null or { Status: null, Reload: null, Healthy: false }
+            ? throw new IOException($"The node refuses: {answer?.Refusal ?? "it gives no reason"}.")
+            : answer;
+    }
+
+    private async Task<ControlAnswer?> ExchangeAsync(string command, CancellationToken cancellation)
+    {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         limit.CancelAfter(Timeout);
         await using var stream = await ConnectAsync(limit.Token);
-        ControlAnswer? answer;
         try
         {
             await stream.WriteAsync(Encoding.UTF8.GetBytes($"{command}\n"), limit.Token);
-            answer = await JsonSerializer.DeserializeAsync(stream, ControlJson.Default.ControlAnswer, limit.Token);
+            return await JsonSerializer.DeserializeAsync(stream, ControlJson.Default.ControlAnswer, limit.Token);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -30,10 +45,6 @@ internal sealed class ControlClient(IReadOnlyList<string> paths)
         {
             throw new IOException("The node's answer is cut short or unreadable. It may be stopping, or of another version.");
         }
-
-        return answer is null or { Status: null, Reload: null }
-            ? throw new IOException($"The node refuses: {answer?.Refusal ?? "it gives no reason"}.")
-            : answer;
     }
 
     private async Task<NetworkStream> ConnectAsync(CancellationToken cancellation)

@@ -65,17 +65,49 @@ public sealed class ControlServerTests : IAsyncDisposable
     }
 
     [Fact]
-    public async Task A_stalled_loop_is_named()
+    public async Task Health_reads_no_peer()
+    {
+        await _node.StartAsync();
+
+        var answer = await _node.AskAsync(ControlCommands.Health);
+
+        Assert.Equal((true, null, 0), (answer.Healthy, answer.Status, _node.Loop.SnapshotsTaken));
+    }
+
+    [Theory]
+    [InlineData(ControlCommands.Status)]
+    [InlineData(ControlCommands.Health)]
+    public async Task A_stalled_loop_is_named(string command)
     {
         var time = new Alarms();
         _node.Loop.Answer = new TaskCompletionSource<RouterSnapshot>().Task;
         await _node.StartAsync(time: time);
-        var asking = _node.AskAsync(ControlCommands.Status);
+        var asking = _node.AskAsync(command);
 
         // The first alarm was for reading the command.
         (await time.TakeAsync(2))[1]();
 
         Assert.Contains("packet loop does not answer", (await Assert.ThrowsAsync<IOException>(() => asking)).Message);
+    }
+
+    [Fact]
+    public async Task Health_asks_a_node_without_that_command_for_its_status()
+    {
+        using var listener = SocketFile.Listen(_node.Socket);
+        var asking = _node.AskAsync(ControlCommands.Health);
+
+        // As version 0.1.0 answers.
+        await AnswerAsync("health", """{"status":null,"refusal":"it knows only the commands 'status' and 'reload'"}""");
+        await AnswerAsync("status", """{"status":{"name":"old","peers":[]},"refusal":null}""");
+
+        Assert.Equal("old", (await asking).Status!.Name);
+
+        async Task AnswerAsync(string command, string answer)
+        {
+            await using var client = new NetworkStream(await listener.AcceptAsync(Cancellation), ownsSocket: true);
+            Assert.Equal(command, await new StreamReader(client).ReadLineAsync(Cancellation));
+            await client.WriteAsync(Encoding.UTF8.GetBytes(answer), Cancellation);
+        }
     }
 
     private async Task<NetworkStream> ConnectAsync()
