@@ -47,6 +47,7 @@ spec:
           # No CPU limit: throttling would stall packets for tens of milliseconds.
           resources:
             requests: {cpu: 250m, memory: 64Mi}
+            # Enough for 1,000 peers. A scrape that needs more is refused, and the answer says how much.
             limits: {memory: 256Mi}
           securityContext:
             allowPrivilegeEscalation: false

@@ -28,6 +28,10 @@ internal sealed class ControlCommands(IDataPlane dataPlane, StatusSource status,
                 _ => answer with { Refusal = $"{UnknownCommand} '{Status}', '{Reload}' and '{Health}'" },
             };
         }
+        catch (InsufficientMemoryException refusal)
+        {
+            return answer with { Refusal = refusal.Message };
+        }
         catch (Exception exception) when (exception is IOException or OperationCanceledException)
         {
             var refusal = command == Reload ? "an earlier reload has not ended" : "its packet loop does not answer";

@@ -45,6 +45,13 @@ internal sealed partial class ControlServer(ControlCommands commands, TimeProvid
         }
     }
 
+    /// <summary>In pieces, since a hub's status comes to many megabytes.</summary>
+    private static async Task<FlushResult> WriteAsync(PipeWriter writer, ControlAnswer answer, CancellationToken cancellation)
+    {
+        await JsonSerializer.SerializeAsync(writer, answer, ControlJson.Default.ControlAnswer, cancellation);
+        return await writer.FlushAsync(cancellation);
+    }
+
     private async Task ServeInTurnAsync(Socket listener, CancellationToken stopping)
     {
         while (!stopping.IsCancellationRequested)
@@ -75,13 +82,14 @@ internal sealed partial class ControlServer(ControlCommands commands, TimeProvid
         {
             var command = await StepAsync(limit => ReadLineAsync(reader, limit), stopping);
             var answer = await StepAsync(limit => commands.AnswerAsync(command, limit), stopping);
-            var json = JsonSerializer.SerializeToUtf8Bytes(answer, ControlJson.Default.ControlAnswer);
-            await StepAsync(limit => writer.WriteAsync(json, limit).AsTask(), stopping);
+            await StepAsync(limit => WriteAsync(writer, answer, limit), stopping);
         }
         finally
         {
             await reader.CompleteAsync();
-            await writer.CompleteAsync();
+
+            // With a cause, the writer drops what a slow client has left unsent, and does not wait for it again.
+            await writer.CompleteAsync(writer.UnflushedBytes > 0 ? new TimeoutException() : null);
         }
     }
 

@@ -8,6 +8,7 @@ using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Hosting.Http;
 using OverlayRouter.Node.Hosting.Reloading;
 using OverlayRouter.Node.Hosting.Systemd;
+using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Metrics;
 using OverlayRouter.Node.Status;
 using OverlayRouter.Node.Status.Page;
@@ -53,6 +54,8 @@ internal static class NodeHost
             provider.GetRequiredService<ManagerNotifier>(),
             provider.GetRequiredService<IHostApplicationLifetime>(),
             loggers.CreateLogger<Reloader>()));
+        services.AddSingleton<IHeap, Heap>();
+        services.AddSingleton<MemoryGuard>();
         services.AddSingleton<StatusSource>();
 
         if (configuration.Http is { } http)

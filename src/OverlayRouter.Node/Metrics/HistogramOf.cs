@@ -12,6 +12,9 @@ internal sealed class HistogramOf<T>(string name, Func<T, DelayHistogram> read, 
     // Dividing gives the label le="0.015", where multiplying by 1e-9 gives le="0.015000000000000001".
     private readonly double[] _bounds = [.. DelayHistogram.UpperBounds.Select(bound => bound.Nanoseconds / 1e9)];
 
+    // Each bucket has a count and an exemplar there, and a count and a sum here.
+    public override int SeriesBytes => base.SeriesBytes + 128 + (32 * (_bounds.Length + 1));
+
     public override Collector Register(IMetricFactory factory, string[] labelNames) =>
         factory.CreateHistogram(name, help, labelNames, new() { Buckets = _bounds, SuppressInitialValue = true });
 

@@ -5,6 +5,9 @@ namespace OverlayRouter.Node.Metrics;
 /// <summary>An entry of <see cref="MetricTable"/>.</summary>
 internal abstract class Metric
 {
+    /// <summary>What the library keeps for a series at most, without the values of its labels.</summary>
+    public virtual int SeriesBytes => 480;
+
     /// <summary>A new series must stay hidden until it has its value, since another scrape may be writing meanwhile.</summary>
     public abstract Collector Register(IMetricFactory factory, string[] labelNames);
 }

@@ -1,31 +1,45 @@
 using OverlayRouter.DataPlane;
+using OverlayRouter.Node.Memory;
+using Prometheus;
 
 namespace OverlayRouter.Node.Metrics;
 
 /// <summary>Reads the node for scrapes, one reading at a time. A node that is never scraped keeps no series.</summary>
-internal sealed class MetricsSource(IDataPlane dataPlane) : IDisposable
+internal sealed class MetricsSource(IDataPlane dataPlane, MemoryGuard memory) : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
     private NodeRegistry? _registry;
+    private MemoryGrant _grant = new(MemoryGuard.SmallBytes);
     private long _begun;
     private long _finished;
 
     /// <summary>Gives series that were read after this call began. Calls that wait together share a reading.</summary>
+    /// <exception cref="InsufficientMemoryException">There is no room for all series.</exception>
     public async Task<NodeRegistry> ReadAsync(CancellationToken cancellation)
     {
         var tooOld = Interlocked.Read(ref _begun);
         await _turn.WaitAsync(cancellation);
         try
         {
-            _registry ??= new NodeRegistry();
-            if (_finished <= tooOld)
+            if (_registry is null || _finished <= tooOld)
             {
                 var reading = Interlocked.Increment(ref _begun);
-                await _registry.UpdateAsync(dataPlane.ReadPeersAsync(cancellation), await dataPlane.ReadDropsAsync(cancellation));
+                _registry ??= new NodeRegistry();
+                if (await UpdateAsync(_registry, _grant.Rest(), cancellation) is > 0 and var needed)
+                {
+                    await GrowAsync(_registry, needed, cancellation);
+                }
+
                 _finished = reading;
             }
 
             return _registry;
+        }
+        catch (InsufficientMemoryException)
+        {
+            // A page that lacks some series would mislead, so the memory is of more use to packets.
+            (_registry, _grant) = (null, new(MemoryGuard.SmallBytes));
+            throw;
         }
         finally
         {
@@ -34,4 +48,26 @@ internal sealed class MetricsSource(IDataPlane dataPlane) : IDisposable
     }
 
     public void Dispose() => _turn.Dispose();
+
+    private Task GrowAsync(NodeRegistry registry, long needed, CancellationToken cancellation) => memory.RunAsync(
+        "the metrics",
+        needed,
+        async bytes =>
+        {
+            var lacking = await UpdateAsync(registry, new MemoryGrant(bytes), cancellation);
+
+            // A child takes part of its memory when it is first written, and the guard's next check must see that too.
+            await registry.WriteAsync(Stream.Null, ExpositionFormat.PrometheusText, cancellation);
+            return lacking;
+        },
+        cancellation);
+
+    /// <summary>Gives the bytes of the series that the grant did not cover.</summary>
+    private async Task<long> UpdateAsync(NodeRegistry registry, MemoryGrant grant, CancellationToken cancellation)
+    {
+        _grant = grant;
+        var drops = await dataPlane.ReadDropsAsync(cancellation);
+        await registry.UpdateAsync(dataPlane.ReadPeersAsync(cancellation), drops, grant);
+        return grant.RefusedBytes;
+    }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
 using Prometheus;
 
 namespace OverlayRouter.Node.Metrics;
@@ -20,7 +21,7 @@ internal sealed class NodeRegistry
     private readonly SeriesSet<FlowSnapshot> _flows;
     private readonly SeriesSet<FlowOnTunnel> _flowsOnTunnels;
     private readonly SeriesSet<DropCount> _drops;
-    private long _reading;
+    private Reading _reading;
 
     public NodeRegistry()
     {
@@ -36,9 +37,11 @@ internal sealed class NodeRegistry
         _registry.AddBeforeCollectCallback(() => resident.Set(Environment.WorkingSet));
     }
 
-    public async Task UpdateAsync(IAsyncEnumerable<PeerSnapshot> peers, IReadOnlyDictionary<DropReason, long> drops)
+    /// <summary>New series that <paramref name="grant"/> does not cover are left out.</summary>
+    public async Task UpdateAsync(
+        IAsyncEnumerable<PeerSnapshot> peers, IReadOnlyDictionary<DropReason, long> drops, MemoryGrant grant)
     {
-        _reading++;
+        _reading = new(_reading.Number + 1, grant);
 
         // Present from zero, or a query for the increase would miss the first drop.
         foreach (var (reason, label) in Reasons)

@@ -1,3 +1,5 @@
+using System.Text;
+using OverlayRouter.Node.Memory;
 using Prometheus;
 
 namespace OverlayRouter.Node.Metrics;
@@ -5,6 +7,8 @@ namespace OverlayRouter.Node.Metrics;
 /// <summary>The series of all metrics that read a <typeparamref name="T"/>, kept from scrape to scrape by their labels.</summary>
 internal sealed class SeriesSet<T>
 {
+    private const int RowBytes = 200;
+
     private readonly Metric<T>[] _metrics = [.. MetricTable.All.OfType<Metric<T>>()];
     private readonly Collector[] _families;
     private readonly Dictionary<(string, string?, string?), Row> _rows = [];
@@ -13,15 +17,22 @@ internal sealed class SeriesSet<T>
         _families = Array.ConvertAll(_metrics, metric => metric.Register(factory, labelNames));
 
     /// <summary>The labels' values are in the order of their names. Allocates only for a series that is new.</summary>
-    public void Update(long reading, T subject, string first, string? second = null, string? third = null)
+    public void Update(Reading reading, T subject, string first, string? second = null, string? third = null)
     {
-        if (!_rows.TryGetValue((first, second, third), out var row))
+        var row = _rows.GetValueOrDefault((first, second, third));
+        if (BytesToAdd(row, subject, first, second, third) is > 0 and var bytes && !reading.Grant.TryTake(bytes))
+        {
+            row?.Reading = reading.Number;
+            return;
+        }
+
+        if (row is null)
         {
             string[] labels = second is null ? [first] : third is null ? [first, second] : [first, second, third];
             _rows[(first, second, third)] = row = new Row(labels, new IDisposable?[_metrics.Length]);
         }
 
-        row.Reading = reading;
+        row.Reading = reading.Number;
         for (var i = 0; i < _metrics.Length; i++)
         {
             ref var series = ref row.Series[i];
@@ -39,11 +50,11 @@ internal sealed class SeriesSet<T>
     }
 
     /// <summary>Removes the series of whatever this reading did not come across.</summary>
-    public void RemoveAllBut(long reading)
+    public void RemoveAllBut(Reading reading)
     {
         foreach (var (key, row) in _rows)
         {
-            if (row.Reading != reading)
+            if (row.Reading != reading.Number)
             {
                 Array.ForEach(row.Series, series => series?.Dispose());
                 _rows.Remove(key);
@@ -51,8 +62,29 @@ internal sealed class SeriesSet<T>
         }
     }
 
+    private int BytesToAdd(Row? row, T subject, params ReadOnlySpan<string?> labels)
+    {
+        var bytes = row is null ? RowBytes + (IntPtr.Size * _metrics.Length) : 0;
+        for (var i = 0; i < _metrics.Length; i++)
+        {
+            if (row?.Series[i] is null && _metrics[i].HasSeries(subject))
+            {
+                bytes += _metrics[i].SeriesBytes;
+                foreach (var label in labels)
+                {
+                    bytes += Encoding.UTF8.GetByteCount(label ?? "");
+                }
+            }
+        }
+
+        return bytes;
+    }
+
     private sealed record Row(string[] Labels, IDisposable?[] Series)
     {
         public long Reading { get; set; }
     }
 }
+
+/// <summary>One pass over the node's peers, and the memory that it may take for new series.</summary>
+internal readonly record struct Reading(long Number, MemoryGrant Grant);

@@ -1,21 +1,43 @@
 using OverlayRouter.DataPlane;
 using OverlayRouter.Node.Hosting.Reloading;
+using OverlayRouter.Node.Memory;
 
 namespace OverlayRouter.Node.Status;
 
 /// <summary>Makes the status document of the running node, for whatever serves it.</summary>
-internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, TimeProvider time)
+internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, MemoryGuard memory, TimeProvider time)
 {
     private readonly long _start = time.GetTimestamp();
 
+    /// <exception cref="InsufficientMemoryException">There is no room for it.</exception>
     public async Task<NodeStatus> ReadAsync(CancellationToken cancellation)
     {
-        var builder = new NodeStatus.Builder();
-        await foreach (var peer in dataPlane.ReadPeersAsync(cancellation))
+        NodeStatus? status = null;
+        if (await TryAsync(MemoryGuard.SmallBytes) is > 0 and var needed)
         {
-            builder.Add(peer);
+            await memory.RunAsync("the status", needed, TryAsync, cancellation);
         }
 
-        return builder.Build(reloader.Running, await dataPlane.ReadDropsAsync(cancellation), time.GetElapsedTime(_start));
+        return status!;
+
+        async Task<long> TryAsync(long bytes)
+        {
+            var (builder, grant) = (new NodeStatus.Builder(), new MemoryGrant(bytes));
+            await foreach (var peer in dataPlane.ReadPeersAsync(cancellation))
+            {
+                if (grant.TryTake(NodeStatus.Builder.BytesFor(peer)))
+                {
+                    builder.Add(peer);
+                }
+            }
+
+            if (grant.RefusedBytes > 0)
+            {
+                return grant.TakenBytes + grant.RefusedBytes;
+            }
+
+            status = builder.Build(reloader.Running, await dataPlane.ReadDropsAsync(cancellation), time.GetElapsedTime(_start));
+            return 0;
+        }
     }
 }

@@ -3,6 +3,7 @@ using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Metrics;
 using Prometheus;
 
@@ -60,7 +61,7 @@ public sealed class History : IAsyncLifetime
         using var page = new MemoryStream();
         var reasons = new Dictionary<DropReason, long> { [DropReason.Congestion] = drops, [DropReason.NoRoute] = drops / 4 };
         var registry = new NodeRegistry();
-        await registry.UpdateAsync(peers.ToAsyncEnumerable(), reasons);
+        await registry.UpdateAsync(peers.ToAsyncEnumerable(), reasons, new MemoryGrant(long.MaxValue));
         await registry.WriteAsync(page, ExpositionFormat.PrometheusText, Wait.Cancellation);
 
         // Like most that a user has, this job is not named as in the shipped configuration.

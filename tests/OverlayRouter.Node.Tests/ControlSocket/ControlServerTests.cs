@@ -65,6 +65,19 @@ public sealed class ControlServerTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_status_that_does_not_fit_is_refused_while_the_node_stays_healthy()
+    {
+        _node.Loop.Answer = Task.FromResult(Snapshots.Hub());
+        _node.Loop.Heap.LiveBytes = _node.Loop.Heap.LimitBytes;
+        await _node.StartAsync();
+
+        var error = await Assert.ThrowsAsync<IOException>(() => _node.AskAsync(ControlCommands.Status));
+
+        Assert.StartsWith("The node refuses: there is too little memory for the status: ", error.Message);
+        Assert.True((await _node.AskAsync(ControlCommands.Health)).Healthy);
+    }
+
+    [Fact]
     public async Task Health_reads_no_peer()
     {
         await _node.StartAsync();

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime.CompilerServices;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
@@ -8,6 +9,8 @@ using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Hosting;
+using OverlayRouter.Node.Memory;
+using OverlayRouter.Node.Tests.Memory;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Hosting;
@@ -21,6 +24,8 @@ internal sealed class FakeDataPlane : BackgroundService, IDataPlane
 
     public Func<NodeConfiguration, Task> Reload { get; set; } = _ => Task.CompletedTask;
 
+    public FakeHeap Heap { get; } = new();
+
     public int SnapshotsTaken { get; private set; }
 
     public bool IsStopped { get; private set; }
@@ -31,7 +36,13 @@ internal sealed class FakeDataPlane : BackgroundService, IDataPlane
         new("test", PrivateKey.Generate(SystemEntropy.Instance)) { Http = http };
 
     public IHost BuildHost(IPEndPoint? http) =>
-        NodeHost.Build(Configuration(http), NullLoggerFactory.Instance, this, Lifetimes.Embedded);
+        NodeHost.Build(Configuration(http), NullLoggerFactory.Instance, this, AddServices);
+
+    public void AddServices(IServiceCollection services)
+    {
+        Lifetimes.Embedded(services);
+        services.AddSingleton<IHeap>(Heap);
+    }
 
     public IPEndPoint ForwardEndpoint(string name) => throw new KeyNotFoundException(name);
 

@@ -34,7 +34,7 @@ internal sealed class FileNode : IAsyncDisposable
 
         void AddServices(IServiceCollection services)
         {
-            Lifetimes.Embedded(services);
+            Loop.AddServices(services);
             services.AddSingleton(time ?? TimeProvider.System);
         }
     }

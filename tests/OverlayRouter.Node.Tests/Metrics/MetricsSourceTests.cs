@@ -1,4 +1,6 @@
+using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Metrics;
 using OverlayRouter.Node.Tests.Hosting;
 
@@ -13,7 +15,8 @@ public sealed class MetricsSourceTests
     {
         var answer = new TaskCompletionSource<RouterSnapshot>();
         using var loop = new FakeDataPlane { Answer = answer.Task };
-        using var source = new MetricsSource(loop);
+        using var memory = new MemoryGuard(loop.Heap, TimeProvider.System, NullLogger<MemoryGuard>.Instance);
+        using var source = new MetricsSource(loop, memory);
         var waiting = Enumerable.Range(0, 8).Select(_ => source.ReadAsync(Cancellation)).ToList();
 
         answer.SetResult(Snapshots.Router());

@@ -4,6 +4,7 @@ using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Metrics;
 using Prometheus;
 using static OverlayRouter.Node.Tests.Metrics.Snapshots;
@@ -210,7 +211,7 @@ public sealed class NodeRegistryTests
 
     private static async Task WriteAsync(RouterSnapshot snapshot, NodeRegistry registry, Stream page)
     {
-        await registry.UpdateAsync(snapshot.Peers.ToAsyncEnumerable(), snapshot.Drops);
+        await registry.UpdateAsync(snapshot.Peers.ToAsyncEnumerable(), snapshot.Drops, new MemoryGrant(long.MaxValue));
         await registry.WriteAsync(page, ExpositionFormat.PrometheusText, Cancellation);
     }
 

@@ -1,5 +1,7 @@
+using System.Net;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Tests.Metrics;
@@ -25,6 +27,13 @@ internal static class Snapshots
         Fibre with { Name = "lte", IsUp = false, Delay = null, RoundTrip = null, Capacity = null };
 
     public static RouterSnapshot Router(params PeerSnapshot[] peers) => new(peers, new Dictionary<DropReason, long>());
+
+    /// <summary>So many that neither their metrics nor their status are small.</summary>
+    public static RouterSnapshot Hub(int peers = 1000) =>
+        Router([.. Enumerable.Range(0, peers).Select(number => Peer($"van-{number}"))]);
+
+    public static TunnelSnapshot Dialled(TunnelSnapshot tunnel) =>
+        tunnel with { IsDialled = true, Endpoint = new(0, IpAddress.From(IPAddress.Parse("2001:db8::1")), 7400) };
 
     /// <summary>With one tunnel that works, one that never has, and one flow.</summary>
     public static PeerSnapshot Peer(string name) => new(

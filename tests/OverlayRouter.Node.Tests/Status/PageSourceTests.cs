@@ -3,8 +3,10 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Node.Hosting;
+using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Status.Page;
 using OverlayRouter.Node.Tests.Hosting;
+using OverlayRouter.Node.Tests.Memory;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Status;
@@ -13,17 +15,18 @@ public sealed class PageSourceTests : IDisposable
 {
     private readonly FakeDataPlane _loop = new();
     private readonly ManualClock _clock = new();
+    private readonly FakeHeap _heap = new();
     private readonly IHost _host;
 
     public PageSourceTests() => _host = NodeHost.Build(
         FakeDataPlane.Configuration(new(0, 0)),
         NullLoggerFactory.Instance,
         _loop,
-        services => services.AddSingleton<TimeProvider>(_clock));
+        services => services.AddSingleton<TimeProvider>(_clock).AddSingleton<IHeap>(_heap));
 
     [Theory]
     [InlineData(1, 60)]
-    [InlineData(1000, 13)]
+    [InlineData(1000, 2 * 13)] // A large status is counted before it is made.
     public async Task Ten_requests_a_second_for_a_minute_cost_the_loop_few_snapshots(int peers, int snapshots)
     {
         Answer([.. Enumerable.Range(0, peers).Select(number => Snapshots.Peer($"van-{number}"))]);
@@ -34,6 +37,22 @@ public sealed class PageSourceTests : IDisposable
         }
 
         Assert.Equal(snapshots, _loop.SnapshotsTaken);
+    }
+
+    [Fact]
+    public async Task A_status_that_does_not_fit_is_tried_again_only_now_and_then()
+    {
+        Answer([.. Enumerable.Range(0, 1000).Select(number => Snapshots.Peer($"van-{number}"))]);
+        _heap.LiveBytes = _heap.LimitBytes;
+
+        for (var request = 0; request < 60; request++)
+        {
+            await Assert.ThrowsAsync<InsufficientMemoryException>(() => ReadAfterAsync(1));
+        }
+
+        Assert.Equal(6, _loop.SnapshotsTaken);
+        _heap.LiveBytes = 0;
+        Assert.Equal(1000, (await ReadAfterAsync(1)).Peers.Count);
     }
 
     [Fact]
@@ -94,14 +113,5 @@ public sealed class PageSourceTests : IDisposable
     {
         _clock.Elapsed += TimeSpan.FromSeconds(seconds);
         return _host.Services.GetRequiredService<PageSource>().ReadAsync(TestContext.Current.CancellationToken);
-    }
-
-    private sealed class ManualClock : TimeProvider
-    {
-        public TimeSpan Elapsed { get; set; }
-
-        public override long TimestampFrequency => TimeSpan.TicksPerSecond;
-
-        public override long GetTimestamp() => Elapsed.Ticks;
     }
 }

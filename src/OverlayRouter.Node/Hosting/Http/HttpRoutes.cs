@@ -81,7 +81,12 @@ internal sealed class HttpRoutes(
 
         // A loop that is late and one that has died get the same answer; the daemon logs the cause of a death.
         await answer.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await (answer.IsCompletedSuccessfully ? reply(answer) : RefuseAsync(context, "the packet loop does not answer"));
+        await (answer switch
+        {
+            { IsCompletedSuccessfully: true } => reply(answer),
+            { Exception.InnerException: InsufficientMemoryException refusal } => RefuseAsync(context, refusal.Message),
+            _ => RefuseAsync(context, "the packet loop does not answer"),
+        });
     }
 
     private static Task RefuseAsync(HttpContext context, string reason) =>

@@ -9,9 +9,14 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
     /// <summary>A rate over more intervals than this would not be the present one.</summary>
     private const int MaxIntervalsOfRate = 4;
 
+    /// <summary>Finding that a status does not fit takes a look at every peer too.</summary>
+    private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(10);
+
     private readonly SemaphoreSlim _turn = new(1);
     private (NodeStatus Status, NodeFigures Figures, long TakenAt)? _latest;
+    private (string Cause, long At)? _refusal;
 
+    /// <exception cref="InsufficientMemoryException">There is no room for a status.</exception>
     public async Task<NodeFigures> ReadAsync(CancellationToken cancellation)
     {
         await _turn.WaitAsync(cancellation);
@@ -22,7 +27,9 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
                 return figures;
             }
 
-            return Keep(await source.ReadAsync(cancellation));
+            return _refusal is var (cause, at) && time.GetElapsedTime(at) < PauseAfterRefusal
+                ? throw new InsufficientMemoryException(cause)
+                : Keep(await ReadStatusAsync(cancellation));
         }
         finally
         {
@@ -31,6 +38,19 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
     }
 
     public void Dispose() => _turn.Dispose();
+
+    private async Task<NodeStatus> ReadStatusAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return await source.ReadAsync(cancellation);
+        }
+        catch (InsufficientMemoryException refusal)
+        {
+            _refusal = (refusal.Message, time.GetTimestamp());
+            throw;
+        }
+    }
 
     private NodeFigures Keep(NodeStatus status)
     {

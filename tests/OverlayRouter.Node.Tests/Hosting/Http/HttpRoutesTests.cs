@@ -54,6 +54,50 @@ public sealed class HttpRoutesTests : IDisposable
         Assert.Equal(await stalled, await GetAsync(path));
     }
 
+    [Theory]
+    [InlineData("/metrics", "the metrics")]
+    [InlineData(PageReplies.FiguresPath, "the status")]
+    public async Task A_large_answer_that_does_not_fit_is_refused_while_the_node_stays_healthy(string path, string what)
+    {
+        _loop.Answer = Task.FromResult(Snapshots.Hub());
+        _loop.Heap.LiveBytes = _loop.Heap.LimitBytes;
+
+        var (status, body) = await GetAsync(path);
+
+        Assert.Equal(503, status);
+        Assert.StartsWith($"there is too little memory for {what}: ", body);
+        Assert.Equal((200, "ok\n"), await GetAsync("/healthz"));
+    }
+
+    [Theory]
+    [InlineData("/metrics")]
+    [InlineData(PageReplies.FiguresPath)]
+    public async Task A_small_answer_is_given_however_full_the_heap_is(string path)
+    {
+        _loop.Answer = Task.FromResult(Snapshots.Hub(peers: 2));
+        _loop.Heap.LiveBytes = _loop.Heap.LimitBytes;
+
+        Assert.Equal(200, (await GetAsync(path)).Status);
+    }
+
+    [Fact]
+    public async Task A_scrape_has_every_peer_or_is_refused_as_a_hub_grows_and_shrinks()
+    {
+        Assert.Equal(1000, await PeersScrapedAsync(1000));
+        _loop.Heap.LiveBytes = _loop.Heap.LimitBytes;
+        Assert.Equal(1000, await PeersScrapedAsync(1000));
+        Assert.Null(await PeersScrapedAsync(1100));
+        Assert.Equal(2, await PeersScrapedAsync(2));
+        _loop.Heap.LiveBytes = 0;
+        Assert.Equal(1100, await PeersScrapedAsync(1100));
+
+        async Task<int?> PeersScrapedAsync(int peers)
+        {
+            _loop.Answer = Task.FromResult(Snapshots.Hub(peers));
+            return await GetAsync("/metrics") is (200, var page) ? new Scrape(page).All("overlay_flow_target_met").Count() : null;
+        }
+    }
+
     [Fact]
     public async Task Scrapes_past_the_limit_are_refused_until_others_end()
     {

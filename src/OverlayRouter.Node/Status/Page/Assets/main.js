@@ -17,7 +17,10 @@ async function ask() {
     const response = await fetch(`page/figures.json?${query}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
     if (response.ok) return { listing: await response.json() };
     if (response.status === 403) return { cause: "Refused under this host name. Use localhost or an IP address." };
-    return { cause: `The node does not answer with its figures (HTTP ${response.status}).` };
+
+    // A proxy's error page is no reason to show.
+    const reason = response.headers.get("Content-Type")?.startsWith("text/plain") ? `: ${(await response.text()).trim()}` : "";
+    return { cause: `The node does not answer with its figures (HTTP ${response.status})${reason}.` };
   } catch {
     return { cause: "The node does not answer." };
   }

@@ -1,0 +1,73 @@
+using OverlayRouter.Configuration.Tests;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
+using OverlayRouter.Node.Metrics;
+using OverlayRouter.Node.Status;
+using OverlayRouter.Node.Status.Page;
+using OverlayRouter.Node.Tests.Metrics;
+using Prometheus;
+
+namespace OverlayRouter.Node.Tests.Memory;
+
+/// <summary>The guard is only as good as the estimates that it is given. These weigh the heap, so nothing runs beside them.</summary>
+[Collection(nameof(EstimateTests))]
+[CollectionDefinition(nameof(EstimateTests), DisableParallelization = true)]
+public sealed class EstimateTests
+{
+    private const int Peers = 1000;
+
+    private static readonly Dictionary<DropReason, long> Drops = new() { [DropReason.UnknownPeer] = 1 };
+
+    public static TheoryData<int, int, int> Shapes => new() { { 0, 1, 5 }, { 0, 5, 63 }, { 2, 1, 5 }, { 2, 5, 63 }, { 6, 8, 5 } };
+
+    [Theory]
+    [MemberData(nameof(Shapes))]
+    public async Task The_metrics_take_no_more_than_their_estimate_and_at_least_half(int tunnels, int flows, int nameLength)
+    {
+        var (registry, grant) = (new NodeRegistry(), new MemoryGrant(long.MaxValue));
+        var peers = Hub(tunnels, flows, nameLength).ToList();
+        var before = GC.GetTotalMemory(forceFullCollection: true);
+
+        await registry.UpdateAsync(peers.ToAsyncEnumerable(), Drops, grant);
+        await registry.WriteAsync(Stream.Null, ExpositionFormat.PrometheusText, TestContext.Current.CancellationToken);
+
+        Assert.InRange(GC.GetTotalMemory(forceFullCollection: true) - before, grant.TakenBytes / 2, grant.TakenBytes);
+        GC.KeepAlive((registry, peers));
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes))]
+    public void A_status_and_its_figures_take_no_more_than_their_estimate_and_at_least_half(int tunnels, int flows, int nameLength)
+    {
+        var (builder, node, estimate) = (new NodeStatus.Builder(), Samples.Valid(""), 0L);
+        var before = GC.GetTotalMemory(forceFullCollection: true);
+
+        foreach (var peer in Hub(tunnels, flows, nameLength))
+        {
+            estimate += NodeStatus.Builder.BytesFor(peer);
+            builder.Add(peer);
+        }
+
+        var status = builder.Build(node, Drops, TimeSpan.Zero);
+        var figures = NodeFigures.Of(status, status, serial: 1, intervalSeconds: 1);
+
+        Assert.InRange(GC.GetTotalMemory(forceFullCollection: true) - before, estimate / 2, estimate);
+        GC.KeepAlive((builder, status, figures));
+    }
+
+    /// <summary>Every flow has had a packet, and every other tunnel is down and so has a problem to tell of.</summary>
+    private static IEnumerable<PeerSnapshot> Hub(int tunnels, int flows, int nameLength)
+    {
+        var sample = Snapshots.Peer("");
+        sample.Flows[0].Delays.Add(Duration.FromMilliseconds(1));
+        string[] names = [.. Enumerable.Range(0, Math.Max(tunnels, flows)).Select(Name)];
+        return Enumerable.Range(0, Peers).Select(peer => new PeerSnapshot(
+            Name(peer),
+            [.. names[..tunnels].Select((name, index) => Snapshots.Dialled(sample.Tunnels[index % 2]) with { Name = name })],
+            [.. names[..flows].Select(name =>
+                sample.Flows[0] with { Name = name, Prices = new double[tunnels], Budgets = new double[tunnels] })]));
+
+        string Name(int number) => $"{number}".PadLeft(nameLength, 'n');
+    }
+}
