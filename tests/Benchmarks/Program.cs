@@ -15,6 +15,7 @@ var root = new RootCommand("Measures overlay-router. Start it with tests/bench."
     new FloodCommand(),
     new HubCommand(),
     new RecoveryCommand(),
+    new ScrapeCommand(),
     new SoakCommand(),
     new SpeedCommand(),
     new SweepCommand(),

@@ -14,6 +14,7 @@ internal sealed class HubCommand : BenchmarkCommand
     private readonly Option<int> _seconds = Count("--seconds", "The length of each load", usual: 2, most: 60);
     private readonly Option<int> _rate = Count("--rate", "Pings a second, from all peers together", usual: 10_000, most: 500_000);
     private readonly Option<int> _workers = Count("--workers", "Of every hub", usual: 2, most: ConfigurationLimits.Workers);
+    private readonly Option<int> _scrapes = Count("--scrapes", "In a row, to find growth", usual: 1000, most: 100_000);
     private readonly BinaryOption _binary = new();
 
     public HubCommand()
@@ -23,6 +24,7 @@ internal sealed class HubCommand : BenchmarkCommand
         Add(_seconds);
         Add(_rate);
         Add(_workers);
+        Add(_scrapes);
         Add(_binary);
         Add(new AbsentCommand());
         (_workers.DefaultValueFactory, _workers.Description) = (null, "Of every hub, instead of its own choice");
@@ -49,6 +51,8 @@ internal sealed class HubCommand : BenchmarkCommand
 
         Console.Error.WriteLine("Idling");
         await Task.WhenAll(trials.Select(trial => trial.IdleAsync()));
+        Console.Error.WriteLine("Scraping");
+        await Task.WhenAll(trials.Select(trial => trial.ScrapeInARowAsync(parsed.GetValue(_scrapes))));
         Console.Error.WriteLine("Restarting");
         await Task.WhenAll(trials.Select(trial => trial.RestartAsync()));
 

@@ -10,6 +10,9 @@ internal sealed class HubReport(IReadOnlyList<HubTrial> trials)
     private const double MaxScrapeSeconds = 1;
     private const double MaxRestartSeconds = 15;
 
+    // Not 1, since sessions are renewed meanwhile and garbage comes and goes.
+    private const double MaxGrowthInScrapes = 1.05;
+
     private HubTrial Single => trials[0];
 
     public IEnumerable<string> Table =>
@@ -27,6 +30,8 @@ internal sealed class HubReport(IReadOnlyList<HubTrial> trials)
         Row("A scrape's size, MB", trial => $"{trial.Scrapes.Max(scrape => scrape.Bytes) / 1e6:F2}"),
         Row("A scrape's CPU, ms", trial => $"{Median(trial.Scrapes.Select(scrape => scrape.CpuSeconds)) * 1e3:F1}"),
         Row("The slowest scrape, ms", trial => $"{SlowestScrape(trial) * 1e3:F0}"),
+        Row("Resident memory as scrapes in a row begin, MB", trial => $"{trial.ResidentBytesInScrapes.First / 1e6:F1}"),
+        Row("The same as they end", trial => $"{trial.ResidentBytesInScrapes.Last / 1e6:F1}"),
         Row("All back after a restart, s", trial => $"{trial.RestartSeconds:F1}"),
     ];
 
@@ -59,12 +64,14 @@ internal sealed class HubReport(IReadOnlyList<HubTrial> trials)
     private IEnumerable<Verdict> Judge(HubTrial trial)
     {
         var kilobytes = (trial.ResidentBytes - Single.ResidentBytes) / 1e3 / (trial.Peers - Single.Peers);
+        var (first, last) = trial.ResidentBytesInScrapes;
         return
         [
             AtMost(MaxKilobytesForEachPeer, kilobytes, "KB for each idle peer"),
             AtMost(MaxCpuRatio, Ratio(hub => hub.FromOne), "times the CPU for a packet, one peer sending"),
             AtMost(MaxCpuRatio, Ratio(hub => hub.FromAll), "times the CPU for a packet, all sending"),
             AtMost(MaxScrapeSeconds, SlowestScrape(trial), "s for a scrape"),
+            AtMost(MaxGrowthInScrapes, (double)last / first, "times the memory after scrapes in a row"),
             AtMost(MaxRestartSeconds, trial.RestartSeconds, "s until all are back"),
             new(trial.Returned == trial.Peers, $"{trial.Peers} peers: {trial.Returned} answered after the restart"),
         ];

@@ -27,6 +27,9 @@ internal sealed class HubTrial(HubSite site)
 
     public long ResidentBytes { get; private set; }
 
+    /// <summary>The most that was resident in the first and in the last tenth of many scrapes in a row.</summary>
+    public (long First, long Last) ResidentBytesInScrapes { get; private set; }
+
     public IReadOnlyDictionary<string, double> Drops { get; private set; } = new Dictionary<string, double>();
 
     public double RestartSeconds { get; private set; }
@@ -49,6 +52,19 @@ internal sealed class HubTrial(HubSite site)
         var used = await Meter.DuringAsync(site.Hub, async () => page = await site.Hub.GetAsync("/metrics"));
         Scrapes.Add((watch.Elapsed.TotalSeconds, used.CpuSeconds, page.Length));
         Drops = new Scrape(page).AllDrops();
+    }
+
+    public async Task ScrapeInARowAsync(int count)
+    {
+        var resident = new List<long>();
+        while (resident.Count < count)
+        {
+            await site.Hub.GetAsync("/metrics");
+            resident.Add(site.Hub.ResidentBytes());
+        }
+
+        var tenth = Math.Max(1, count / 10);
+        ResidentBytesInScrapes = (resident.Take(tenth).Max(), resident.TakeLast(tenth).Max());
     }
 
     public async Task IdleAsync()
