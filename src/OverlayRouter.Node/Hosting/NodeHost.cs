@@ -60,6 +60,7 @@ internal static class NodeHost
 
         if (configuration.Http is { } http)
         {
+            services.AddSingleton<PacedWriter>();
             services.AddSingleton<MetricsSource>();
             services.AddSingleton<PageSource>();
             services.AddSingleton<HttpRoutes>();

@@ -1,11 +1,10 @@
 using OverlayRouter.DataPlane;
 using OverlayRouter.Node.Memory;
-using Prometheus;
 
 namespace OverlayRouter.Node.Metrics;
 
 /// <summary>Reads the node for scrapes, one reading at a time. A node that is never scraped keeps no series.</summary>
-internal sealed class MetricsSource(IDataPlane dataPlane, MemoryGuard memory) : IDisposable
+internal sealed class MetricsSource(IDataPlane dataPlane, IHeap heap, MemoryGuard memory, PacedWriter writer) : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
     private NodeRegistry? _registry;
@@ -56,8 +55,8 @@ internal sealed class MetricsSource(IDataPlane dataPlane, MemoryGuard memory) : 
         {
             var lacking = await UpdateAsync(registry, new MemoryGrant(bytes), cancellation);
 
-            // A child takes part of its memory when it is first written, and the guard's next check must see that too.
-            await registry.WriteAsync(Stream.Null, ExpositionFormat.PrometheusText, cancellation);
+            // The guard's next check must see all that the new series take.
+            await writer.PrepareAsync(registry, cancellation);
             return lacking;
         },
         cancellation);
@@ -67,7 +66,7 @@ internal sealed class MetricsSource(IDataPlane dataPlane, MemoryGuard memory) : 
     {
         _grant = grant;
         var drops = await dataPlane.ReadDropsAsync(cancellation);
-        await registry.UpdateAsync(dataPlane.ReadPeersAsync(cancellation), drops, grant);
+        await registry.UpdateAsync(heap.Pace(dataPlane.ReadPeersAsync(cancellation), cancellation), drops, grant);
         return grant.RefusedBytes;
     }
 }

@@ -3,6 +3,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Node.Memory;
 
 namespace OverlayRouter.Node.Status;
 
@@ -21,7 +22,7 @@ internal sealed record NodeStatus(
     public static string Label(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
     /// <summary>Takes peers as they are read, and lets go of their histograms, which are most of a snapshot.</summary>
-    internal sealed class Builder
+    internal sealed class Builder(IHeap heap)
     {
         private readonly List<PeerSnapshot> _peers = [];
         private readonly List<FlowStatus[]> _flows = [];
@@ -45,7 +46,8 @@ internal sealed record NodeStatus(
             _flows.Add([.. peer.Flows.Select(flow => FlowStatus.Of(flow, peer.Tunnels))]);
         }
 
-        public NodeStatus Build(NodeConfiguration node, IReadOnlyDictionary<DropReason, long> drops, TimeSpan uptime)
+        public async Task<NodeStatus> BuildAsync(
+            NodeConfiguration node, IReadOnlyDictionary<DropReason, long> drops, TimeSpan uptime, CancellationToken cancellation)
         {
             var diagnosis = new Diagnosis(node, new RouterSnapshot(_peers, drops));
             return new(
@@ -53,7 +55,7 @@ internal sealed record NodeStatus(
                 node.PrivateKey.PublicKey.ToString(),
                 node.Controller.Policy.ToName(),
                 uptime.TotalSeconds,
-                [.. _peers.Zip(_flows, (peer, flows) => PeerStatus.Of(peer, flows, diagnosis))],
+                await heap.ToListAsync(_peers.Zip(_flows, (peer, flows) => PeerStatus.Of(peer, flows, diagnosis)), cancellation),
                 drops.Where(drop => drop.Value > 0).ToDictionary(drop => Label(drop.Key), drop => drop.Value));
         }
     }

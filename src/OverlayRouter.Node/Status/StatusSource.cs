@@ -5,7 +5,7 @@ using OverlayRouter.Node.Memory;
 namespace OverlayRouter.Node.Status;
 
 /// <summary>Makes the status document of the running node, for whatever serves it.</summary>
-internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, MemoryGuard memory, TimeProvider time)
+internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, IHeap heap, MemoryGuard memory, TimeProvider time)
 {
     private readonly long _start = time.GetTimestamp();
 
@@ -22,8 +22,8 @@ internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, Memo
 
         async Task<long> TryAsync(long bytes)
         {
-            var (builder, grant) = (new NodeStatus.Builder(), new MemoryGrant(bytes));
-            await foreach (var peer in dataPlane.ReadPeersAsync(cancellation))
+            var (builder, grant) = (new NodeStatus.Builder(heap), new MemoryGrant(bytes));
+            await foreach (var peer in heap.Pace(dataPlane.ReadPeersAsync(cancellation), cancellation))
             {
                 if (grant.TryTake(NodeStatus.Builder.BytesFor(peer)))
                 {
@@ -36,7 +36,8 @@ internal sealed class StatusSource(IDataPlane dataPlane, Reloader reloader, Memo
                 return grant.TakenBytes + grant.RefusedBytes;
             }
 
-            status = builder.Build(reloader.Running, await dataPlane.ReadDropsAsync(cancellation), time.GetElapsedTime(_start));
+            var drops = await dataPlane.ReadDropsAsync(cancellation);
+            status = await builder.BuildAsync(reloader.Running, drops, time.GetElapsedTime(_start), cancellation);
             return 0;
         }
     }

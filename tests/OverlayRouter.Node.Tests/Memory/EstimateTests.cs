@@ -19,6 +19,8 @@ public sealed class EstimateTests
 
     private static readonly Dictionary<DropReason, long> Drops = new() { [DropReason.UnknownPeer] = 1 };
 
+    private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
     public static TheoryData<int, int, int> Shapes => new() { { 0, 1, 5 }, { 0, 5, 63 }, { 2, 1, 5 }, { 2, 5, 63 }, { 6, 8, 5 } };
 
     [Theory]
@@ -30,7 +32,7 @@ public sealed class EstimateTests
         var before = GC.GetTotalMemory(forceFullCollection: true);
 
         await registry.UpdateAsync(peers.ToAsyncEnumerable(), Drops, grant);
-        await registry.WriteAsync(Stream.Null, ExpositionFormat.PrometheusText, TestContext.Current.CancellationToken);
+        await registry.WriteAsync(Stream.Null, ExpositionFormat.PrometheusText, Cancellation);
 
         Assert.InRange(GC.GetTotalMemory(forceFullCollection: true) - before, grant.TakenBytes / 2, grant.TakenBytes);
         GC.KeepAlive((registry, peers));
@@ -38,9 +40,11 @@ public sealed class EstimateTests
 
     [Theory]
     [MemberData(nameof(Shapes))]
-    public void A_status_and_its_figures_take_no_more_than_their_estimate_and_at_least_half(int tunnels, int flows, int nameLength)
+    public async Task A_status_and_its_figures_take_no_more_than_their_estimate_and_at_least_half(
+        int tunnels, int flows, int nameLength)
     {
-        var (builder, node, estimate) = (new NodeStatus.Builder(), Samples.Valid(""), 0L);
+        var heap = new FakeHeap();
+        var (builder, node, estimate) = (new NodeStatus.Builder(heap), Samples.Valid(""), 0L);
         var before = GC.GetTotalMemory(forceFullCollection: true);
 
         foreach (var peer in Hub(tunnels, flows, nameLength))
@@ -49,8 +53,8 @@ public sealed class EstimateTests
             builder.Add(peer);
         }
 
-        var status = builder.Build(node, Drops, TimeSpan.Zero);
-        var figures = NodeFigures.Of(status, status, serial: 1, intervalSeconds: 1);
+        var status = await builder.BuildAsync(node, Drops, TimeSpan.Zero, Cancellation);
+        var figures = await NodeFigures.OfAsync(status, status, serial: 1, intervalSeconds: 1, heap, Cancellation);
 
         Assert.InRange(GC.GetTotalMemory(forceFullCollection: true) - before, estimate / 2, estimate);
         GC.KeepAlive((builder, status, figures));

@@ -17,6 +17,16 @@ internal sealed class FakeHeap : IHeap
 
     public int Collections { get; private set; }
 
+    public int Paces { get; private set; }
+
+    public long TouchedBytes { get; private set; }
+
+    public ValueTask PaceAsync(long touchedBytes, CancellationToken cancellation)
+    {
+        (Paces, TouchedBytes) = (Paces + 1, TouchedBytes + touchedBytes);
+        return ValueTask.CompletedTask;
+    }
+
     public Task CollectAsync(CancellationToken cancellation)
     {
         (GarbageBytes, Collections) = (0, Collections + 1);

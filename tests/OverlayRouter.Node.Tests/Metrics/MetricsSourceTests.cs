@@ -16,7 +16,8 @@ public sealed class MetricsSourceTests
         var answer = new TaskCompletionSource<RouterSnapshot>();
         using var loop = new FakeDataPlane { Answer = answer.Task };
         using var memory = new MemoryGuard(loop.Heap, TimeProvider.System, NullLogger<MemoryGuard>.Instance);
-        using var source = new MetricsSource(loop, memory);
+        using var writer = new PacedWriter(loop.Heap);
+        using var source = new MetricsSource(loop, loop.Heap, memory, writer);
         var waiting = Enumerable.Range(0, 8).Select(_ => source.ReadAsync(Cancellation)).ToList();
 
         answer.SetResult(Snapshots.Router());

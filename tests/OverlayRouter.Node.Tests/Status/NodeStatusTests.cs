@@ -8,6 +8,7 @@ using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Node.ControlSocket;
 using OverlayRouter.Node.Status;
+using OverlayRouter.Node.Tests.Memory;
 using OverlayRouter.Node.Tests.Metrics;
 
 namespace OverlayRouter.Node.Tests.Status;
@@ -102,8 +103,10 @@ public sealed class NodeStatusTests
 
     private static NodeStatus StatusOf(List<PeerSnapshot> peers, params (DropReason, long)[] drops)
     {
-        var builder = new NodeStatus.Builder();
+        var builder = new NodeStatus.Builder(new FakeHeap());
         peers.ForEach(builder.Add);
-        return builder.Build(Samples.Valid(""), drops.ToDictionary(), TimeSpan.FromMinutes(1));
+
+        // With this heap it has nothing to wait for.
+        return builder.BuildAsync(Samples.Valid(""), drops.ToDictionary(), TimeSpan.FromMinutes(1), default).Result;
     }
 }

@@ -8,7 +8,12 @@ namespace OverlayRouter.Node.Hosting.Http;
 
 /// <summary>What a node answers over HTTP. Nothing here changes the node.</summary>
 internal sealed class HttpRoutes(
-    IDataPlane dataPlane, MetricsSource metrics, PageSource page, IHostApplicationLifetime lifetime, TimeProvider time)
+    IDataPlane dataPlane,
+    MetricsSource metrics,
+    PacedWriter writer,
+    PageSource page,
+    IHostApplicationLifetime lifetime,
+    TimeProvider time)
 {
     /// <summary>Each takes processor time, and a connection until its client has read it.</summary>
     public const int MaxScrapes = 8;
@@ -55,8 +60,8 @@ internal sealed class HttpRoutes(
         }
     }
 
-    private Task ExportAsync(HttpContext context) =>
-        AskAsync(context, ReadingTimeout, metrics.ReadAsync, async series => await MetricsReply.SendAsync(context, await series));
+    private Task ExportAsync(HttpContext context) => AskAsync(
+        context, ReadingTimeout, metrics.ReadAsync, async series => await MetricsReply.SendAsync(context, await series, writer));
 
     private Task ShowFiguresAsync(HttpContext context) => AskAsync(
         context, LoopTimeout, page.ReadAsync, async figures => await PageReplies.SendFiguresAsync(context, await figures));

@@ -8,14 +8,14 @@ namespace OverlayRouter.Node.Hosting.Http;
 /// <summary>The metrics over HTTP: OpenMetrics 1.0 for a scraper that prefers it, and otherwise Prometheus's text.</summary>
 internal static class MetricsReply
 {
-    public static Task SendAsync(HttpContext context, NodeRegistry series)
+    public static Task SendAsync(HttpContext context, NodeRegistry series, PacedWriter writer)
     {
         var (format, mediaType) = PrefersOpenMetrics(context.Request)
             ? (ExpositionFormat.OpenMetricsText, PrometheusConstants.OpenMetricsContentTypeWithVersionAndEncoding)
             : (ExpositionFormat.PrometheusText, PrometheusConstants.TextContentTypeWithVersionAndEncoding);
         context.Response.ContentType = mediaType;
         context.Response.Headers.Vary = HeaderNames.Accept;
-        return series.WriteAsync(context.Response.Body, format, context.RequestAborted);
+        return writer.WriteAsync(series, context.Response.Body, format, context.RequestAborted);
     }
 
     private static bool PrefersOpenMetrics(HttpRequest request)

@@ -1,3 +1,5 @@
+using OverlayRouter.Node.Memory;
+
 namespace OverlayRouter.Node.Status.Page;
 
 /// <summary>
@@ -14,15 +16,14 @@ internal sealed record NodeFigures(
     IReadOnlyList<NodeFigures.Drop> Drops)
 {
     /// <summary>Rates are those since <paramref name="earlier"/>, and null without it.</summary>
-    public static NodeFigures Of(NodeStatus now, NodeStatus? earlier, long serial, int intervalSeconds)
+    public static async Task<NodeFigures> OfAsync(
+        NodeStatus now, NodeStatus? earlier, long serial, int intervalSeconds, IHeap heap, CancellationToken cancellation)
     {
         var period = new Period(now.UptimeSeconds - earlier?.UptimeSeconds);
         var earlierPeers = earlier?.Peers.ToDictionary(peer => peer.Name);
-        var peers = now.Peers
-            .Select(peer => PeerFigures.Of(peer, earlierPeers?.GetValueOrDefault(peer.Name), period))
-            .OrderBy(peer => peer.Health)
-            .ThenBy(peer => peer.Name, StringComparer.Ordinal)
-            .ToList();
+        var unsorted = await heap.ToListAsync(
+            now.Peers.Select(peer => PeerFigures.Of(peer, earlierPeers?.GetValueOrDefault(peer.Name), period)), cancellation);
+        var peers = unsorted.OrderBy(peer => peer.Health).ThenBy(peer => peer.Name, StringComparer.Ordinal).ToList();
         var drops = now.DroppedPackets.Select(drop =>
             new Drop(drop.Key, drop.Value, period.Rate(drop.Value, earlier?.DroppedPackets.GetValueOrDefault(drop.Key))));
         return new(serial, intervalSeconds, now.Name, now.Policy, NodeTotals.Of(peers), peers, [.. drops]);

@@ -1,7 +1,9 @@
+using OverlayRouter.Node.Memory;
+
 namespace OverlayRouter.Node.Status.Page;
 
 /// <summary>Reads the node for the status page. All viewers share a reading, so their number costs the loop nothing.</summary>
-internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisposable
+internal sealed class PageSource(StatusSource source, IHeap heap, TimeProvider time) : IDisposable
 {
     /// <summary>A reading costs the loop more with each peer, so a hub is read less often.</summary>
     private const int PeersPerSecond = 200;
@@ -29,7 +31,7 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
 
             return _refusal is var (cause, at) && time.GetElapsedTime(at) < PauseAfterRefusal
                 ? throw new InsufficientMemoryException(cause)
-                : Keep(await ReadStatusAsync(cancellation));
+                : await KeepAsync(await ReadStatusAsync(cancellation), cancellation);
         }
         finally
         {
@@ -52,7 +54,7 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
         }
     }
 
-    private NodeFigures Keep(NodeStatus status)
+    private async Task<NodeFigures> KeepAsync(NodeStatus status, CancellationToken cancellation)
     {
         var interval = Math.Max(1, status.Peers.Count / PeersPerSecond);
         var earlier = _latest?.Status;
@@ -62,7 +64,8 @@ internal sealed class PageSource(StatusSource source, TimeProvider time) : IDisp
         }
 
         // A first reading has no rates, so even on a hub the second follows soon.
-        var figures = NodeFigures.Of(status, earlier, (_latest?.Figures.Serial ?? 0) + 1, earlier is null ? 1 : interval);
+        var serial = (_latest?.Figures.Serial ?? 0) + 1;
+        var figures = await NodeFigures.OfAsync(status, earlier, serial, earlier is null ? 1 : interval, heap, cancellation);
         _latest = (status, figures, time.GetTimestamp());
         return figures;
     }

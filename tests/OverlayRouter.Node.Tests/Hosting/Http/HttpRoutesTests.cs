@@ -98,6 +98,18 @@ public sealed class HttpRoutesTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("/metrics", 2)]
+    [InlineData(PageReplies.FiguresPath, 4)]
+    public async Task Every_pass_over_the_peers_is_paced(string path, int passes)
+    {
+        _loop.Answer = Task.FromResult(Snapshots.Hub(peers: 1000));
+
+        await GetAsync(path);
+
+        Assert.Equal(passes, _loop.Heap.Paces / 1000);
+    }
+
     [Fact]
     public async Task Scrapes_past_the_limit_are_refused_until_others_end()
     {
