@@ -1,6 +1,29 @@
+using OverlayRouter.Engine.Packets;
+
 namespace OverlayRouter.Engine.Snapshots;
 
 internal sealed record PeerSnapshot(string Name, IReadOnlyList<TunnelSnapshot> Tunnels, IReadOnlyList<FlowSnapshot> Flows)
 {
     public HandshakeState Handshake { get; init; }
 }
+
+/// <summary>How far two nodes have got with each other.</summary>
+internal enum HandshakeState
+{
+    /// <summary>There is no session, and nowhere to ask for one.</summary>
+    Waiting,
+
+    /// <summary>Our initiations draw no response: nobody is there, or one end has the wrong public key for the other.</summary>
+    Unanswered,
+
+    /// <summary>The peer responds, but with another pre-shared key.</summary>
+    WrongSecret,
+
+    /// <summary>We responded and nothing followed: our packets do not reach the peer, or the pre-shared keys differ.</summary>
+    Unconfirmed,
+
+    Established,
+}
+
+/// <summary>A copy of the engine's state that any thread may read.</summary>
+internal sealed record RouterSnapshot(IReadOnlyList<PeerSnapshot> Peers, IReadOnlyDictionary<DropReason, long> Drops);

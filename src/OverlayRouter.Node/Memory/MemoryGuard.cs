@@ -19,7 +19,7 @@ internal sealed partial class MemoryGuard(IHeap heap, TimeProvider time, ILogger
     private static readonly TimeSpan CollectionInterval = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger = logger;
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _mutex = new(1);
     private readonly HashSet<string> _refused = [];
     private (long UsedBytes, long At)? _lastCollection;
 
@@ -30,7 +30,7 @@ internal sealed partial class MemoryGuard(IHeap heap, TimeProvider time, ILogger
     /// <exception cref="InsufficientMemoryException">The message says what limit would do.</exception>
     public async Task RunAsync(string what, long bytes, Func<long, Task<long>> read, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        await _mutex.WaitAsync(cancellation);
         try
         {
             for (var needed = bytes; needed > 0; needed = await read(needed + SmallBytes))
@@ -42,11 +42,11 @@ internal sealed partial class MemoryGuard(IHeap heap, TimeProvider time, ILogger
         }
         finally
         {
-            _turn.Release();
+            _mutex.Release();
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _mutex.Dispose();
 
     private static long LimitFor(long bytes) => (bytes + FixedReserve) * 8 / 7;
 

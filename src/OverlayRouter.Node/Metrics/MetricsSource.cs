@@ -6,7 +6,7 @@ namespace OverlayRouter.Node.Metrics;
 /// <summary>Reads the node for scrapes, one reading at a time. A node that is never scraped keeps no series.</summary>
 internal sealed class MetricsSource(IDataPlane dataPlane, IHeap heap, MemoryGuard memory, PacedWriter writer) : IDisposable
 {
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _mutex = new(1);
     private NodeRegistry? _registry;
     private MemoryGrant _grant = new(MemoryGuard.SmallBytes);
     private long _begun;
@@ -17,7 +17,7 @@ internal sealed class MetricsSource(IDataPlane dataPlane, IHeap heap, MemoryGuar
     public async Task<NodeRegistry> ReadAsync(CancellationToken cancellation)
     {
         var tooOld = Interlocked.Read(ref _begun);
-        await _turn.WaitAsync(cancellation);
+        await _mutex.WaitAsync(cancellation);
         try
         {
             if (_registry is null || _finished <= tooOld)
@@ -42,11 +42,11 @@ internal sealed class MetricsSource(IDataPlane dataPlane, IHeap heap, MemoryGuar
         }
         finally
         {
-            _turn.Release();
+            _mutex.Release();
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _mutex.Dispose();
 
     private Task GrowAsync(NodeRegistry registry, long needed, CancellationToken cancellation) => memory.RunAsync(
         "the metrics",

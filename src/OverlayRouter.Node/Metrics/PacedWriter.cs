@@ -10,38 +10,38 @@ namespace OverlayRouter.Node.Metrics;
 /// </summary>
 internal sealed class PacedWriter(IHeap heap) : IDisposable
 {
-    /// <summary>The library stores a reference into a child as it writes it out, and the next collection must look there.</summary>
+    /// <summary>The library stores a reference into each child that it writes, so the next collection must look there.</summary>
     private const int TouchedBytesPerChild = 128;
 
     /// <summary>The first time, that reference is to a new object, which two collections must move.</summary>
     private const int TouchedBytesPerNewChild = 1024;
 
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _mutex = new(1);
 
     public Task WriteAsync(NodeRegistry registry, Stream destination, ExpositionFormat format, CancellationToken cancellation) =>
-        WriteAsync(registry, new Pieces(destination, heap, _turn, TouchedBytesPerChild), format, cancellation);
+        WriteAsync(registry, new Pieces(destination, heap, _mutex, TouchedBytesPerChild), format, cancellation);
 
     /// <summary>Makes new children take the memory that they take when they are first written.</summary>
     public Task PrepareAsync(NodeRegistry registry, CancellationToken cancellation) => WriteAsync(
-        registry, new Pieces(Stream.Null, heap, _turn, TouchedBytesPerNewChild), ExpositionFormat.PrometheusText, cancellation);
+        registry, new Pieces(Stream.Null, heap, _mutex, TouchedBytesPerNewChild), ExpositionFormat.PrometheusText, cancellation);
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _mutex.Dispose();
 
     private async Task WriteAsync(NodeRegistry registry, Pieces pieces, ExpositionFormat format, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        await _mutex.WaitAsync(cancellation);
         try
         {
             await registry.WriteAsync(pieces, format, cancellation);
         }
         finally
         {
-            _turn.Release();
+            _mutex.Release();
         }
     }
 
-    /// <summary>Is entered and left with the turn, and gives it up while it waits.</summary>
-    private sealed class Pieces(Stream destination, IHeap heap, SemaphoreSlim turn, int touchedBytesPerChild) : Stream
+    /// <summary>Is entered and left with the mutex held, and releases it while it waits for the client.</summary>
+    private sealed class Pieces(Stream destination, IHeap heap, SemaphoreSlim mutex, int touchedBytesPerChild) : Stream
     {
         public override bool CanRead => false;
 
@@ -59,18 +59,18 @@ internal sealed class PacedWriter(IHeap heap) : IDisposable
             // A histogram's buckets are lines, but not children.
             var children = buffer.Span.Count((byte)'\n') - buffer.Span.Count("_bucket{"u8);
             await heap.PaceAsync(children * touchedBytesPerChild, cancellationToken);
-            turn.Release();
+            mutex.Release();
             try
             {
                 await destination.WriteAsync(buffer, cancellationToken);
             }
             finally
             {
-                await turn.WaitAsync(CancellationToken.None);
+                await mutex.WaitAsync(CancellationToken.None);
             }
         }
 
-        // The server flushes at the end of the response; here it would wait for the client with the turn in hand.
+        // The server flushes at the end of the response; here it would wait for the client with the mutex held.
         public override void Flush()
         {
         }

@@ -10,7 +10,7 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
     private const string SameSecret = "Give both ends the same 'preshared_key', or none.";
 
     /// <summary>A little longer than an idle peer waits between probes.</summary>
-    private static readonly Duration Lately = Duration.FromSeconds(15);
+    private static readonly Duration SilenceTimeout = Duration.FromSeconds(15);
 
     private readonly string _ownKey = $"this node's public key, {node.PrivateKey.PublicKey}";
 
@@ -51,12 +51,12 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
     private static Problem OfPath(PeerSnapshot peer, TunnelSnapshot tunnel)
     {
         var remote = TunnelStatus.RemoteOf(tunnel) ?? peer.Name;
-        if (tunnel.HeardAgo is { } ago && ago <= Lately)
+        if (tunnel.HeardAgo is { } ago && ago <= SilenceTimeout)
         {
             return new(
                 "one_way",
                 $"{peer.Name} was heard on it {ago.Seconds:0} s ago, but reports none of the packets sent on it.",
-                $"Either the path has just died, which shows after {Lately.Seconds:0} s of silence, or only the way "
+                $"Either the path has just died, which shows after {SilenceTimeout.Seconds:0} s of silence, or only the way "
                 + $"to {peer.Name} fails. Then check the routes, NAT and firewalls towards {remote}.");
         }
 
@@ -120,3 +120,6 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
                 + "firewall blocks it.");
     }
 }
+
+/// <summary>Why something does not work. The code is for programs and never changes; the sentences are for people.</summary>
+internal sealed record Problem(string Code, string Cause, string Remedy);

@@ -18,7 +18,7 @@ internal sealed class ScrapeCommand : BenchmarkCommand
     private readonly Option<int> _peers = Count("--peers", "With the live one", usual: 10_000, most: 10_000);
     private readonly Option<int> _flows = Count("--flows", "Besides the default one", usual: 5, most: 31);
     private readonly Option<int> _repeats = Count("--repeats", "Requests of each kind", usual: 5, most: 100);
-    private readonly Option<bool> _dialled = new("--dialled") { Description = "Give each absent peer two tunnels, which are down" };
+    private readonly Option<bool> _dialled = new("--dialled") { Description = "Dial two tunnels to each absent peer" };
     private readonly BinaryOption _binary = new();
 
     public ScrapeCommand()
@@ -49,8 +49,8 @@ internal sealed class ScrapeCommand : BenchmarkCommand
         await MeasureAsync("nothing", repeats, () => Task.CompletedTask);
         await MeasureAsync("the first scrape", 1, () => GetAsync("/metrics"));
         await MeasureAsync("later scrapes", repeats, () => GetAsync("/metrics"));
-        await MeasureAsync(
-            $"{AtOnce} scrapes at once", repeats, () => Task.WhenAll(Enumerable.Range(0, AtOnce).Select(_ => GetAsync("/metrics"))));
+        await MeasureAsync($"{AtOnce} scrapes at once", repeats, () =>
+            Task.WhenAll(Enumerable.Range(0, AtOnce).Select(_ => GetAsync("/metrics"))));
         await MeasureAsync("statuses", repeats, StatusAsync);
         await MeasureAsync("the page", repeats, () => GetAsync("/page/figures.json"));
         return 0;
@@ -94,7 +94,7 @@ internal sealed class ScrapeCommand : BenchmarkCommand
         }
     }
 
-    /// <summary>The pair's hub has two peers of its own. The others' remotes are on the loopback, where nothing listens.</summary>
+    /// <summary>The pair's hub has two peers already. The others' remotes are on loopback, where nothing listens.</summary>
     private static NodeFile Enlarge(NodeFile hub, int peers, int flows, bool dialled)
     {
         var tunnels = dialled ? ", tunnels: [{name: fibre, remote: '127.0.0.2:9'}, {name: lte, remote: '127.0.0.3:9'}]" : "";

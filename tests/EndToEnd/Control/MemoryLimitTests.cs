@@ -11,7 +11,7 @@ public sealed partial class MemoryLimitTests : ControlTest
     private readonly NodeFile _hub = new NodeFile("hub").With($$"""
         listen: '{{Ports.Next()}}'
         flows: [{{Join(5, flow => $"{{name: f{flow}, match: {{dscp: {flow + 1}}}}}")}}]
-        peers: [{{Join(10_000, peer => $"{{name: p{peer}, public_key: '{PrivateKey.Generate(SystemEntropy.Instance).PublicKey}'}}")}}]
+        peers: [{{Join(10_000, peer => $"{{name: p{peer}, public_key: '{NewKey()}'}}")}}]
         """);
 
     [Fact]
@@ -50,7 +50,10 @@ public sealed partial class MemoryLimitTests : ControlTest
         Assert.Equal(0, await hub.StopAsync("TERM"));
     }
 
-    private static string Join(int count, Func<int, string> entry) => string.Join(",\n  ", Enumerable.Range(0, count).Select(entry));
+    private static PublicKey NewKey() => PrivateKey.Generate(SystemEntropy.Instance).PublicKey;
+
+    private static string Join(int count, Func<int, string> entry) =>
+        string.Join(",\n  ", Enumerable.Range(0, count).Select(entry));
 
     [GeneratedRegex(@"the heap's limit must be at least (\d+) MiB")]
     private static partial Regex LeastLimit();

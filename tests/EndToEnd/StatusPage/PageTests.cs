@@ -3,7 +3,6 @@ using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.EndToEnd.Control;
-using OverlayRouter.EndToEnd.Networks;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Node.Hosting;

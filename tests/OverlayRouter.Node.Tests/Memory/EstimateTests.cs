@@ -10,7 +10,7 @@ using Prometheus;
 
 namespace OverlayRouter.Node.Tests.Memory;
 
-/// <summary>The guard is only as good as the estimates that it is given. These weigh the heap, so nothing runs beside them.</summary>
+/// <summary>The guard is only as good as its estimates. These weigh the heap, so nothing runs beside them.</summary>
 [Collection(nameof(EstimateTests))]
 [CollectionDefinition(nameof(EstimateTests), DisableParallelization = true)]
 public sealed class EstimateTests

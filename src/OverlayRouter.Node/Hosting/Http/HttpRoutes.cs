@@ -38,7 +38,7 @@ internal sealed class HttpRoutes(
             "/metrics" => ScrapeAsync(context),
             "/healthz" => CheckHealthAsync(context),
             "/readyz" => CheckReadinessAsync(context),
-            PageReplies.FiguresPath when Rebinding.IsSuspected(context) =>
+            PageReplies.FiguresPath when DnsRebinding.IsSuspected(context) =>
                 ReplyAsync(context, StatusCodes.Status403Forbidden, "on loopback, the Host must be localhost or an IP address"),
             PageReplies.FiguresPath => ShowFiguresAsync(context),
             { } path when PageReplies.HasFile(path) => PageReplies.SendFileAsync(context, path),

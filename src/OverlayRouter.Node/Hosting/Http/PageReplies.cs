@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Net;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using OverlayRouter.Node.Status.Page;
@@ -59,4 +60,17 @@ internal static class PageReplies
         ".svg" => "image/svg+xml",
         _ => throw new NotSupportedException($"The media type of {resource} is not known."),
     };
+}
+
+/// <summary>A web site can point its own name at loopback, and so have its visitor's browser read what is served there.</summary>
+internal static class DnsRebinding
+{
+    /// <summary>On any other address the node cannot know its rightful names, and its owner has chosen to be reached.</summary>
+    public static bool IsSuspected(HttpContext context) =>
+        context.Connection.LocalIpAddress is { } local
+        && IPAddress.IsLoopback(local.IsIPv4MappedToIPv6 ? local.MapToIPv4() : local)
+        && !IsLocalhostOrAddress(context.Request.Host.Host);
+
+    private static bool IsLocalhostOrAddress(string host) =>
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || IPAddress.TryParse(host, out _);
 }

@@ -31,3 +31,28 @@ internal sealed record NodeFigures(
 
     internal sealed record Drop(string Reason, long Packets, double? PerSecond);
 }
+
+/// <summary>The node at a glance. Idle flows are not counted, since they neither meet a target nor miss it.</summary>
+internal sealed record NodeTotals(
+    NodeTotals.Tally Targets, NodeTotals.Tally Tunnels, NodeTotals.Tally Peers, double BytesPerSecond)
+{
+    public static NodeTotals Of(IReadOnlyList<PeerFigures> peers)
+    {
+        var tunnels = peers.SelectMany(peer => peer.Tunnels).ToList();
+        var busyFlows = peers.SelectMany(peer => peer.Flows).Where(flow => flow.TargetMet is not null).ToList();
+        return new(
+            new(busyFlows.Count(flow => flow.TargetMet is true), busyFlows.Count),
+            new(tunnels.Count(tunnel => tunnel.Up), tunnels.Count),
+            new(peers.Count(peer => peer.Tunnels.Any(tunnel => tunnel.Up)), peers.Count),
+            tunnels.Sum(tunnel => tunnel.BytesPerSecond ?? 0));
+    }
+
+    internal sealed record Tally(int Good, int All);
+}
+
+/// <summary>The time between two readings; null if there has been only one.</summary>
+internal readonly record struct Period(double? Seconds)
+{
+    /// <summary>Null for a counter that is new, or that has begun again with a new tunnel of the same name.</summary>
+    public double? Rate(long now, long? earlier) => now >= earlier && Seconds > 0 ? (now - earlier) / Seconds : null;
+}

@@ -14,14 +14,14 @@ internal sealed class PageSource(StatusSource source, IHeap heap, TimeProvider t
     /// <summary>Finding that a status does not fit takes a look at every peer too.</summary>
     private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(10);
 
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SemaphoreSlim _mutex = new(1);
     private (NodeStatus Status, NodeFigures Figures, long TakenAt)? _latest;
     private (string Cause, long At)? _refusal;
 
     /// <exception cref="InsufficientMemoryException">There is no room for a status.</exception>
     public async Task<NodeFigures> ReadAsync(CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        await _mutex.WaitAsync(cancellation);
         try
         {
             if (_latest is var (_, figures, takenAt) && time.GetElapsedTime(takenAt).TotalSeconds < figures.IntervalSeconds)
@@ -35,11 +35,11 @@ internal sealed class PageSource(StatusSource source, IHeap heap, TimeProvider t
         }
         finally
         {
-            _turn.Release();
+            _mutex.Release();
         }
     }
 
-    public void Dispose() => _turn.Dispose();
+    public void Dispose() => _mutex.Dispose();
 
     private async Task<NodeStatus> ReadStatusAsync(CancellationToken cancellation)
     {

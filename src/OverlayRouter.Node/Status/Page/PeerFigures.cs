@@ -20,3 +20,47 @@ internal sealed record PeerFigures(
         return new(now.Name, now.Problem?.Code, [.. tunnels], [.. flows]);
     }
 }
+
+/// <summary>In the order in which the page lists peers.</summary>
+internal enum PeerHealth
+{
+    Unreachable,
+    TargetMissed,
+    TunnelDown,
+    NotConnected,
+    Well,
+}
+
+/// <summary>A tunnel on the page. Its problem is the code alone.</summary>
+internal sealed record TunnelFigures(
+    string Name,
+    bool Up,
+    string? Problem,
+    double? DelaySeconds,
+    double? CapacityBytesPerSecond,
+    int InFlightPackets,
+    double? BytesPerSecond,
+    double? LostPerSecond)
+{
+    public static TunnelFigures Of(TunnelStatus now, TunnelStatus? earlier, Period period) => new(
+        now.Name,
+        now.Up,
+        now.Problem?.Code,
+        now.DelaySeconds,
+        now.CapacityBytesPerSecond,
+        now.InFlightPackets,
+        period.Rate(now.SentBytes, earlier?.SentBytes),
+        period.Rate(now.LostPackets, earlier?.LostPackets));
+}
+
+/// <summary>A flow on the page, with the target that it is held to now. An idle one has no delay and no verdict.</summary>
+internal sealed record FlowFigures(
+    string Name, double TargetSeconds, double? DelaySeconds, bool? TargetMet, IReadOnlyList<FlowStatus.Share> Tunnels)
+{
+    public static FlowFigures Of(FlowStatus now, FlowStatus? earlier)
+    {
+        var delay = earlier is null ? null : now.MeanDelaySince(earlier);
+        var target = now.SharedTargetSeconds ?? now.DelayTargetSeconds;
+        return new(now.Name, target, delay, delay is null ? null : now.TargetMet, now.Tunnels);
+    }
+}

@@ -1,8 +1,8 @@
 // Asks the node for its figures again and again, whether or not it answers.
 import { NodeView } from "./node.js";
 
-const PAUSE_MS = 1000;
-const PATIENCE_MS = 4000;
+const POLL_INTERVAL_MS = 1000;
+const TIMEOUT_MS = 4000;
 
 const view = new NodeView(document.body);
 const search = view.find("input");
@@ -14,7 +14,7 @@ let latestRequest = 0;
 async function ask() {
   const query = new URLSearchParams({ search: search.value.trim(), page });
   try {
-    const response = await fetch(`page/figures.json?${query}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    const response = await fetch(`page/figures.json?${query}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (response.ok) return { listing: await response.json() };
     if (response.status === 403) return { cause: "Refused under this host name. Use localhost or an IP address." };
 
@@ -36,12 +36,12 @@ async function refresh() {
   const { listing, cause } = await ask();
   if (request !== latestRequest) return;
 
-  timer = setTimeout(refresh, PAUSE_MS);
+  timer = setTimeout(refresh, POLL_INTERVAL_MS);
   if (listing) {
     page = listing.skipped / listing.peersPerPage;
     view.show(listing);
   } else {
-    view.showSilence(cause);
+    view.showError(cause);
   }
 }
 

@@ -34,7 +34,7 @@ export class NodeView extends View {
     this.reveal("main", true);
   }
 
-  showSilence(cause) {
+  showError(cause) {
     const age = this.#answeredAt ? ` The figures below are from ${this.#answeredAt.toLocaleString()}.` : "";
     this.#showConnection("No answer", "bad", `${cause}${age} This page keeps trying.`);
   }
