@@ -10,6 +10,8 @@ internal sealed class ClientTable<TKey, TClient>(Duration idleTimeout, Action<TC
     private readonly Dictionary<TKey, TClient> _clients = [];
     private Duration _idleTimeout = idleTimeout;
 
+    public int Count => _clients.Count;
+
     public int Room => MaxClients - _clients.Count;
 
     public bool IsFull => Room == 0;
@@ -27,7 +29,11 @@ internal sealed class ClientTable<TKey, TClient>(Duration idleTimeout, Action<TC
         return client;
     }
 
-    public void SetIdleTimeout(Duration timeout) => (_idleTimeout, NextExpiry) = (timeout, Instant.LongAgo);
+    public void SetIdleTimeout(Duration timeout)
+    {
+        NextExpiry = timeout == _idleTimeout ? NextExpiry : Instant.LongAgo;
+        _idleTimeout = timeout;
+    }
 
     public void RemoveWhere(Func<TClient, bool> isUnwanted)
     {

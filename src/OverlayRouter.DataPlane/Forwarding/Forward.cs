@@ -23,7 +23,11 @@ internal sealed class Forward(
     /// <summary>Clients keep their numbers unless the forward now leads elsewhere.</summary>
     public void Configure(ForwardConfiguration changed, IPeer peer)
     {
-        Clients.RemoveWhere(_ => peer != _peer || changed.Service != Configuration.Service);
+        if (peer != _peer || changed.Service != Configuration.Service)
+        {
+            Clients.RemoveWhere(_ => true);
+        }
+
         Clients.SetIdleTimeout(changed.IdleTimeout);
         (Configuration, _peer) = (changed, peer);
     }

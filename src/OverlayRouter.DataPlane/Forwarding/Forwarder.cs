@@ -12,6 +12,9 @@ namespace OverlayRouter.DataPlane.Forwarding;
 /// <summary>A worker's forwards and services, and the gate that decides which of them a peer's datagram may reach.</summary>
 internal sealed partial class Forwarder(ForwardingContext context)
 {
+    // So many cost about as much as applying a peer.
+    private const int LookupsPerPeer = 32;
+
     private static readonly Duration SweepInterval = Duration.FromMilliseconds(250);
 
     private readonly ILogger _log = context.Log;
@@ -25,12 +28,9 @@ internal sealed partial class Forwarder(ForwardingContext context)
     public ForwardSet Forwards => field ??= new ForwardSet(context, _clients);
 
     /// <summary>Every worker has every service, for those of its allowed peers that are among <paramref name="peers"/>.</summary>
-    public void Apply(
-        IReadOnlyList<ForwardConfiguration> forwards,
-        IReadOnlyList<ServiceConfiguration> services,
-        Dictionary<string, IPeer> peers)
+    /// <returns>About what each step cost, in peers.</returns>
+    public IEnumerable<int> Apply(IReadOnlyList<ServiceConfiguration> services, IReadOnlyDictionary<string, IPeer> peers)
     {
-        Forwards.Apply(forwards, peers);
         var wanted = services.ToDictionary(service => ServiceId.Of(service.Name));
         foreach (var id in _services.Keys.Except(wanted.Keys).ToList())
         {
@@ -42,6 +42,7 @@ internal sealed partial class Forwarder(ForwardingContext context)
         {
             _services[id] = _services.GetValueOrDefault(id) ?? new Service(context, service);
             _services[id].Configure(service, [.. service.Allow.Select(peers.GetValueOrDefault).OfType<IPeer>()]);
+            yield return 1 + ((service.Allow.Count + _services[id].Clients.Count) / LookupsPerPeer);
         }
     }
 

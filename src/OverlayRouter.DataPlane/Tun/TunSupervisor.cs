@@ -91,7 +91,12 @@ internal sealed partial class TunSupervisor : IDisposable
         }
     }
 
-    public void Dispose() => _interface?.Dispose();
+    public void Dispose()
+    {
+        using var held = _lock.EnterScope();
+        _interface?.Dispose();
+        _interface = null;
+    }
 
     private void OnFirstTunnel()
     {

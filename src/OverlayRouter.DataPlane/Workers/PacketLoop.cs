@@ -34,8 +34,7 @@ internal sealed class PacketLoop(NodeConfiguration configuration, ILoggerFactory
         await _reloading.WaitAsync(cancellation);
         try
         {
-            await WorkerBarrier.RunAsync(
-                [.. _pool.Workers.Select(worker => worker.Mailbox)], () => _pool.Reload(configuration), cancellation);
+            await _pool.ReloadAsync(configuration, cancellation);
         }
         finally
         {

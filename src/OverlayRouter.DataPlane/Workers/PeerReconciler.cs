@@ -11,49 +11,76 @@ namespace OverlayRouter.DataPlane.Workers;
 /// <summary>Keeps one worker's peers and their tunnels as configured, and touches none that has not changed.</summary>
 internal sealed class PeerReconciler(EventLoop loop, Router router, TunnelReconciler reconciler, int worker)
 {
+    // So many routes cost about as much as a peer.
+    private const int PrefixesPerPeer = 8;
+
     private readonly Dictionary<PublicKey, Entry> _entries = [];
+    private readonly Dictionary<string, IPeer> _byName = [];
 
     /// <summary>Only those that this worker serves.</summary>
-    public Dictionary<string, IPeer> ByName() => router.Peers.ToDictionary(peer => peer.Settings.Name, IPeer (peer) => peer);
+    public IReadOnlyDictionary<string, IPeer> ByName => _byName;
 
-    public void Apply(Assignment assignment)
+    /// <summary>Deals with one peer in each step, and yields about what that cost, in peers.</summary>
+    public IEnumerable<int> Apply(Update update)
     {
-        var peers = assignment.Configuration.Peers;
-        RemoveAllBut(peers.ToDictionary(peer => peer.PublicKey, peer => peer.PresharedKey));
-        var all = peers.ToDictionary(peer => peer.Name, SettingsOf);
-        foreach (var peer in peers)
+        foreach (var key in update.RemovedPeers)
         {
-            var (settings, place) = (all[peer.Name], assignment.Workers[peer.Name]);
-            if (_entries.TryGetValue(peer.PublicKey, out var entry))
-            {
-                router.ChangePeer(entry.PeerEntry, settings);
-            }
-            else
-            {
-                _entries[peer.PublicKey] = entry = new Entry(
-                    place == worker ? router.AddPeer(settings) : router.Add(new ForeignPeer(settings, place)), []);
-            }
+            yield return CostOf(Remove(key));
+        }
 
-            if (entry.PeerEntry is IPeer served)
-            {
-                reconciler.Reconcile(served, entry.Tunnels, peer.Tunnels, relay => all[relay].Id);
-            }
+        foreach (var peer in update.ChangedPeers)
+        {
+            yield return CostOf(Apply(peer, update));
         }
     }
 
-    private static PeerSettings SettingsOf(PeerConfiguration peer) =>
-        new(peer.Name, peer.PublicKey, peer.PresharedKey) { AllowedIps = peer.AllowedIps, MayRelay = peer.MayRelay };
+    private static int CostOf(Entry entry) =>
+        1 + entry.Tunnels.Count + (entry.PeerEntry.Settings.AllowedIps.Count / PrefixesPerPeer);
 
-    private void RemoveAllBut(Dictionary<PublicKey, PresharedKey> secrets)
+    private Entry Apply(PeerConfiguration peer, Update update)
     {
-        foreach (var (key, (neighbour, tunnels)) in _entries)
+        var settings = new PeerSettings(peer.Name, peer.PublicKey, peer.PresharedKey)
         {
-            if (!secrets.TryGetValue(key, out var secret) || !secret.Bytes.SequenceEqual(neighbour.Settings.PresharedKey.Bytes))
-            {
-                router.RemovePeer(loop.Sockets.Now, neighbour);
-                tunnels.ForEach(tunnel => tunnel.Retire(closesAtOnce: true));
-                _entries.Remove(key);
-            }
+            AllowedIps = peer.AllowedIps,
+            MayRelay = peer.MayRelay,
+        };
+        if (_entries.TryGetValue(peer.PublicKey, out var entry))
+        {
+            ForgetName(entry.PeerEntry);
+            router.ChangePeer(entry.PeerEntry, settings);
+        }
+        else
+        {
+            var place = update.Next.Workers[peer.Name];
+            _entries[peer.PublicKey] = entry = new Entry(
+                place == worker ? router.AddPeer(settings) : router.Add(new ForeignPeer(settings, place)), []);
+        }
+
+        if (entry.PeerEntry is IPeer served)
+        {
+            _byName[peer.Name] = served;
+            reconciler.Reconcile(served, entry.Tunnels, peer.Tunnels, update.IdOf);
+        }
+
+        return entry;
+    }
+
+    private Entry Remove(PublicKey key)
+    {
+        var entry = _entries[key];
+        _entries.Remove(key);
+        ForgetName(entry.PeerEntry);
+        router.RemovePeer(loop.Sockets.Now, entry.PeerEntry);
+        entry.Tunnels.ForEach(tunnel => tunnel.Retire(closesAtOnce: true));
+        return entry;
+    }
+
+    private void ForgetName(PeerEntry peer)
+    {
+        // An earlier step may have given it to another.
+        if (ReferenceEquals(_byName.GetValueOrDefault(peer.Settings.Name), peer))
+        {
+            _byName.Remove(peer.Settings.Name);
         }
     }
 

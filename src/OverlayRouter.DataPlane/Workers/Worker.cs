@@ -20,6 +20,8 @@ namespace OverlayRouter.DataPlane.Workers;
 /// </summary>
 internal sealed class Worker : IDelivery, IDisposable
 {
+    public const int PeersPerSlice = 64;
+
     private readonly int _index;
     private readonly SocketSet _sockets;
     private readonly UdpTransport _transport;
@@ -74,16 +76,47 @@ internal sealed class Worker : IDelivery, IDisposable
         _forwarder.Forwards.FreePorts(assignment.ForwardsOf(_index), ports);
 
     /// <exception cref="IOException">An address cannot be bound.</exception>
-    public void Acquire(Assignment assignment) => _forwarder.Forwards.Bind(assignment.ForwardsOf(_index));
+    public void BindForwards(Assignment assignment) => _forwarder.Forwards.Bind(assignment.ForwardsOf(_index));
 
-    public void Commit(Assignment assignment)
+    /// <summary>Does the next part of an update, small enough to go between two batches of packets.</summary>
+    /// <param name="steps">From <see cref="StepsOf"/>.</param>
+    /// <returns>Whether there may be more.</returns>
+    public bool ApplySlice(IEnumerator<int> steps)
     {
-        var configuration = assignment.Configuration;
         _sockets.ReadClock();
-        _router.Configure(configuration.Controller, configuration.Flows);
-        _peers.Apply(assignment);
-        _forwarder.Apply(assignment.ForwardsOf(_index), configuration.Services, _peers.ByName());
+        for (var cost = 0; cost < PeersPerSlice; cost += steps.Current)
+        {
+            if (!steps.MoveNext())
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
+
+    /// <summary>Nothing is done until the steps are taken. Each yields about what it cost, in peers.</summary>
+    public IEnumerator<int> StepsOf(Update update)
+    {
+        var configuration = update.Next.Configuration;
+        if (update.ChangesFlows)
+        {
+            _router.Configure(configuration.Controller, configuration.Flows);
+        }
+
+        foreach (var cost in _peers.Apply(update))
+        {
+            yield return cost;
+        }
+
+        ApplyForwards(update.Next);
+        foreach (var cost in update.ChangesServices ? _forwarder.Apply(configuration.Services, _peers.ByName) : [])
+        {
+            yield return cost;
+        }
+    }
+
+    public void ApplyForwards(Assignment assignment) => _forwarder.Forwards.Apply(assignment.ForwardsOf(_index), _peers.ByName);
 
     public void RunOnce()
     {

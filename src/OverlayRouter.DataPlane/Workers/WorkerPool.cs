@@ -5,18 +5,19 @@ using OverlayRouter.Linux.Files;
 
 namespace OverlayRouter.DataPlane.Workers;
 
-/// <summary>A node's workers as a whole. Only one thread may be at work in them while they are opened or reloaded.</summary>
+/// <summary>A node's workers as a whole, and the way from one configuration to the next.</summary>
 internal sealed class WorkerPool : IDisposable
 {
     private readonly Placement _placement;
     private readonly SharedState _shared;
-    private NodeConfiguration _configuration;
+    private Assignment _running;
 
     public WorkerPool(NodeConfiguration configuration, ILogger log)
     {
         var count = configuration.Workers ?? Placement.WorkersFor(configuration.Peers.Count, Environment.ProcessorCount);
         _shared = new SharedState(count);
-        (_configuration, _placement) = (configuration, new Placement(count));
+        _placement = new Placement(count);
+        _running = _placement.Propose(configuration);
         Workers = [.. Enumerable.Range(0, count).Select(index => new Worker(configuration, _shared, index, log))];
     }
 
@@ -27,32 +28,64 @@ internal sealed class WorkerPool : IDisposable
     public IPEndPoint ForwardEndpoint(string name) =>
         Workers.Select(worker => worker.ForwardEndpoint(name)).OfType<IPEndPoint>().First();
 
+    /// <summary>Call this before any worker runs.</summary>
     /// <exception cref="IOException">An address cannot be bound, or the device cannot be made.</exception>
     public void Open()
     {
         OpenFileLimit.RaiseToHardLimit();
-        ListenEndpoints = [.. _configuration.Listen.Select(Listen)];
-        var assignment = Acquire(_configuration);
+        ListenEndpoints = [.. _running.Configuration.Listen.Select(Listen)];
+        BindForwards(_running);
+        _shared.Tun.Configure(_running.Configuration);
         _shared.Tun.Open();
-        Commit(assignment);
+        _placement.Accept(_running);
+        var update = new Update(running: null, _running);
+        foreach (var worker in Workers)
+        {
+            using var steps = worker.StepsOf(update);
+            while (worker.ApplySlice(steps))
+            {
+            }
+        }
     }
 
+    /// <summary>
+    /// What can fail comes first, and is undone if it does. Then each worker applies what has changed, in slices between its
+    /// packets. Two calls must not overlap.
+    /// </summary>
     /// <exception cref="IOException">The kernel refused something, and the running configuration stays.</exception>
-    public NodeConfiguration Reload(NodeConfiguration configuration)
+    public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
     {
-        Assignment assignment;
+        var update = new Update(_running, _placement.Propose(configuration));
+        var work = Workers.Select(worker => (Worker: worker, Steps: worker.StepsOf(update))).ToList();
         try
         {
-            assignment = Acquire(configuration);
+            _shared.Tun.Configure(configuration);
+            if (update.MovesForwards)
+            {
+                await WorkerBarrier.RunAsync([.. Workers.Select(worker => worker.Mailbox)], MoveForwards, cancellation);
+            }
         }
         catch (IOException)
         {
-            Restore();
+            _shared.Tun.Configure(_running.Configuration);
             throw;
         }
 
-        Commit(assignment);
-        return _configuration;
+        _placement.Accept(_running = update.Next);
+        await Task.WhenAll(work.Select(async each =>
+        {
+            while (await each.Worker.Mailbox.AskAsync(() => each.Worker.ApplySlice(each.Steps), CancellationToken.None))
+            {
+            }
+        }));
+
+        // A port may pass from one worker to another, so all wait. A small update ends here, before a new socket is read.
+        bool MoveForwards()
+        {
+            BindForwardsOrRestore(update.Next);
+            work.ForEach(each => each.Worker.ApplySlice(each.Steps));
+            return true;
+        }
     }
 
     public void Dispose()
@@ -73,10 +106,8 @@ internal sealed class WorkerPool : IDisposable
     private IPEndPoint Listen(IPEndPoint local, int number) =>
         Workers.Aggregate(local, (address, worker) => worker.Listen(number, address));
 
-    /// <summary>The half of applying a configuration that can fail, and that applying the old one undoes.</summary>
-    private Assignment Acquire(NodeConfiguration configuration)
+    private void BindForwards(Assignment assignment)
     {
-        var assignment = _placement.Propose(configuration);
         var ports = Workers.SelectMany(worker => worker.PortsToBind(assignment)).ToHashSet();
         foreach (var worker in Workers)
         {
@@ -85,32 +116,35 @@ internal sealed class WorkerPool : IDisposable
 
         foreach (var worker in Workers)
         {
-            worker.Acquire(assignment);
+            worker.BindForwards(assignment);
         }
-
-        _shared.Tun.Configure(configuration);
-        return assignment;
     }
 
-    private void Restore()
+    private void BindForwardsOrRestore(Assignment assignment)
     {
         try
         {
-            Acquire(_configuration);
+            BindForwards(assignment);
         }
-        finally
+        catch (IOException)
         {
-            Commit(_placement.Propose(_configuration));
+            RestoreForwards();
+            throw;
         }
     }
 
-    private void Commit(Assignment assignment)
+    private void RestoreForwards()
     {
-        _placement.Accept(assignment);
-        _configuration = assignment.Configuration;
-        foreach (var worker in Workers)
+        try
         {
-            worker.Commit(assignment);
+            BindForwards(_running);
+        }
+        finally
+        {
+            foreach (var worker in Workers)
+            {
+                worker.ApplyForwards(_running);
+            }
         }
     }
 }

@@ -39,8 +39,8 @@ internal sealed class Branch(int number) : IDelivery
         var events = new RouterEventLog(NullLogger.Instance);
         events.TunnelCameUp += dials.OnTunnelUp;
         Router = new(new RouterContext(new(_key), transport, this, events, SystemEntropy.Instance, new DropCounters()));
-        new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, dials, Router), worker: 0)
-            .Apply(new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }));
+        var peers = new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, dials, Router), worker: 0);
+        _ = peers.Apply(new Update(running: null, new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }))).Sum();
         _sender = new IpSender(loop, Router, shared, shared.Ports, device: null);
         WriteEchoRequest(_ping.AsSpan(VirtioHeader.Length));
     }

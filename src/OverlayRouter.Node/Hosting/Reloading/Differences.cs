@@ -1,9 +1,8 @@
 using OverlayRouter.Configuration;
-using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Node.Hosting.Reloading;
 
-/// <summary>Compares a running configuration with the next. Records compare their lists by identity, so those go apart.</summary>
+/// <summary>Compares a running configuration with the next.</summary>
 internal sealed class Differences(NodeConfiguration running, NodeConfiguration next)
 {
     /// <summary>The keys that differ, of those that are read only at the start.</summary>
@@ -27,11 +26,11 @@ internal sealed class Differences(NodeConfiguration running, NodeConfiguration n
         .. Settings().Select(key => new Change("changed", "setting", key)),
         .. Compare("peer", node => node.Peers.Select(peer => (peer.Name, peer)), Same),
         .. Compare("tunnel", Tunnels, (a, b) => a == b),
-        .. Compare("flow", node => node.Flows.Select(flow => (flow.Name, flow)), Same),
+        .. Compare("flow", node => node.Flows.Select(flow => (flow.Name, flow)), Equality.Same),
         .. Reordered(running.Flows.Select(flow => flow.Name), next.Flows.Select(flow => flow.Name))
             .Select(name => new Change("moved", "flow", name)),
         .. Compare("forward", node => node.Forwards.Select(forward => (forward.Name, forward)), (a, b) => a == b),
-        .. Compare("service", node => node.Services.Select(service => (service.Name, service)), Same),
+        .. Compare("service", node => node.Services.Select(service => (service.Name, service)), Equality.Same),
     ];
 
     private static IEnumerable<string> Differing(params (string Key, bool IsSame)[] keys) =>
@@ -46,20 +45,8 @@ internal sealed class Differences(NodeConfiguration running, NodeConfiguration n
 
     // Tunnels are reported by themselves, but their order is the peer's: the failover policy follows it.
     private static bool Same(PeerConfiguration a, PeerConfiguration b) =>
-        a with { PresharedKey = b.PresharedKey, AllowedIps = b.AllowedIps, Tunnels = b.Tunnels } == b
-        && a.PresharedKey.Bytes.SequenceEqual(b.PresharedKey.Bytes)
-        && a.AllowedIps.SequenceEqual(b.AllowedIps)
+        Equality.Same(a with { Tunnels = b.Tunnels }, b)
         && !Reordered(a.Tunnels.Select(tunnel => tunnel.Name), b.Tunnels.Select(tunnel => tunnel.Name)).Any();
-
-    private static bool Same(ServiceConfiguration a, ServiceConfiguration b) =>
-        a with { Allow = b.Allow } == b && a.Allow.SequenceEqual(b.Allow);
-
-    private static bool Same(FlowSettings a, FlowSettings b) => a with { Match = b.Match } == b && Same(a.Match, b.Match);
-
-    private static bool Same(FlowMatch a, FlowMatch b) =>
-        a.Protocols.SequenceEqual(b.Protocols) && a.Ports.SequenceEqual(b.Ports) && a.Dscps.SequenceEqual(b.Dscps)
-        && a.Sources.SequenceEqual(b.Sources) && a.Destinations.SequenceEqual(b.Destinations)
-        && a.Forwards.SequenceEqual(b.Forwards) && a.Services.SequenceEqual(b.Services);
 
     private IEnumerable<string> Settings() => Differing(
         ("policy", running.Controller.Policy == next.Controller.Policy),

@@ -1,0 +1,61 @@
+using OverlayRouter.Configuration;
+using OverlayRouter.Engine.Crypto;
+
+namespace OverlayRouter.DataPlane.Workers;
+
+/// <summary>What the workers must do to go from one assignment to the next. Finding it takes none of their time.</summary>
+internal sealed class Update
+{
+    private readonly Dictionary<string, PublicKey> _keys;
+
+    /// <param name="running">Null at the start.</param>
+    /// <param name="next">What is to be in force.</param>
+    public Update(Assignment? running, Assignment next)
+    {
+        var (from, to) = (running?.Configuration, next.Configuration);
+        var before = (from?.Peers ?? []).ToDictionary(peer => peer.PublicKey);
+        var keysBefore = before.Values.ToDictionary(peer => peer.Name, peer => peer.PublicKey);
+        (Next, _keys) = (next, to.Peers.ToDictionary(peer => peer.Name, peer => peer.PublicKey));
+
+        bool KeepsSecret(PeerConfiguration peer) =>
+            before.TryGetValue(peer.PublicKey, out var old) && old.PresharedKey.Bytes.SequenceEqual(peer.PresharedKey.Bytes);
+
+        // A relay's name may have passed to another node.
+        bool IsUnchanged(PeerConfiguration peer) =>
+            before.TryGetValue(peer.PublicKey, out var old)
+            && Equality.Same(old, peer)
+            && peer.Tunnels.All(tunnel => tunnel.Via is not { } relay || _keys[relay].Equals(keysBefore[relay]));
+
+        RemovedPeers = [.. before.Keys.Except(to.Peers.Where(KeepsSecret).Select(peer => peer.PublicKey))];
+        ChangedPeers = [.. to.Peers.Where(peer => !IsUnchanged(peer))];
+        ChangesFlows = from is null || from.Controller != to.Controller || !AllSame(from.Flows, to.Flows, Equality.Same);
+        ChangesServices = from is null || ChangesPeers || !AllSame(from.Services, to.Services, Equality.Same);
+        MovesForwards = running is null || !Placed(running).SequenceEqual(Placed(next));
+    }
+
+    public Assignment Next { get; }
+
+    /// <summary>A peer with a new pre-shared key is removed, and then added.</summary>
+    public IReadOnlyList<PublicKey> RemovedPeers { get; }
+
+    /// <summary>Including new ones.</summary>
+    public IReadOnlyList<PeerConfiguration> ChangedPeers { get; }
+
+    /// <summary>Or the controller's settings, which every flow follows.</summary>
+    public bool ChangesFlows { get; }
+
+    public bool ChangesServices { get; }
+
+    /// <summary>Whether any forward may need another socket.</summary>
+    public bool MovesForwards { get; }
+
+    private bool ChangesPeers => RemovedPeers.Count + ChangedPeers.Count > 0;
+
+    public NodeId IdOf(string peer) => NodeId.Of(_keys[peer]);
+
+    private static bool AllSame<T>(IReadOnlyList<T> a, IReadOnlyList<T> b, Func<T, T, bool> same) =>
+        a.Count == b.Count && a.Zip(b, same).All(isSame => isSame);
+
+    private static IEnumerable<object> Placed(Assignment assignment) => assignment.Configuration.Forwards
+        .Select(object (forward) => (forward.Name, forward.Listen, assignment.Workers[forward.Peer]));
+}
