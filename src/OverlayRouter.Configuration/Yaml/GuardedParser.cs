@@ -4,8 +4,8 @@ using YamlDotNet.Core.Events;
 namespace OverlayRouter.Configuration.Yaml;
 
 /// <summary>
-/// Stands between YamlDotNet's parser and its node model, which recurses without a limit, lets aliases multiply or form a
-/// cycle, and gives up at the first duplicate key. Here a duplicate is reported and left out, so that reading goes on.
+/// Stands between YamlDotNet's parser and the tree, whose depth and aliases it bounds. A duplicate key is reported and left
+/// out, so that reading goes on.
 /// </summary>
 internal sealed class GuardedParser(IParser source, ErrorList errors) : IParser
 {

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.RegularExpressions;
 using YamlDotNet.Core;
-using YamlDotNet.RepresentationModel;
 
 namespace OverlayRouter.Configuration.Yaml;
 
@@ -34,17 +33,17 @@ internal static partial class YamlFile
         where T : class
     {
         var errors = new ErrorList(path);
-        var value = ParseRoot(text, errors) is { } root ? read(new YamlValue(root, "", (int)root.Start.Line, errors)) : null;
+        var value = ParseRoot(text, errors) is { } root ? read(new YamlValue(root, "", root.Line, errors)) : null;
         return new(errors.Count == 0 ? value : null, errors.ToList()) { Warnings = errors.Warnings };
     }
 
     private static YamlNode? ParseRoot(string text, ErrorList errors)
     {
         var parser = new Parser(new StringReader(TabsBeforeNothing().Replace(text, "")));
-        var stream = new YamlStream();
+        List<YamlNode> roots;
         try
         {
-            stream.Load(new GuardedParser(parser, errors));
+            roots = YamlNode.ReadDocuments(new GuardedParser(parser, errors));
         }
         catch (YamlRefusedException refusal)
         {
@@ -58,14 +57,14 @@ internal static partial class YamlFile
             return null;
         }
 
-        var roots = stream.Documents.Select(document => document.RootNode).Where(root => !YamlValue.IsNull(root)).ToList();
+        roots.RemoveAll(YamlValue.IsNull);
         if (roots.Count == 0)
         {
             errors.Add(null, "the file is empty", "write its settings as 'key: value' lines");
         }
         else if (roots.Count > 1)
         {
-            errors.Add((int)roots[1].Start.Line, "a second YAML document starts here", "remove the '---' above it");
+            errors.Add(roots[1].Line, "a second YAML document starts here", "remove the '---' above it");
         }
 
         return roots.Count == 1 ? roots[0] : null;

@@ -1,6 +1,3 @@
-using YamlDotNet.Core;
-using YamlDotNet.RepresentationModel;
-
 namespace OverlayRouter.Configuration.Yaml;
 
 /// <summary>A value and its place in the file. A reading that fails reports why, and gives null or an empty list.</summary>
@@ -14,18 +11,18 @@ internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList 
     /// <summary>That of the file in which the value stands.</summary>
     public string Folder => System.IO.Path.GetDirectoryName(errors.File) ?? "";
 
-    public bool IsMapping => node is YamlMappingNode;
+    public bool IsMapping => node is YamlEntries;
 
-    public bool IsList => node is YamlSequenceNode;
+    public bool IsList => node is YamlItems;
 
     /// <summary>The text of a single value, or null; reports nothing.</summary>
-    public string? Text => node is YamlScalarNode scalar && !IsNull(node) ? scalar.Value!.Trim() : null;
+    public string? Text => node is YamlText scalar && !IsNull(node) ? scalar.Value.Trim() : null;
 
     /// <summary>How many errors the whole file has so far, from which a reader can tell whether a part was sound.</summary>
     public int ErrorCount => errors.Count;
 
     public static bool IsNull(YamlNode node) =>
-        node is YamlScalarNode { Style: ScalarStyle.Plain, Value: null or "" or "~" or "null" or "Null" or "NULL" };
+        node is YamlText { IsPlain: true, Value: "" or "~" or "null" or "Null" or "NULL" };
 
     public void Error(string problem, string remedy) => errors.Add(line, path == "" ? problem : $"{path}: {problem}", remedy);
 
@@ -43,14 +40,14 @@ internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList 
             return null;
         }
 
-        var entries = (node as YamlMappingNode)?.Children.Select(entry => Entry((YamlScalarNode)entry.Key, entry.Value));
+        var entries = (node as YamlEntries)?.Children.Select(entry => Entry(entry.Key, entry.Value));
         return new YamlMapping(this, entries ?? [], keys);
     }
 
     /// <summary>A key with nothing after it is an empty list.</summary>
     public IReadOnlyList<YamlValue> AsList(int max = int.MaxValue)
     {
-        if (node is not YamlSequenceNode list)
+        if (node is not YamlItems list)
         {
             if (!IsNull(node))
             {
@@ -60,18 +57,18 @@ internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList 
             return [];
         }
 
-        if (list.Children.Count > max)
+        if (list.Children.Length > max)
         {
-            Error($"has {list.Children.Count} entries", $"list at most {max}");
+            Error($"has {list.Children.Length} entries", $"list at most {max}");
         }
 
-        return [.. list.Take(max).Select((item, i) => new YamlValue(item, $"{path}[{i}]", (int)item.Start.Line, errors))];
+        return [.. list.Children.Take(max).Select((item, i) => new YamlValue(item, $"{path}[{i}]", item.Line, errors))];
     }
 
     /// <summary>One value, or a list of at least one.</summary>
     public IReadOnlyList<YamlValue> AsOneOrList(int max = int.MaxValue)
     {
-        if (node is YamlSequenceNode { Children.Count: 0 })
+        if (node is YamlItems { Children.Length: 0 })
         {
             Error("the list is empty", "give at least one entry, or remove the key");
         }
@@ -86,7 +83,7 @@ internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList 
             return text;
         }
 
-        if (node is YamlScalarNode)
+        if (node is YamlText)
         {
             Error("has no value", "write one after the ':', or remove the key");
         }
@@ -104,8 +101,8 @@ internal sealed class YamlValue(YamlNode node, string path, int line, ErrorList 
     private string Shape => IsMapping ? "keys and values" : IsList ? "a list" : "a single value";
 
     // A value takes the line of its key, which is where a reader looks for it even if it is an alias or a block.
-    private YamlMapping.Entry Entry(YamlScalarNode key, YamlNode value) => new(
-        key.Value!,
-        new YamlValue(key, path, (int)key.Start.Line, errors),
-        new YamlValue(value, path == "" ? key.Value! : $"{path}.{key.Value}", (int)key.Start.Line, errors));
+    private YamlMapping.Entry Entry(YamlText key, YamlNode value) => new(
+        key.Value,
+        new YamlValue(key, path, key.Line, errors),
+        new YamlValue(value, path == "" ? key.Value : $"{path}.{key.Value}", key.Line, errors));
 }
