@@ -27,7 +27,7 @@ internal sealed record RouterContext(
 
     public Dictionary<NodeId, PeerEntry> Peers { get; } = [];
 
-    public PacketStore Store { get; } = new();
+    public PacketStore Store { get; } = new(Settings.StoreBytes);
 
     public TimerTable Timers { get; } = new();
 

@@ -1,5 +1,6 @@
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
+using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Wire;
@@ -15,6 +16,9 @@ internal sealed record RouterSettings(PrivateKey Identity)
 
     /// <summary>The best that this machine can do. Every node accepts ChaChaPoly.</summary>
     public CipherSuite Suite { get; init; } = Sodium.HasAes ? CipherSuite.AESGCM : CipherSuite.ChaChaPoly;
+
+    /// <summary>The memory for packets that wait. Past it they are dropped, or delivered without waiting.</summary>
+    public int StoreBytes { get; init; } = PacketStore.MaxBytes;
 
     /// <summary>Half of what a key may seal, which leaves seconds for the handshake at any rate.</summary>
     public long RekeyAfterPackets { get; init; } = Session.MaxPackets / 2;

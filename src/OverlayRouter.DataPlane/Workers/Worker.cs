@@ -38,10 +38,10 @@ internal sealed class Worker : IDelivery, IDisposable
     // Only the first worker has it.
     private readonly TunSupervisor? _tun;
 
-    public Worker(NodeConfiguration configuration, SharedState shared, int index, ILogger log)
+    public Worker(NodeConfiguration configuration, SharedState shared, int index, int storeBytes, ILogger log)
     {
         var (drops, events, shard) = (new DropCounters(), new RouterEventLog(log), new Shard(index, shared.Handoffs.Length));
-        var settings = new RouterSettings(configuration.PrivateKey) { Flows = configuration.Flows };
+        var settings = new RouterSettings(configuration.PrivateKey) { Flows = configuration.Flows, StoreBytes = storeBytes };
         (_index, _onHandoff) = (index, OnHandoff);
         _loop = new EventLoop(configuration.Offload, drops, log);
         _sockets = _loop.Sockets;

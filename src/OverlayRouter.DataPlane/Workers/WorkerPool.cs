@@ -6,19 +6,24 @@ using OverlayRouter.Linux.Files;
 namespace OverlayRouter.DataPlane.Workers;
 
 /// <summary>A node's workers as a whole, and the way from one configuration to the next.</summary>
-internal sealed class WorkerPool : IDisposable
+internal sealed partial class WorkerPool : IDisposable
 {
     private readonly Placement _placement;
     private readonly SharedState _shared;
+    private readonly HeapLimit _heap = HeapLimit.OfThisProcess;
+    private readonly ILogger _log;
     private Assignment _running;
 
     public WorkerPool(NodeConfiguration configuration, ILogger log)
     {
-        var count = configuration.Workers ?? Placement.WorkersFor(configuration.Peers.Count, Environment.ProcessorCount);
+        var count = configuration.Workers
+            ?? Placement.WorkersFor(configuration.Peers.Count, Math.Min(Environment.ProcessorCount, _heap.MaxWorkers));
+        var storeBytes = _heap.StoreBytesForEach(count);
+        _log = log;
         _shared = new SharedState(count);
         _placement = new Placement(count);
         _running = _placement.Propose(configuration);
-        Workers = [.. Enumerable.Range(0, count).Select(index => new Worker(configuration, _shared, index, log))];
+        Workers = [.. Enumerable.Range(0, count).Select(index => new Worker(configuration, _shared, index, storeBytes, log))];
     }
 
     public IReadOnlyList<Worker> Workers { get; }
@@ -32,6 +37,7 @@ internal sealed class WorkerPool : IDisposable
     /// <exception cref="IOException">An address cannot be bound, or the device cannot be made.</exception>
     public void Open()
     {
+        CheckMemory(_running.Configuration);
         OpenFileLimit.RaiseToHardLimit();
         ListenEndpoints = [.. _running.Configuration.Listen.Select(Listen)];
         BindForwards(_running);
@@ -55,6 +61,7 @@ internal sealed class WorkerPool : IDisposable
     /// <exception cref="IOException">The kernel refused something, and the running configuration stays.</exception>
     public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
     {
+        CheckMemory(configuration);
         var update = new Update(_running, _placement.Propose(configuration));
         var work = Workers.Select(worker => (Worker: worker, Steps: worker.StepsOf(update))).ToList();
         try
@@ -106,6 +113,15 @@ internal sealed class WorkerPool : IDisposable
     private IPEndPoint Listen(IPEndPoint local, int number) =>
         Workers.Aggregate(local, (address, worker) => worker.Listen(number, address));
 
+    // The need is an estimate, so it is no ground to refuse a file that may work.
+    private void CheckMemory(NodeConfiguration configuration)
+    {
+        if (HeapLimit.NeededBy(configuration, Workers.Count) is var needed && needed.Bytes > _heap.Bytes)
+        {
+            LogShortOfMemory(needed.Bytes / HeapLimit.Mebibyte, _heap.Bytes / HeapLimit.Mebibyte);
+        }
+    }
+
     private void BindForwards(Assignment assignment)
     {
         var ports = Workers.SelectMany(worker => worker.PortsToBind(assignment)).ToHashSet();
@@ -147,4 +163,10 @@ internal sealed class WorkerPool : IDisposable
             }
         }
     }
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "This configuration needs a heap of about {NeededMiB} MiB, and is allowed {AllowedMiB} MiB, so the node may run out "
+            + "of memory and exit. Raise its memory limit, of which the heap gets 75%")]
+    private partial void LogShortOfMemory(long neededMiB, long allowedMiB);
 }

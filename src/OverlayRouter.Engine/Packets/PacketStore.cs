@@ -4,7 +4,7 @@ namespace OverlayRouter.Engine.Packets;
 /// The memory for all packets that wait in a node. A borrower may hold no more than is still free, so the greediest is refused
 /// first.
 /// </summary>
-internal sealed class PacketStore
+internal sealed class PacketStore(int maxBytes = PacketStore.MaxBytes)
 {
     public const int MaxBytes = 24 << 20;
 
@@ -33,7 +33,7 @@ internal sealed class PacketStore
     {
         var size = SizeFor(length);
         var cost = Cost(size);
-        if (held + cost > MaxBytes - LentBytes)
+        if (held + cost > maxBytes - LentBytes)
         {
             return null;
         }
@@ -72,7 +72,7 @@ internal sealed class PacketStore
         _madeBytes += Cost(size);
         for (var other = 0; other < _spares.Length; other++)
         {
-            while (_madeBytes > MaxBytes && _spares[other].TryPop(out _))
+            while (_madeBytes > maxBytes && _spares[other].TryPop(out _))
             {
                 _madeBytes -= Cost(other);
             }
