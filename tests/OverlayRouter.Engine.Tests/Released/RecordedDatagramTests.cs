@@ -6,7 +6,7 @@ namespace OverlayRouter.Engine.Tests.Released;
 public sealed class RecordedDatagramTests
 {
     // The release's numbers, which must not follow the engine's.
-    private const byte Hello = 1, Report = 2, Echo = 5, Allowance = 8, Relay = 69;
+    private const byte Hello = 1, Report = 2, Echo = 5, Allowance = 8, Probe = 64, Relay = 69;
 
     public static TheoryData<string> Recordings => ["listener", "dialler", "dialler-asked-for-chacha", "relay", "behind-relay"];
 
@@ -56,6 +56,22 @@ public sealed class RecordedDatagramTests
             select $"frame {frame.Type} to {each.Peer}: {Convert.ToHexString(demanded)}";
     }
 
+    [Theory]
+    [MemberData(nameof(Recordings))]
+    public void Probes_alone_draw_a_report(string name)
+    {
+        var recording = Load(name);
+        var sessions = SessionsOf(recording);
+
+        var node = Replay(recording with { Steps = [.. recording.Steps.TakeWhile(HoldsNoPacket)] }, sessions);
+
+        Assert.Contains(Report, node.Sent.SelectMany(sent => sessions[sent.Peer].Frames(sent.Datagram, StepKind.Send))
+            .Select(frame => frame.Type));
+
+        bool HoldsNoPacket(Step step) =>
+            step.Datagram is null || sessions[step.Peer].Frames(step.Datagram, step.Kind).All(frame => frame.Type <= Probe);
+    }
+
     [Fact]
     public void The_recordings_hold_every_type_of_datagram_and_frame()
     {
@@ -81,9 +97,10 @@ public sealed class RecordedDatagramTests
         _ => null,
     };
 
-    private static ReplayedNode Replay(Recording recording)
+    private static ReplayedNode Replay(Recording recording, Dictionary<string, RecordedSession>? sessions = null)
     {
-        var (node, sessions) = (new ReplayedNode(recording), SessionsOf(recording));
+        var node = new ReplayedNode(recording);
+        sessions ??= SessionsOf(recording);
         foreach (var step in recording.Steps)
         {
             node.RunUntil(step.At);
