@@ -51,6 +51,7 @@ internal static class NodeHost
             configuration,
             file,
             dataPlane,
+            provider.GetRequiredService<IHeap>(),
             provider.GetRequiredService<ManagerNotifier>(),
             provider.GetRequiredService<IHostApplicationLifetime>(),
             loggers.CreateLogger<Reloader>()));

@@ -1,3 +1,4 @@
+using System.Runtime;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
@@ -7,6 +8,7 @@ using OverlayRouter.DataPlane;
 using OverlayRouter.Linux.Files;
 using OverlayRouter.Node.Hosting.Systemd;
 using OverlayRouter.Node.Logging;
+using OverlayRouter.Node.Memory;
 
 namespace OverlayRouter.Node.Hosting.Reloading;
 
@@ -15,10 +17,14 @@ internal sealed partial class Reloader(
     NodeConfiguration first,
     string? file,
     IDataPlane dataPlane,
+    IHeap heap,
     ManagerNotifier notifier,
     IHostApplicationLifetime lifetime,
     ILogger logger) : IDisposable
 {
+    /// <summary>A smaller heap is collected in full within the time that packets may wait.</summary>
+    public const long LargeHeapBytes = 32 << 20;
+
     private const string Unchanged = "The running configuration stays in force.";
 
     private readonly ILogger _logger = logger;
@@ -36,7 +42,7 @@ internal sealed partial class Reloader(
         try
         {
             notifier.Reloading();
-            var result = await TryAsync();
+            var result = await (heap.UsedBytes < LargeHeapBytes ? TryAsync() : TryThenCollectAsync());
             Log(result);
             notifier.Ready();
             return result;
@@ -51,6 +57,20 @@ internal sealed partial class Reloader(
 
     private static ReloadResult Failed(string cause) =>
         new(ReloadOutcome.Failed, $"Not reloaded: {SafeText.Screen(cause).TrimEnd('.')}. {Unchanged}");
+
+    /// <summary>
+    /// Under Native AOT, allocating through a background collection stops all threads until it has marked the heap. So the full
+    /// collection that a large file calls for is put off until the file has been read.
+    /// </summary>
+    private async Task<ReloadResult> TryThenCollectAsync()
+    {
+        var usual = GCSettings.LatencyMode;
+        GCSettings.LatencyMode = GCLatencyMode.LowLatency;
+        var result = await TryAsync();
+        GCSettings.LatencyMode = usual;
+        await heap.CollectAsync(lifetime.ApplicationStopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return result;
+    }
 
     private async Task<ReloadResult> TryAsync()
     {

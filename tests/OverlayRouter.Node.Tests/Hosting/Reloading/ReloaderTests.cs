@@ -23,6 +23,21 @@ public sealed class ReloaderTests : IAsyncDisposable
         Assert.Equal((outcome, 0, "poc-t"), (result.Outcome.ToString(), reloads, await PolicyAsync()));
     }
 
+    [Theory]
+    [InlineData(Reloader.LargeHeapBytes - 1, 0)]
+    [InlineData(Reloader.LargeHeapBytes, 1)]
+    public async Task A_large_heap_is_collected_after_the_reload_and_not_during_it(long usedBytes, int collections)
+    {
+        var (heap, during) = (_node.Loop.Heap, -1);
+        heap.LiveBytes = usedBytes;
+        _node.Loop.Reload = _ => Task.FromResult(during = heap.Collections);
+        await _node.StartAsync();
+
+        await _node.ReloadAsync("policy: obp");
+
+        Assert.Equal((0, collections), (during, heap.Collections));
+    }
+
     [Fact]
     public async Task What_the_loop_refuses_is_still_a_change_the_next_time()
     {
