@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Diagnostics;
 using System.Text.Json;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
@@ -22,6 +24,7 @@ internal sealed class NodeRegistry
     private readonly SeriesSet<FlowOnTunnel> _flowsOnTunnels;
     private readonly SeriesSet<DropCount> _drops;
     private Reading _reading;
+    private bool _hasProcessMetrics;
 
     public NodeRegistry()
     {
@@ -30,11 +33,6 @@ internal sealed class NodeRegistry
         _flows = new(factory, "peer", "flow");
         _flowsOnTunnels = new(factory, "peer", "tunnel", "flow");
         _drops = new(factory, "reason");
-        DotNetStats.Register(_registry);
-
-        // The library has this only under its Windows name, which dashboards for Linux do not ask for.
-        var resident = factory.CreateGauge("process_resident_memory_bytes", "Resident memory size in bytes.");
-        _registry.AddBeforeCollectCallback(() => resident.Set(Environment.WorkingSet));
     }
 
     /// <summary>New series that <paramref name="grant"/> does not cover are left out.</summary>
@@ -42,6 +40,7 @@ internal sealed class NodeRegistry
         IAsyncEnumerable<PeerSnapshot> peers, IReadOnlyDictionary<DropReason, long> drops, MemoryGrant grant)
     {
         _reading = new(_reading.Number + 1, grant);
+        _hasProcessMetrics = _hasProcessMetrics || TryAddProcessMetrics();
 
         // Present from zero, or a query for the increase would miss the first drop.
         foreach (var (reason, label) in Reasons)
@@ -62,6 +61,28 @@ internal sealed class NodeRegistry
     /// <summary>Writes in small pieces, so that the page is never whole in memory.</summary>
     public Task WriteAsync(Stream destination, ExpositionFormat format, CancellationToken cancellation) =>
         _registry.CollectAndExportAsTextAsync(destination, format, cancellation);
+
+    /// <summary>They come from /proc, which may be hidden, or out of reach at the limit on open files.</summary>
+    private bool TryAddProcessMetrics()
+    {
+        try
+        {
+            // The library reads this last, and a failure there would leave its series at zero.
+            using var process = Process.GetCurrentProcess();
+            _ = process.StartTime;
+            DotNetStats.Register(_registry);
+        }
+        catch (Exception exception) when (exception is Win32Exception or IOException or InvalidOperationException)
+        {
+            return false;
+        }
+
+        // The library has this only under its Windows name, which dashboards for Linux do not ask for.
+        var resident = Prometheus.Metrics.WithCustomRegistry(_registry)
+            .CreateGauge("process_resident_memory_bytes", "Resident memory size in bytes.");
+        _registry.AddBeforeCollectCallback(() => resident.Set(Environment.WorkingSet));
+        return true;
+    }
 
     private void Update(PeerSnapshot peer)
     {
