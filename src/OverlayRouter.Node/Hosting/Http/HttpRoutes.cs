@@ -20,7 +20,7 @@ internal sealed class HttpRoutes(
 
     private static readonly TimeSpan LoopTimeout = TimeSpan.FromSeconds(2);
 
-    /// <summary>The first scrape of a large hub makes all its series, which takes longer than a loop has to answer.</summary>
+    /// <summary>Reading a large hub, above all for its first scrape, takes longer than a loop has to answer.</summary>
     private static readonly TimeSpan ReadingTimeout = TimeSpan.FromSeconds(30);
 
     private int _scrapes;
@@ -52,7 +52,7 @@ internal sealed class HttpRoutes(
         {
             await (Interlocked.Increment(ref _scrapes) > MaxScrapes
                 ? RefuseAsync(context, $"more than {MaxScrapes} scrapes at once")
-                : AskAsync(context, LoopTimeout, dataPlane.PingAsync, _ => ExportAsync(context)));
+                : ReadAsync(context, metrics.ReadAsync, series => MetricsReply.SendAsync(context, series, writer)));
         }
         finally
         {
@@ -60,11 +60,8 @@ internal sealed class HttpRoutes(
         }
     }
 
-    private Task ExportAsync(HttpContext context) => AskAsync(
-        context, ReadingTimeout, metrics.ReadAsync, async series => await MetricsReply.SendAsync(context, await series, writer));
-
-    private Task ShowFiguresAsync(HttpContext context) => AskAsync(
-        context, LoopTimeout, page.ReadAsync, async figures => await PageReplies.SendFiguresAsync(context, await figures));
+    private Task ShowFiguresAsync(HttpContext context) =>
+        ReadAsync(context, page.ReadAsync, figures => PageReplies.SendFiguresAsync(context, figures));
 
     private Task CheckHealthAsync(HttpContext context) =>
         AskAsync(context, LoopTimeout, dataPlane.PingAsync, _ => ReplyAsync(context, StatusCodes.Status200OK, "ok"));
@@ -76,6 +73,12 @@ internal sealed class HttpRoutes(
         { ApplicationStarted.IsCancellationRequested: false } => RefuseAsync(context, "starting"),
         _ => CheckHealthAsync(context),
     };
+
+    private Task ReadAsync<T>(HttpContext context, Func<CancellationToken, Task<T>> read, Func<T, Task> reply) => AskAsync(
+        context,
+        LoopTimeout,
+        dataPlane.PingAsync,
+        _ => AskAsync(context, ReadingTimeout, read, async reading => await reply(await reading)));
 
     private async Task AskAsync<TAnswer>(
         HttpContext context, TimeSpan limit, Func<CancellationToken, TAnswer> ask, Func<TAnswer, Task> reply)
