@@ -57,8 +57,15 @@ internal sealed class ScrapeCommand : BenchmarkCommand
 
         async Task GetAsync(string path)
         {
-            await using var body = await http.GetStreamAsync($"http://{file.Http}{path}", Wait.Cancellation);
-            await body.CopyToAsync(Stream.Null, Wait.Cancellation);
+            try
+            {
+                await using var body = await http.GetStreamAsync($"http://{file.Http}{path}", Wait.Cancellation);
+                await body.CopyToAsync(Stream.Null, Wait.Cancellation);
+            }
+            catch (HttpRequestException error)
+            {
+                throw new IOException($"{path}: {error.Message} The log ends:\n{string.Join('\n', hub.Error.TakeLast(20))}");
+            }
         }
 
         // The command itself would take a processor from the hub to read its file.
