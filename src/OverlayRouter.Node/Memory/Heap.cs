@@ -61,20 +61,19 @@ internal sealed class Heap : IHeap
         }
     }
 
+    /// <summary>False while a background collection runs, even one that this step has set off.</summary>
     private bool TryStep()
     {
         lock (_lock)
         {
+            if (IsCollectingInBackground())
+            {
+                return false;
+            }
+
             if (GC.GetTotalAllocatedBytes() - _allocatedAtStep + _touchedSinceStep < StepBytes)
             {
                 return true;
-            }
-
-            // Under Native AOT, a collection during a background one stops all threads until that has marked the heap.
-            var now = FullCollections.Now;
-            if (now.Begun != _seen.Begun && now.LastEnded == _seen.LastEnded)
-            {
-                return false;
             }
 
             if (UsedBytes > MaxBytesToCompact)
@@ -82,10 +81,28 @@ internal sealed class Heap : IHeap
                 GCSettings.LatencyMode = GCLatencyMode.SustainedLowLatency;
             }
 
-            (_seen, _allocatedAtStep, _touchedSinceStep) = (now, GC.GetTotalAllocatedBytes(), 0);
+            (_allocatedAtStep, _touchedSinceStep) = (GC.GetTotalAllocatedBytes(), 0);
             GC.Collect(generation: 0);
+            return !IsCollectingInBackground();
+        }
+    }
+
+    // Under Native AOT, a collection during a background one stops all threads until that has marked the heap.
+    private bool IsCollectingInBackground()
+    {
+        if (GC.CollectionCount(GC.MaxGeneration) == _seen.Begun)
+        {
+            return false;
+        }
+
+        var now = FullCollections.Now;
+        if (now.LastEnded == _seen.LastEnded)
+        {
             return true;
         }
+
+        _seen = now;
+        return false;
     }
 
     private readonly record struct FullCollections(long LastEnded, int Begun)

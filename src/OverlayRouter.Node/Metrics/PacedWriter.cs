@@ -32,6 +32,8 @@ internal sealed class PacedWriter(IHeap heap) : IDisposable
         await _mutex.WaitAsync(cancellation);
         try
         {
+            // The metrics of the process list its open files in one go, and a hub may have tens of thousands.
+            await heap.PaceAsync(touchedBytes: 0, cancellation);
             await registry.WriteAsync(pieces, format, cancellation);
         }
         finally
