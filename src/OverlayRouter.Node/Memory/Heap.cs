@@ -76,7 +76,8 @@ internal sealed class Heap : IHeap
                 return true;
             }
 
-            if (UsedBytes > MaxBytesToCompact)
+            // A reload sets a stricter mode while it runs.
+            if (UsedBytes > MaxBytesToCompact && GCSettings.LatencyMode == GCLatencyMode.Interactive)
             {
                 GCSettings.LatencyMode = GCLatencyMode.SustainedLowLatency;
             }
