@@ -71,11 +71,11 @@ public sealed partial class ReleasedNameTests : EndToEndTest
         await AddReloadsAsync(names, router, file, branch.File);
         await names.WatchAsync(async () =>
         {
-            // Some fields need a dropped packet, and others need traffic.
+            // Some fields need a dropped packet, and a capacity is measured only on packets that leave back to back.
             Client.Send([0], branch.Listen);
-            for (var i = 0; i < 50; i++)
+            for (var i = 0; i < 100; i++)
             {
-                await Client.ExchangeAsync(forward, Service);
+                Client.Send(new byte[1200], forward);
             }
 
             names.Add((await branch.Process.GetAsync("/metrics")).Split('\n').SelectMany(NamesInMetric));
