@@ -62,10 +62,15 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
     /// <param name="spared">The number of the socket that the peer was last heard on.</param>
     public void CloseEarlier(Instant now, int? spared = null)
     {
-        foreach (var old in _earlier.FindAll(old => now - old.ReplacedAt >= TunnelSet.Grace && old.Socket.Number != spared))
+        // Every review comes here, so it makes no garbage.
+        for (var index = _earlier.Count - 1; index >= 0; index--)
         {
-            transport.Close(old.Socket);
-            _earlier.Remove(old);
+            var (socket, replacedAt) = _earlier[index];
+            if (now - replacedAt >= TunnelSet.Grace && socket.Number != spared)
+            {
+                transport.Close(socket);
+                _earlier.RemoveAt(index);
+            }
         }
     }
 }

@@ -58,9 +58,11 @@ internal sealed partial class AbsentCommand : BenchmarkCommand
                 change(round % 2 == 0);
                 bed.Write($"{plain.Name}.yaml", FileNow().ToString());
                 using var reload = site.Node.Command("reload");
-                if (await reload.WaitForExitAsync() != 0)
+                var ended = reload.WaitForExitAsync();
+                await ((Task)ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (ended is not { IsCompletedSuccessfully: true, Result: 0 })
                 {
-                    throw new IOException($"A reload failed: {reload}");
+                    throw new IOException($"A reload failed or did not end: {reload}");
                 }
             }
         });
