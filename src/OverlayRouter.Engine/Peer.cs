@@ -80,6 +80,13 @@ internal sealed class Peer : PeerEntry, IPeer
 
     public void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false)
     {
+        // A forward may still lead here until a reload ends, and no timer would drop what was held.
+        if (IsRemoved)
+        {
+            _context.Drops.Add(DropReason.NoTunnel);
+            return;
+        }
+
         if (!isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed))
         {
             WakeBy(now);

@@ -103,6 +103,17 @@ public sealed class ReloadTests
     }
 
     [Fact]
+    public void A_packet_for_a_peer_that_has_been_removed_is_counted()
+    {
+        var end = Pair.Connected(FastAndSlow).Dialler;
+        end.Node.Router.RemovePeer(end.Node.Now, end.Peer);
+
+        end.Send();
+
+        Assert.Equal((1, 0), (end.Drops[DropReason.NoTunnel], end.StoredBytes));
+    }
+
+    [Fact]
     public void A_wrong_pre_shared_key_is_told_from_silence()
     {
         var pair = Pair.Connected(FastAndSlow, new PairSettings { DiallerSecret = new PresharedKey([1, .. new byte[31]]) });
