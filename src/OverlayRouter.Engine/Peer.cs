@@ -23,6 +23,7 @@ internal sealed class Peer : PeerEntry, IPeer
     private readonly RouterContext _context;
     private readonly TimerTable.Timer _timer;
     private readonly ChangeAnnouncer _changes;
+    private int _flowsVersion = -1;
 
     public Peer(RouterContext context, PeerSettings settings)
         : base(settings)
@@ -43,7 +44,7 @@ internal sealed class Peer : PeerEntry, IPeer
         BudgetClient = new BudgetClient(context.Flows, Controller, Activity, Transmitter);
         BudgetServer = new BudgetServer(context.Budgets, settings.Id, Transmitter);
         _changes = new ChangeAnnouncer(context.Events, context.Flows, Tunnels, Controller);
-        Configure([.. Enumerable.Range(0, context.Flows.Slots.Count)]);
+        CatchUp();
     }
 
     public bool IsRemoved { get; private set; }
@@ -87,6 +88,7 @@ internal sealed class Peer : PeerEntry, IPeer
             return;
         }
 
+        CatchUp();
         if (!isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed))
         {
             WakeBy(now);
@@ -141,10 +143,16 @@ internal sealed class Peer : PeerEntry, IPeer
         SpreadNews(now);
     }
 
-    /// <summary>Follows the router's settings.</summary>
-    /// <param name="opened">The slots that have a new flow, in ascending order.</param>
-    public void Configure(IReadOnlyList<int> opened)
+    /// <summary>Follows the router's settings, if they have changed. Call it before any use of flows or the policy.</summary>
+    private void CatchUp()
     {
+        if (_flowsVersion == _context.Flows.Version)
+        {
+            return;
+        }
+
+        var opened = _context.Flows.OpenedAfter(_flowsVersion);
+        _flowsVersion = _context.Flows.Version;
         Controller.Configure(_context.Settings.Controller);
         foreach (var (slot, flow) in _context.Flows.Slots.Index())
         {
@@ -177,11 +185,16 @@ internal sealed class Peer : PeerEntry, IPeer
         BudgetServer.Expire(Instant.Never);
     }
 
-    public PeerSnapshot Snapshot(Instant now) => PeerSnapshots.Take(now, this, _context);
+    public PeerSnapshot Snapshot(Instant now)
+    {
+        CatchUp();
+        return PeerSnapshots.Take(now, this, _context);
+    }
 
     /// <summary>An authentic packet has come that is no replay.</summary>
     public void OnHeard()
     {
+        CatchUp();
         Activity.OnHeard();
         Initiator.ResetBackoff();
     }
@@ -204,6 +217,7 @@ internal sealed class Peer : PeerEntry, IPeer
     /// <summary>Answers the peer's initiation.</summary>
     public void SendResponse(Instant now, ReadOnlySpan<byte> response, in Endpoint to)
     {
+        CatchUp();
         WakeBy(Sessions.NextExpiry);
         _context.Transports.Send(now, to, response);
 
@@ -231,6 +245,7 @@ internal sealed class Peer : PeerEntry, IPeer
     /// <summary>Trusts a session from now on.</summary>
     public void Adopt(Instant now, Session session)
     {
+        CatchUp();
         if (Sessions.Confirm(session))
         {
             Initiator.Abandon();
@@ -254,6 +269,7 @@ internal sealed class Peer : PeerEntry, IPeer
 
     private void Advance(Instant now)
     {
+        CatchUp();
         if (Tunnels.IsRunningOutOfNumbers)
         {
             StartAnew();

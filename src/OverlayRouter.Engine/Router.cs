@@ -63,15 +63,14 @@ internal sealed class Router
         (entry as Peer)?.Close(now);
     }
 
-    /// <summary>A flow that keeps its name keeps its prices, its counters and its packets.</summary>
+    /// <summary>
+    /// A flow that keeps its name keeps its prices, its counters and its packets. No peer is visited: each catches up when it is
+    /// next used.
+    /// </summary>
     public void Configure(ControllerSettings controller, IReadOnlyList<FlowSettings> flows)
     {
         _context.Settings = _context.Settings with { Controller = controller, Flows = flows };
-        var opened = Flows.Replace(flows);
-        foreach (var peer in Peers)
-        {
-            peer.Configure(opened);
-        }
+        Flows.Replace(flows);
     }
 
     public bool HasTunnelTo(IpAddress address, ushort port) => _context.Remotes.Contains(address, port);

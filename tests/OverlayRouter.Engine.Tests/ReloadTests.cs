@@ -63,7 +63,50 @@ public sealed class ReloadTests
 
         pair.Dialler.Node.Router.Configure(pair.Dialler.Settings.Controller, [voice, FlowSettings.Default]);
 
+        // The snapshot makes the peer take up the new flow.
+        Assert.Equal(2, peer.Snapshot(now).Flows.Count);
         Assert.Equal("t1", peer.Tunnels.Quickest(now)?.Name);
+    }
+
+    [Theory]
+    [InlineData("send")]
+    [InlineData("receive")]
+    [InlineData("timer")]
+    [InlineData("snapshot")]
+    public void A_reload_leaves_a_peer_alone_until_it_is_next_used(string use)
+    {
+        var pair = Pair.Connected(FastAndSlow);
+        var end = pair.Listener;
+        end.Node.Router.Configure(end.Settings.Controller, [FlowSettings.Default with { Name = "voice" }, FlowSettings.Default]);
+        Assert.Equal(1, end.Peer.Controller.Flows.Length);
+
+        Action act = use switch
+        {
+            "send" => () => end.Send(label: new TrafficLabel(Flow: 1)),
+            "receive" => () => pair.SendAtOnce([]),
+            "timer" => () => end.Node.Router.Advance(end.Node.Router.NextDeadline),
+            _ => () => end.Peer.Snapshot(end.Node.Now),
+        };
+        act();
+
+        Assert.Equal(2, end.Peer.Controller.Flows.Length);
+    }
+
+    [Fact]
+    public void A_peer_that_was_idle_through_several_reloads_keeps_the_history_of_only_the_flows_that_stayed()
+    {
+        var voice = FlowSettings.Default with { Name = "voice" };
+        var pair = Pair.Connected(FastAndSlow, With(voice, FlowSettings.Default));
+        var (end, controller) = (pair.Dialler, pair.Dialler.Settings.Controller);
+        end.Send(label: new TrafficLabel(Flow: 0));
+        end.Send(label: new TrafficLabel(Flow: 1));
+        pair.Run(Seconds(3));
+
+        end.Node.Router.Configure(controller, [FlowSettings.Default]);
+        end.Node.Router.Configure(controller, [voice, FlowSettings.Default]);
+        end.Node.Router.Configure(controller, [voice, voice with { Name = "game" }, FlowSettings.Default]);
+
+        Assert.Equal([0, 0, 1], end.Snapshot.Flows.Select(flow => flow.Delays.Buckets.Sum(bucket => bucket.Count)));
     }
 
     [Fact]

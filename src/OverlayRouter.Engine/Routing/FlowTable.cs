@@ -11,6 +11,9 @@ internal sealed class FlowTable
 {
     private readonly List<FlowSettings> _slots = [];
 
+    // For each slot, the version that gave it its flow.
+    private readonly int[] _openedIn = new int[Limits.Flows];
+
     public FlowTable(IReadOnlyList<FlowSettings> flows)
     {
         _slots.AddRange(flows);
@@ -21,6 +24,13 @@ internal sealed class FlowTable
 
     /// <summary>The slots of the configured flows, in order of matching.</summary>
     public ImmutableArray<int> InOrder { get; private set; }
+
+    /// <summary>Counts the replacements.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>The slots that have got a new flow after a version, in ascending order.</summary>
+    public IReadOnlyList<int> OpenedAfter(int version) =>
+        [.. Enumerable.Range(0, _slots.Count).Where(slot => _openedIn[slot] > version)];
 
     public int Classify(in TrafficKey key)
     {
@@ -33,8 +43,7 @@ internal sealed class FlowTable
         return InOrder[place];
     }
 
-    /// <returns>The slots that have a new flow, in ascending order.</returns>
-    public IReadOnlyList<int> Replace(IReadOnlyList<FlowSettings> flows)
+    public void Replace(IReadOnlyList<FlowSettings> flows)
     {
         var kept = InOrder
             .Where(slot => flows.Any(flow => flow.Name == _slots[slot].Name))
@@ -48,6 +57,7 @@ internal sealed class FlowTable
             _slots[slot] = flow;
         }
 
-        return opened;
+        Version++;
+        opened.ForEach(slot => _openedIn[slot] = Version);
     }
 }

@@ -45,8 +45,8 @@ public class SharedBudgetTests
 
         mesh["near"].Workers[0].Router.Configure(new ControllerSettings(), [Shared with { IsShared = false }]);
 
-        Assert.Equal(Ms(25), mesh["near"].PeerFor(mesh["hub"]).Controller.Flows[0].HeldTarget);
         Assert.Null(mesh["near"].Sees(mesh["hub"]).Flows[0].SharedTarget);
+        Assert.Equal(Ms(25), mesh["near"].PeerFor(mesh["hub"]).Controller.Flows[0].HeldTarget);
         Assert.Equal(25, Target(mesh.Run(3), "far"), tolerance: 0.01);
     }
 
