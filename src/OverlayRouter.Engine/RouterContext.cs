@@ -2,6 +2,7 @@ using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Send;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Tunnels;
@@ -28,6 +29,8 @@ internal sealed record RouterContext(
     public Dictionary<NodeId, PeerEntry> Peers { get; } = [];
 
     public PacketStore Store { get; } = new(Settings.StoreBytes);
+
+    public HoldQueue.Account Held { get; } = new();
 
     public TimerTable Timers { get; } = new();
 

@@ -45,7 +45,7 @@ internal sealed class Sender
         Retransmitter = new Retransmitter(controller, tunnels, _store);
         Counters = new FlowCounters(context.Drops, Retransmitter);
         Queues = new TunnelQueues(tunnels);
-        _unconnected = new HoldQueue(Counters);
+        _unconnected = new HoldQueue(Counters, _store, context.Held);
         _connections = new ConnectionTable(_flows.Slots, Queues);
         _chooser = new TunnelChooser(controller, tunnels, context.Workspace);
         _backlog = new Backlog(_chooser, _store, Counters);
@@ -198,8 +198,9 @@ internal sealed class Sender
         while (!_unconnected.IsEmpty && _sessions.Current(now) is not null && _tunnels.Quickest(now) is not null)
         {
             // The wait for a handshake uses up a deadline, but is no delay that prices could do anything about.
-            var packet = _unconnected.Take(out var enteredAt);
-            Send(now, packet, _flows.Slots[packet.Label.Flow].Deadline.HasValue ? enteredAt : now);
+            var held = _unconnected.Take(out var enteredAt);
+            Send(now, held.Packet, _flows.Slots[held.Label.Flow].Deadline.HasValue ? enteredAt : now);
+            _unconnected.Return(held);
         }
 
         if (now >= _backlog.ReviewAt)
