@@ -14,6 +14,9 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     // For one attempt, without a proof. As many again are read with one.
     private const int MaxResponses = 4;
 
+    // A peer counts as absent when one attempt for each tunnel and this many more have gone unanswered.
+    private const int UnpacedRetries = 3;
+
     private static readonly Duration Spacing = Duration.FromMilliseconds(250);
 
     // An attempt holds an ephemeral key, and a session that starts late outlives the responder's half of it.
@@ -30,6 +33,9 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     private int _unanswered;
     private int _turn;
 
+    // It is kept until it is used, so that no peer holds more than one token.
+    private Instant? _reservedAt;
+
     /// <summary>Whether a response that is surely the peer's did not open.</summary>
     public bool HasWrongSecret { get; private set; }
 
@@ -37,6 +43,8 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     public bool IsUnanswered => _attempts.Count > 1 && _unanswered > 1;
 
     public Instant NextExpiry => _attempts.TryPeek(out var oldest) ? oldest.ExpiresAt : Instant.Never;
+
+    private bool IsAbsent => _unanswered >= tunnelSet.CountWithEndpoints() + UnpacedRetries;
 
     /// <summary>With no traffic waiting, the pause after each round of the tunnels doubles.</summary>
     public Instant NextAt(bool hasTraffic)
@@ -49,7 +57,8 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
 
         var doublings = hasTraffic || _unanswered % tunnels != 0 ? 0 : Math.Min(_unanswered / tunnels, 8);
         var longest = _lastSentAt - activity.BusyUntil < RestartWindow ? RestartPause : ProbeSchedule.Keepalive;
-        return _lastSentAt + Duration.Min(Spacing * (1L << doublings), longest);
+        var at = _lastSentAt + Duration.Min(Spacing * (1L << doublings), longest);
+        return _reservedAt is { } reserved && IsAbsent ? Instant.Max(at, reserved) : at;
     }
 
     /// <summary>Something has changed for the better, so the next attempt need not wait long.</summary>
@@ -62,6 +71,17 @@ internal sealed class Initiator(LocalNode local, PeerSessions sessions, TunnelSe
     /// <param name="likeliest">The tunnel to try first.</param>
     public void Initiate(Instant now, Tunnel? likeliest)
     {
+        if (IsAbsent)
+        {
+            _reservedAt ??= local.AbsentInitiations.Reserve(now);
+            if (now < _reservedAt)
+            {
+                return;
+            }
+
+            _reservedAt = null;
+        }
+
         var tunnels = tunnelSet.All;
         _turn = _attempts.Count == 0 && likeliest is not null ? tunnels.IndexOf(likeliest) : _turn;
         _unanswered++;

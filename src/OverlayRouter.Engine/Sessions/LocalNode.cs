@@ -7,6 +7,8 @@ namespace OverlayRouter.Engine.Sessions;
 /// <summary>This end of every handshake.</summary>
 internal sealed record LocalNode(PrivateKey Identity, IEntropy Entropy, SessionTable Sessions, Transports Transports)
 {
+    public const int AbsentPerSecond = 500;
+
     public required CipherSuite Suite { get; init; }
 
     public required Features Features { get; init; }
@@ -14,4 +16,7 @@ internal sealed record LocalNode(PrivateKey Identity, IEntropy Entropy, SessionT
     public required long RekeyAfterPackets { get; init; }
 
     public HandshakeMac Mac { get; } = new(Identity.PublicKey);
+
+    /// <summary>Paces the initiations to all peers that do not answer.</summary>
+    public TokenBucket AbsentInitiations { get; } = new(AbsentPerSecond);
 }

@@ -18,4 +18,12 @@ internal sealed class TokenBucket(int perSecond)
         _paidUntil = Instant.Max(_paidUntil, now) + _cost;
         return true;
     }
+
+    /// <summary>Takes the next token, even one that is yet to come, so that those who wait are served in turn.</summary>
+    /// <returns>When it may be used.</returns>
+    public Instant Reserve(Instant now)
+    {
+        _paidUntil = Instant.Max(_paidUntil, now) + _cost;
+        return Instant.Max(now, _paidUntil - Burst);
+    }
 }
