@@ -45,5 +45,7 @@ internal sealed record TunnelStatus(
         tunnel.OverheadBytes);
 
     public static string? RemoteOf(TunnelSnapshot tunnel) =>
-        tunnel.Endpoint is { IsRelayed: false } endpoint ? new IPEndPoint(endpoint.Remote.ToIPAddress(), endpoint.Port).ToString() : null;
+        tunnel.Endpoint is { IsRelayed: false } endpoint
+            ? new IPEndPoint(endpoint.Remote.ToIPAddress(), endpoint.Port).ToString()
+            : null;
 }
