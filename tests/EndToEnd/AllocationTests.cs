@@ -10,7 +10,8 @@ namespace OverlayRouter.EndToEnd;
 
 /// <summary>
 /// What two workers allocate for traffic. Pools grow with the packets under way, so each sender has a small window: then that
-/// growth stays below an object for each packet, however fast or slow the machine is.
+/// growth stays below an object for each packet, however fast or slow the machine is. The bounds are no tighter than that,
+/// because a stall looks like an outage, and the handshakes and dials that follow it do allocate.
 /// </summary>
 public sealed class AllocationTests : EndToEndTest
 {
@@ -46,9 +47,10 @@ public sealed class AllocationTests : EndToEndTest
         await UploadAsync("16M");
         await ExchangeAsync(2000, atOnce: 50);
 
-        const int Segments = (128 << 20) / 1400;
+        const int Segments = (128 << 20) / 1400, Exchanges = 10_000;
         Assert.InRange(await MostAllocatedAsync([hub, branch], () => UploadAsync("128M")), 0, Segments * LeastObjectBytes / 2);
-        Assert.InRange(await MostAllocatedAsync([hub, branch], () => ExchangeAsync(10_000, atOnce: 1)), 0, 10_000);
+        var forwarded = await MostAllocatedAsync([hub, branch], () => ExchangeAsync(Exchanges, atOnce: 1));
+        Assert.InRange(forwarded, 0, Exchanges * LeastObjectBytes / 2);
 
         Task UploadAsync(string bytes) => near.RunAsync("iperf3", "--client", "10.99.0.2", "--bytes", bytes, "--window", "64K");
 
