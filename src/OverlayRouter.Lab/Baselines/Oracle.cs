@@ -30,6 +30,11 @@ internal sealed class Oracle : ITunnelChooser
         _paths = [.. underlay.Paths.Select(path => path.Select(link => _links[link]).ToArray())];
     }
 
+    /// <summary>It has no model of a limit on a port, which a policy can escape by changing the port.</summary>
+    public static bool CanForesee(UnderlaySettings underlay) =>
+        underlay.Links.All(link => link.Forward.PortRate == default)
+        && underlay.Timeline.All(change => change.Patch.PortRate is not { BytesPerSecond: > 0 });
+
     public void Advance(Instant now)
     {
         foreach (var link in _links)

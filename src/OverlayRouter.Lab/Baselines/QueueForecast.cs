@@ -11,6 +11,8 @@ internal sealed class QueueForecast(LinkSettings link, LinkPeriod first)
     private readonly DataSize _buffer = link.Buffer.At(link.NominalRate);
     private LinkPeriod _period = first;
     private TraceCursor? _trace = link.Trace is null ? null : new TraceCursor(link.Trace, Instant.Zero);
+    private GrantCursor? _grants = GrantCursor.Of(link.Forward, Instant.Zero);
+    private TokenBucket _policer;
     private Queued? _head;
     private Queued? _tail;
     private long _queuedBytes;
@@ -21,6 +23,7 @@ internal sealed class QueueForecast(LinkSettings link, LinkPeriod first)
     {
         var copy = (QueueForecast)MemberwiseClone();
         copy._trace = _trace?.Copy();
+        copy._grants = _grants?.Copy();
         return copy;
     }
 
@@ -32,7 +35,7 @@ internal sealed class QueueForecast(LinkSettings link, LinkPeriod first)
             return null;
         }
 
-        var arrival = leaves + then.Delay + (then.Jitter / 2);
+        var arrival = leaves + then.DelayAt(leaves - Instant.Zero) + (then.Jitter / 2);
         _lastArrival = Instant.Max(_lastArrival, arrival);
         return then.Reorder ? arrival : _lastArrival;
     }
@@ -45,14 +48,17 @@ internal sealed class QueueForecast(LinkSettings link, LinkPeriod first)
             _queuedBytes -= _head.Bytes;
         }
 
-        var isIdle = _queuedBytes == 0;
-        if (_period.Conditions.Blackout || (!isIdle && _queuedBytes + bytes > _buffer.Bytes))
+        var (isIdle, conditions) = (_queuedBytes == 0, _period.Conditions);
+        if (conditions.Blackout
+            || !_policer.TryTake(at, bytes, conditions.PolicerRate, conditions.PolicerBurst)
+            || (!isIdle && _queuedBytes + bytes > _buffer.Bytes))
         {
             return null;
         }
 
         var start = isIdle ? at : _tail!.Leaves;
-        var entry = new Queued(_trace?.Transmit(start, bytes) ?? _period.Transmit(start, bytes), bytes);
+        var leaves = _trace?.Transmit(start, bytes) ?? _grants?.Transmit(start, bytes, _period.At(start).Conditions.Rate);
+        var entry = new Queued(leaves ?? _period.Transmit(start, bytes), bytes);
         if (isIdle)
         {
             _head = entry;

@@ -43,7 +43,10 @@ internal static class EmulateCommand
 
     private static void Print(IAnsiConsole console, EmulatorReport report)
     {
-        var reasons = Enum.GetValues<LinkDrop>();
+        // All the reasons together would not fit a terminal.
+        var reasons = Enum.GetValues<LinkDrop>()
+            .Where(reason => reason <= LinkDrop.Blackout || report.Links.Any(row => row.Drops[reason] > 0))
+            .ToList();
         var table = Output.Table("link", ["carried", .. reasons.Select(reason => Output.NameOf(reason).Replace('_', ' '))]);
         foreach (var row in report.Links)
         {

@@ -21,7 +21,9 @@ internal sealed record Scheme(string Name, bool IsBaseline, Func<RunDriver, RunO
 
     /// <summary>None where a sender waits for acknowledgements, because baselines only play a schedule.</summary>
     public static IReadOnlyList<Scheme> BaselinesFor(Scenario scenario) =>
-        scenario.Flows.Any(flow => flow.Pattern == TrafficPattern.Tcp) ? [] : [Oracle, BestLink];
+        scenario.Flows.Any(flow => flow.Pattern == TrafficPattern.Tcp) ? []
+        : Baselines.Oracle.CanForesee(scenario.Underlay) ? [Oracle, BestLink]
+        : [BestLink];
 
     public static Scheme Of(PolicyKind policy) =>
         new(policy.ToName(), IsBaseline: false, driver => driver.Measure(new PolicyRun(driver.Plan, policy)));

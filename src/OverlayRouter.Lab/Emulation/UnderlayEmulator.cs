@@ -168,7 +168,7 @@ internal sealed class UnderlayEmulator : IDisposable
         }
         else if (_store.Hold(client, datagram) is { } held)
         {
-            _network.Send(now, client.Tunnel, direction, held.Length, held);
+            _network.Send(now, client.Tunnel, direction, held.Length, held, client.ReplyTo.Remote.Port);
         }
         else
         {

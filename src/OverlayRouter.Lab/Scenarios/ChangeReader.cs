@@ -39,6 +39,10 @@ internal static class ChangeReader
         {
             map.Optional("rate")?.Error("the link's trace sets its forward rate", "add 'direction: reverse', or remove the rate");
         }
+        else if (links[link.Value].Reverse.Trace is not null && direction != Direction.Forward)
+        {
+            map.Optional("rate")?.Error("the link's trace sets its reverse rate", "add 'direction: forward', or remove the rate");
+        }
 
         return new LinkChange(at.Value, link.Value, patch) { Every = every, Direction = direction };
     }

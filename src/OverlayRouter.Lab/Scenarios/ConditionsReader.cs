@@ -7,7 +7,10 @@ namespace OverlayRouter.Lab.Scenarios;
 internal static class ConditionsReader
 {
     public static readonly string[] Keys =
-        ["rate", "delay", "jitter", "reorder", "loss", "burst_loss", "burst_length", "foreign_traffic", "blackout"];
+    [
+        "rate", "delay", "jitter", "reorder", "loss", "burst_loss", "burst_length", "foreign_traffic", "blackout",
+        "load_loss", "policer_rate", "policer_burst", "port_rate",
+    ];
 
     public static ConditionsPatch Read(YamlMapping map) => new()
     {
@@ -18,8 +21,12 @@ internal static class ConditionsReader
         Loss = map.Optional("loss")?.AsPercentage(),
         BurstLoss = map.Optional("burst_loss") is { } burstLoss ? ReadBurstLoss(burstLoss) : null,
         BurstLength = map.Optional("burst_length")?.AsNumber(1, ScenarioLimits.BurstLength),
-        ForeignTraffic = map.Optional("foreign_traffic") is { } foreign ? ReadForeignTraffic(foreign) : null,
+        ForeignTraffic = ReadRateOrZero(map.Optional("foreign_traffic"), ScenarioLimits.ForeignTraffic),
         Blackout = map.Optional("blackout")?.AsBoolean(),
+        LoadLoss = map.Optional("load_loss")?.AsPercentage(),
+        PolicerRate = ReadRateOrZero(map.Optional("policer_rate"), ScenarioLimits.MaxRate),
+        PolicerBurst = map.Optional("policer_burst") is { } burst ? ReadPolicerBurst(burst) : null,
+        PortRate = ReadRateOrZero(map.Optional("port_rate"), ScenarioLimits.MaxRate),
     };
 
     public static DataRate? ReadRate(YamlValue value, string hint = "")
@@ -33,15 +40,26 @@ internal static class ConditionsReader
         return rate;
     }
 
-    private static DataRate? ReadForeignTraffic(YamlValue value)
+    private static DataRate? ReadRateOrZero(YamlValue? value, DataRate max)
     {
-        var rate = value.AsDataRate();
-        if (rate?.BytesPerSecond > 0 && IsOutside(rate, ScenarioLimits.ForeignTraffic))
+        var rate = value?.AsDataRate();
+        if (rate?.BytesPerSecond > 0 && IsOutside(rate, max))
         {
-            value.Reject("is out of range", $"use 0Mbit/s, or {RangeUpTo(ScenarioLimits.ForeignTraffic)}");
+            value!.Reject("is out of range", $"use 0Mbit/s, or {RangeUpTo(max)}");
         }
 
         return rate;
+    }
+
+    private static DataSize? ReadPolicerBurst(YamlValue value)
+    {
+        var (size, least, most) = (value.AsDataSize(), ScenarioLimits.MinPolicerBurst.Bytes, ScenarioLimits.Buffer.Bytes);
+        if (size?.Bytes < least || size?.Bytes > most)
+        {
+            value.Reject("is out of range", $"use {least}B to {most >> 20}MiB");
+        }
+
+        return size;
     }
 
     private static double? ReadBurstLoss(YamlValue value)

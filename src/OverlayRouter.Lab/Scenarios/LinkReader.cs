@@ -7,26 +7,23 @@ namespace OverlayRouter.Lab.Scenarios;
 /// <summary>Reads an entry of <c>links</c>.</summary>
 internal static class LinkReader
 {
+    private static readonly string[] OneWayKeys = [.. ConditionsReader.Keys, "buffer", "trace", "delay_trace", "grant_interval"];
+
     public static LinkSettings Read(YamlValue value, int index, NameIndex names, TraceReader traces)
     {
         var unset = new LinkConditions(default, Duration.Zero);
-        if (value.AsMapping(["name", .. ConditionsReader.Keys, "buffer", "trace", "forward", "reverse"]) is not { } map)
+        if (value.AsMapping(["name", .. OneWayKeys, "forward", "reverse"]) is not { } map)
         {
             return new LinkSettings("", unset);
         }
 
+        // Beside the link's name, a trace is the forward direction's alone.
         var errorsBefore = value.ErrorCount;
-        var trace = map.Optional("trace") is { } file ? traces.Read(file) : null;
-        var bothWays = ConditionsReader.Read(map).ApplyTo(unset with { Rate = trace?.MeanRate ?? default });
-        var forward = ReadOneWay(map.Optional("forward"));
+        var bothWays = Apply(map, unset, traces);
         var link = new LinkSettings(
             names.Define(map.Optional("name"), index),
-            forward.ApplyTo(bothWays),
-            ReadOneWay(map.Optional("reverse")).ApplyTo(bothWays))
-        {
-            Buffer = map.Optional("buffer") is { } buffer ? ReadBuffer(buffer) : BufferSize.Default,
-            Trace = trace,
-        };
+            ReadOneWay(map, "forward", bothWays, traces),
+            ReadOneWay(map, "reverse", bothWays with { Trace = null }, traces));
 
         var lacksRate = link.Forward.Rate == default || link.Reverse.Rate == default;
         if (lacksRate && map.Lacks("rate") && map.Lacks("trace") && value.ErrorCount == errorsBefore)
@@ -34,17 +31,40 @@ internal static class LinkReader
             value.Error("'rate' is missing", "give a rate for both directions, or a trace");
         }
 
-        if (trace is not null && forward.Rate is not null)
-        {
-            map.Optional("forward")?.Error("the trace already sets the forward rate", "remove the rate or the trace");
-        }
-
         map.Required("name");
         return link;
     }
 
-    private static ConditionsPatch ReadOneWay(YamlValue? value) =>
-        value?.AsMapping(ConditionsReader.Keys) is { } map ? ConditionsReader.Read(map) : new ConditionsPatch();
+    private static LinkConditions ReadOneWay(YamlMapping link, string direction, LinkConditions bothWays, TraceReader traces)
+    {
+        var own = link.Optional(direction)?.AsMapping(OneWayKeys);
+        var conditions = own is null ? bothWays : Apply(own, bothWays, traces);
+        if (conditions.Trace is not null && own?.Optional("rate") is not null)
+        {
+            own.Self.Error($"the trace already sets the {direction} rate", "remove the rate or the trace");
+        }
+
+        if (conditions.Trace is not null && conditions.GrantInterval > Duration.Zero)
+        {
+            (own?.Optional("grant_interval") ?? link.Optional("grant_interval"))?.Error(
+                $"the trace already sets when {direction} packets leave", "keep grant_interval to a direction without a trace");
+        }
+
+        return conditions;
+    }
+
+    private static LinkConditions Apply(YamlMapping map, LinkConditions old, TraceReader traces)
+    {
+        var trace = map.Optional("trace") is { } file ? traces.Read(file) : null;
+        return ConditionsReader.Read(map).ApplyTo(old with { Rate = trace?.MeanRate ?? old.Rate }) with
+        {
+            Buffer = map.Optional("buffer") is { } buffer ? ReadBuffer(buffer) : old.Buffer,
+            Trace = trace ?? old.Trace,
+            DelayTrace = map.Optional("delay_trace") is { } delays ? traces.ReadDelays(delays) : old.DelayTrace,
+            GrantInterval =
+                map.Optional("grant_interval")?.AsDuration(Duration.Zero, ScenarioLimits.GrantInterval) ?? old.GrantInterval,
+        };
+    }
 
     private static BufferSize ReadBuffer(YamlValue value) => value.As(
         ParseBuffer,

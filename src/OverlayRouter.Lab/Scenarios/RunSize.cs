@@ -64,6 +64,7 @@ internal readonly record struct RunSize(double Packets, double BytesUnderWay)
         var patches = underlay.Timeline.ToLookup(change => change.Link, change => change.Patch);
         var flights = underlay.Links.Select((link, index) =>
             patches[index].Select(patch => patch.Delay ?? default).Append(link.Forward.Delay).Max()
+            + (link.Forward.DelayTrace?.Longest ?? default)
             + patches[index].Select(patch => patch.Jitter ?? default).Append(link.Forward.Jitter).Max()).ToList();
         return underlay.Paths.Max(path => path.Sum(link => flights[link].Seconds));
     }

@@ -39,6 +39,11 @@ internal static class ScenarioLimits
 
     public static DataSize Buffer => new(1 << 30);
 
+    /// <summary>A smaller bucket would pass no full-sized packet.</summary>
+    public static DataSize MinPolicerBurst => new(1500);
+
+    public static Duration GrantInterval => Duration.FromSeconds(1);
+
     public static Duration MinPeriod => Duration.FromMilliseconds(1);
 
     public static Duration MinLength => Duration.FromSeconds(1);

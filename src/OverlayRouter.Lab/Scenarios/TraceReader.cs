@@ -9,9 +9,15 @@ namespace OverlayRouter.Lab.Scenarios;
 internal sealed class TraceReader(string? folder, int maxTotalLength = ScenarioLimits.AllTracesBytes)
 {
     private readonly Dictionary<string, LinkTrace?> _traces = [];
+    private readonly Dictionary<string, DelayTrace?> _delayTraces = [];
     private long _totalLength;
 
-    public LinkTrace? Read(YamlValue value)
+    public LinkTrace? Read(YamlValue value) => Read(value, _traces, TraceFile.Parse);
+
+    public DelayTrace? ReadDelays(YamlValue value) => Read(value, _delayTraces, TraceFile.ParseDelays);
+
+    private T? Read<T>(YamlValue value, Dictionary<string, T?> known, Func<string, string, Action<string, string>, T?> parse)
+        where T : class
     {
         if ((folder is null ? value.AsPath() : value.AsText()) is not { } name)
         {
@@ -19,15 +25,15 @@ internal sealed class TraceReader(string? folder, int maxTotalLength = ScenarioL
         }
 
         var path = Path.Combine(folder ?? "", name);
-        if (!_traces.TryGetValue(path, out var trace) && _totalLength <= maxTotalLength)
+        if (!known.TryGetValue(path, out var trace) && _totalLength <= maxTotalLength)
         {
-            _traces[path] = trace = Load(value, path);
+            known[path] = trace = Load(value, path) is { } text ? parse(text, path, value.Error) : null;
         }
 
         return trace;
     }
 
-    private LinkTrace? Load(YamlValue value, string path)
+    private string? Load(YamlValue value, string path)
     {
         if (!TextFile.TryRead(path, ScenarioLimits.TraceFileBytes, out var text, out var failure))
         {
@@ -42,6 +48,6 @@ internal sealed class TraceReader(string? folder, int maxTotalLength = ScenarioL
             return null;
         }
 
-        return TraceFile.Parse(text, path, value.Error);
+        return text;
     }
 }

@@ -79,8 +79,8 @@ internal sealed class VirtualNetwork
         var path = Paths[endpoint.Socket];
         if ((from == path.Dialler || endpoint == path.ToDialler) && endpoint.HeaderBytes + datagram.Length <= path.Mtu)
         {
-            Underlay.Send(
-                Now, endpoint.Socket, from == path.Dialler ? Direction.Forward : Direction.Reverse, datagram.Length, datagram);
+            var direction = from == path.Dialler ? Direction.Forward : Direction.Reverse;
+            Underlay.Send(Now, endpoint.Socket, direction, datagram.Length, datagram, path.MappedPort);
         }
     }
 

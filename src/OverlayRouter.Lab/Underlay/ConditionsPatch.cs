@@ -17,17 +17,32 @@ internal sealed record ConditionsPatch
 
     public double? BurstLength { get; init; }
 
+    public double? LoadLoss { get; init; }
+
+    public DataRate? PolicerRate { get; init; }
+
+    public DataSize? PolicerBurst { get; init; }
+
+    /// <summary>Setting it, even to the same rate, moves the limit to the ports that are then in use.</summary>
+    public DataRate? PortRate { get; init; }
+
     public DataRate? ForeignTraffic { get; init; }
 
     public bool? Blackout { get; init; }
 
-    public LinkConditions ApplyTo(LinkConditions old) => new(Rate ?? old.Rate, Delay ?? old.Delay)
+    public LinkConditions ApplyTo(LinkConditions old) => old with
     {
+        Rate = Rate ?? old.Rate,
+        Delay = Delay ?? old.Delay,
         Jitter = Jitter ?? old.Jitter,
         Reorder = Reorder ?? old.Reorder,
         Loss = Loss ?? old.Loss,
         BurstLoss = BurstLoss ?? old.BurstLoss,
         BurstLength = BurstLength ?? old.BurstLength,
+        LoadLoss = LoadLoss ?? old.LoadLoss,
+        PolicerRate = PolicerRate ?? old.PolicerRate,
+        PolicerBurst = PolicerBurst ?? old.PolicerBurst,
+        PortRate = PortRate ?? old.PortRate,
         ForeignTraffic = ForeignTraffic ?? old.ForeignTraffic,
         Blackout = Blackout ?? old.Blackout,
     };

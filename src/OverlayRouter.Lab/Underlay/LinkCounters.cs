@@ -7,6 +7,9 @@ internal enum LinkDrop
     RandomLoss,
     BurstLoss,
     Blackout,
+    LoadLoss,
+    Policed,
+    PortLimit,
 }
 
 /// <summary>What one direction of a link did with the packets given to it. Foreign traffic is not counted.</summary>

@@ -11,19 +11,24 @@ internal static class Datagram
 }
 
 /// <summary>
-/// One direction of a link: a drop-tail queue, a transmitter, and then loss, delay and jitter. A packet that is lost on the
-/// way has thus used its share of the rate.
+/// One direction of a link: policers, a drop-tail queue, a transmitter, and then loss, delay and jitter. A packet that is lost
+/// on the way has thus used its share of the rate.
 /// </summary>
 internal sealed class OneWayLink<TPacket>
 {
     private readonly Queue<Queued> _queue = new();
     private readonly DataSize _buffer;
     private readonly TraceCursor? _trace;
+    private readonly GrantCursor? _grants;
+    private readonly PortLimiter _ports = new();
+    private readonly LoadMeter _load;
+    private readonly Instant _start;
     private readonly LossProcess _loss;
     private readonly Random _jitterRandom;
     private readonly Random _foreignRandom;
     private readonly Action<Instant, TPacket> _arrives;
     private readonly Action<TPacket, LinkDrop> _dropped;
+    private TokenBucket _policer;
     private long _queuedBytes;
     private Instant _headLeaves = Instant.Never;
     private Instant _nextForeign;
@@ -31,17 +36,18 @@ internal sealed class OneWayLink<TPacket>
 
     /// <summary><paramref name="arrives"/> is told, as a packet leaves the queue, when it will reach the far end.</summary>
     public OneWayLink(
-        LinkSettings link,
-        Direction direction,
+        LinkConditions conditions,
         Instant start,
         LinkRandomness random,
         Action<Instant, TPacket> arrives,
         Action<TPacket, LinkDrop> dropped)
     {
-        var trace = direction == Direction.Forward ? link.Trace : null;
-        Conditions = direction == Direction.Forward ? link.Forward : link.Reverse;
-        _buffer = link.Buffer.At(trace?.MeanRate ?? Conditions.Rate);
-        _trace = trace is null ? null : new TraceCursor(trace, start);
+        Conditions = conditions;
+        _start = start;
+        _buffer = conditions.Buffer.At(conditions.NominalRate);
+        _trace = conditions.Trace is { } trace ? new TraceCursor(trace, start) : null;
+        _grants = GrantCursor.Of(conditions, start);
+        _load = new LoadMeter(start);
         _loss = new LossProcess(random.Loss);
         _jitterRandom = random.Jitter;
         _foreignRandom = random.Foreign;
@@ -57,11 +63,19 @@ internal sealed class OneWayLink<TPacket>
     /// <summary>When <see cref="Step"/> is due.</summary>
     public Instant NextStep => Instant.Min(_headLeaves, _nextForeign);
 
-    public void Enqueue(Instant now, int bytes, TPacket packet)
+    public void Enqueue(Instant now, PathPort sender, int bytes, TPacket packet)
     {
         if (Conditions.Blackout)
         {
             Drop(packet, LinkDrop.Blackout);
+        }
+        else if (!_ports.TryPass(now, sender, bytes, Conditions))
+        {
+            Drop(packet, LinkDrop.PortLimit);
+        }
+        else if (!PassesPolicer(now, bytes))
+        {
+            Drop(packet, LinkDrop.Policed);
         }
         else if (!TryQueue(now, new Queued(now, bytes, IsForeign: false, packet)))
         {
@@ -78,7 +92,7 @@ internal sealed class OneWayLink<TPacket>
             return;
         }
 
-        if (!Conditions.Blackout)
+        if (!Conditions.Blackout && PassesPolicer(now, Datagram.FullSizeBytes))
         {
             TryQueue(now, new Queued(now, Datagram.FullSizeBytes, IsForeign: true, default!));
         }
@@ -90,9 +104,14 @@ internal sealed class OneWayLink<TPacket>
     {
         var old = Conditions;
         Conditions = patch.ApplyTo(old);
-        if (_queue.Count > 0 && _trace is null)
+        if (_queue.Count > 0 && _trace is null && _grants is null)
         {
             _headLeaves = now + ((_headLeaves - now) * (old.Rate.BytesPerSecond / Conditions.Rate.BytesPerSecond));
+        }
+
+        if (patch.PortRate is not null)
+        {
+            _ports.Reset();
         }
 
         if (Conditions.ForeignTraffic != old.ForeignTraffic)
@@ -100,6 +119,9 @@ internal sealed class OneWayLink<TPacket>
             ScheduleForeign(now);
         }
     }
+
+    private bool PassesPolicer(Instant now, int bytes) =>
+        _policer.TryTake(now, bytes, Conditions.PolicerRate, Conditions.PolicerBurst);
 
     private bool TryQueue(Instant now, Queued entry)
     {
@@ -118,8 +140,8 @@ internal sealed class OneWayLink<TPacket>
         return true;
     }
 
-    private void StartHead(Instant now, int bytes) =>
-        _headLeaves = _trace?.Transmit(now, bytes) ?? now + Conditions.Rate.TimeToSend(bytes);
+    private void StartHead(Instant now, int bytes) => _headLeaves =
+        _trace?.Transmit(now, bytes) ?? _grants?.Transmit(now, bytes, Conditions.Rate) ?? now + Conditions.Rate.TimeToSend(bytes);
 
     private void FinishHead(Instant now)
     {
@@ -131,12 +153,13 @@ internal sealed class OneWayLink<TPacket>
             StartHead(now, next.Bytes);
         }
 
+        var load = Conditions.LoadLoss > 0 ? _load.Add(now, head.Bytes, Conditions.NominalRate) : 0;
         if (head.IsForeign)
         {
             return;
         }
 
-        if ((Conditions.Blackout ? LinkDrop.Blackout : _loss.Next(Conditions)) is { } reason)
+        if ((Conditions.Blackout ? LinkDrop.Blackout : _loss.Next(Conditions, load)) is { } reason)
         {
             Drop(head.Packet, reason);
             return;
@@ -149,7 +172,7 @@ internal sealed class OneWayLink<TPacket>
 
     private Instant ArrivalTime(Instant left)
     {
-        var arrival = left + Conditions.Delay;
+        var arrival = left + Conditions.DelayAt(left - _start);
         if (Conditions.Jitter > Duration.Zero)
         {
             arrival += Conditions.Jitter * _jitterRandom.NextDouble();

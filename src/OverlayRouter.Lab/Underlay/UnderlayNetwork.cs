@@ -30,7 +30,7 @@ internal sealed class UnderlayNetwork<TPacket>
                from direction in directions
                let own = random[link.Index][(int)direction]
                select new OneWayLink<Travelling>(
-                   link.Item, direction, start, own, PassOn, (lost, reason) => dropped?.Invoke(lost.Packet, reason)),
+                   link.Item[direction], start, own, PassOn, (lost, reason) => dropped?.Invoke(lost.Packet, reason)),
         ];
         _routes =
         [
@@ -59,11 +59,14 @@ internal sealed class UnderlayNetwork<TPacket>
 
     public LinkCounters Counters(int link, Direction direction) => _links[Slot(link, direction)].Counters;
 
-    /// <summary>Puts a datagram with <paramref name="payloadBytes"/> of UDP payload on a path.</summary>
-    public void Send(Instant now, int path, Direction direction, int payloadBytes, TPacket packet)
+    /// <summary>
+    /// Puts a datagram with <paramref name="payloadBytes"/> of UDP payload on a path. <paramref name="port"/> is the dialling
+    /// end's, in either direction.
+    /// </summary>
+    public void Send(Instant now, int path, Direction direction, int payloadBytes, TPacket packet, int port = 0)
     {
         RunUntil(now);
-        Enter(_now, new Travelling(path, direction, Hop: 0, payloadBytes + Datagram.HeaderBytes, packet));
+        Enter(_now, new Travelling(path, port, direction, Hop: 0, payloadBytes + Datagram.HeaderBytes, packet));
     }
 
     /// <summary>Hands over, in order, every packet that has arrived by <paramref name="now"/>. The callback may send.</summary>
@@ -144,7 +147,8 @@ internal sealed class UnderlayNetwork<TPacket>
 
     private OneWayLink<Travelling>[] RouteOf(Travelling packet) => _routes[Slot(packet.Path, packet.Direction)];
 
-    private void Enter(Instant now, Travelling packet) => RouteOf(packet)[packet.Hop].Enqueue(now, packet.Bytes, packet);
+    private void Enter(Instant now, Travelling packet) =>
+        RouteOf(packet)[packet.Hop].Enqueue(now, new PathPort(packet.Path, packet.Port), packet.Bytes, packet);
 
     private void PassOn(Instant at, Travelling packet)
     {
@@ -152,5 +156,5 @@ internal sealed class UnderlayNetwork<TPacket>
         (nextHop < RouteOf(packet).Length ? _betweenLinks : _arriving).Add(at, packet with { Hop = nextHop });
     }
 
-    private readonly record struct Travelling(int Path, Direction Direction, int Hop, int Bytes, TPacket Packet);
+    private readonly record struct Travelling(int Path, int Port, Direction Direction, int Hop, int Bytes, TPacket Packet);
 }

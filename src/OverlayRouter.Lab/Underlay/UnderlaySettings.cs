@@ -23,13 +23,24 @@ internal sealed record LinkSettings(string Name, LinkConditions Forward, LinkCon
     {
     }
 
-    public BufferSize Buffer { get; init; } = BufferSize.Default;
+    /// <summary>The forward buffer. Setting it sets both.</summary>
+    public BufferSize Buffer
+    {
+        get => Forward.Buffer;
+        init => (Forward, Reverse) = (Forward with { Buffer = value }, Reverse with { Buffer = value });
+    }
 
     /// <summary>Takes the place of the forward rate.</summary>
-    public LinkTrace? Trace { get; init; }
+    public LinkTrace? Trace
+    {
+        get => Forward.Trace;
+        init => Forward = Forward with { Trace = value };
+    }
 
     /// <summary>The forward rate at the start, or a trace's mean.</summary>
-    public DataRate NominalRate => Trace?.MeanRate ?? Forward.Rate;
+    public DataRate NominalRate => Forward.NominalRate;
+
+    public LinkConditions this[Direction direction] => direction == Direction.Forward ? Forward : Reverse;
 }
 
 /// <summary>How much a link queues: a number of bytes, or the time that they take at the link's initial rate.</summary>
