@@ -49,11 +49,12 @@ internal sealed class BaselineRun : IRun
         {
             var sender = _senders.Take();
             var (now, bytes) = sender.Packets.Current;
-            var sealedBytes = bytes + OutboundPacket.Overhead;
+            var isBare = _plan.Scenario.Sources[sender.Source].IsBare;
+            var sealedBytes = isBare ? bytes - Datagram.HeaderBytes : bytes + OutboundPacket.Overhead;
             var tunnel = _chooser.Choose(now, sender.Source, sealedBytes);
             _underlay.Send(now, tunnel, Direction.Forward, sealedBytes, (sender.Record, sender.Record.OnSent(now, bytes)));
             _sentBytes[tunnel] += bytes;
-            _sentPackets++;
+            _sentPackets += isBare ? 0 : 1;
             ScheduleNext(sender);
         }
 

@@ -10,7 +10,8 @@ internal sealed record SingleLinks(IReadOnlyList<int> TunnelBySource) : ITunnelC
 
     /// <summary>
     /// With hindsight, the tunnels with the least mean delay, where a packet that is lost or later than a second counts as one
-    /// second. Each source in turn tries its tunnels while the others stay. <paramref name="play"/> takes a run to its end.
+    /// second; or, with TCP, those that deliver most. Each source in turn tries its tunnels while the others stay.
+    /// <paramref name="play"/> takes a run to its end.
     /// </summary>
     public static SingleLinks Best(RunPlan plan, Action<IRun> play)
     {
@@ -29,12 +30,16 @@ internal sealed record SingleLinks(IReadOnlyList<int> TunnelBySource) : ITunnelC
         (SingleLinks Links, double Cost) Try(int[] tunnels)
         {
             var links = new SingleLinks(tunnels);
-            var run = new BaselineRun(plan, links);
+            var run = links.Start(plan);
             play(run);
             var packets = run.Flows.SelectMany(flow => flow.Counted);
-            return (links, packets.Sum(packet => Duration.Min(packet.Delay ?? CostOfLoss, CostOfLoss).Seconds));
+            return plan.Scenario.HasTcp
+                ? (links, -run.Flows.Sum(flow => flow.BytesArrived(plan.CountFrom, plan.TrafficEnd)))
+                : (links, packets.Sum(packet => Duration.Min(packet.Delay ?? CostOfLoss, CostOfLoss).Seconds));
         }
     }
+
+    public IRun Start(RunPlan plan) => plan.Scenario.HasTcp ? new BareRun(plan, this) : new BaselineRun(plan, this);
 
     public void Advance(Instant now)
     {

@@ -2,7 +2,6 @@ using OverlayRouter.Control.Policies;
 using OverlayRouter.Lab.Baselines;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
-using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Comparisons;
 
@@ -16,14 +15,11 @@ internal sealed record Scheme(string Name, bool IsBaseline, Func<RunDriver, RunO
     {
         var best = SingleLinks.Best(driver.Plan, driver.DryRun);
         var names = best.TunnelBySource.Select(tunnel => driver.Plan.Scenario.Tunnels[tunnel].Name);
-        return driver.Measure(new BaselineRun(driver.Plan, best)) with { OnlyTunnels = [.. names] };
+        return driver.Measure(best.Start(driver.Plan)) with { OnlyTunnels = [.. names] };
     });
 
-    /// <summary>None where a sender waits for acknowledgements, because baselines only play a schedule.</summary>
     public static IReadOnlyList<Scheme> BaselinesFor(Scenario scenario) =>
-        scenario.Flows.Any(flow => flow.Pattern == TrafficPattern.Tcp) ? []
-        : Baselines.Oracle.CanForesee(scenario.Underlay) ? [Oracle, BestLink]
-        : [BestLink];
+        !scenario.HasTcp && Baselines.Oracle.CanForesee(scenario.Underlay) ? [Oracle, BestLink] : [BestLink];
 
     public static Scheme Of(PolicyKind policy) =>
         new(policy.ToName(), IsBaseline: false, driver => driver.Measure(new PolicyRun(driver.Plan, policy)));

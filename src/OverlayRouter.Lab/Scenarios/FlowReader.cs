@@ -2,6 +2,7 @@ using OverlayRouter.Configuration.Schema;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Lab.Input;
 using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Traffic.Tcp;
 
 namespace OverlayRouter.Lab.Scenarios;
 
@@ -9,7 +10,10 @@ namespace OverlayRouter.Lab.Scenarios;
 internal static class FlowReader
 {
     private static readonly string[] Keys =
-        ["name", "traffic", "rate", "link_load", "packet_size", "on_for", "off_for", "start", "stop", .. DeliveryReader.Keys];
+    [
+        "name", "traffic", "rate", "link_load", "packet_size", "on_for", "off_for", "start", "stop", "congestion_control",
+        .. DeliveryReader.Keys,
+    ];
 
     private static readonly Dictionary<string, TrafficPattern> Patterns = new()
     {
@@ -18,6 +22,12 @@ internal static class FlowReader
         ["video"] = TrafficPattern.Video,
         ["on-off"] = TrafficPattern.OnOff,
         ["tcp"] = TrafficPattern.Tcp,
+    };
+
+    private static readonly Dictionary<string, CongestionControlKind> CongestionControls = new()
+    {
+        ["cubic"] = CongestionControlKind.Cubic,
+        ["bbr"] = CongestionControlKind.Bbr,
     };
 
     public static ScenarioFlow? Read(YamlValue value, int index, NameIndex names)
@@ -36,6 +46,7 @@ internal static class FlowReader
             Redundancy = delivery.Redundancy,
             IsOrdered = delivery.IsOrdered,
             IsShared = delivery.IsShared,
+            CongestionControl = ReadCongestionControl(map.Optional("congestion_control"), pattern),
             OnFor = ReadPeriod(map.Optional("on_for"), pattern),
             OffFor = ReadPeriod(map.Optional("off_for"), pattern),
         };
@@ -82,6 +93,16 @@ internal static class FlowReader
         }
 
         return (int?)bytes;
+    }
+
+    private static CongestionControlKind ReadCongestionControl(YamlValue? value, TrafficPattern? pattern)
+    {
+        if (pattern is not (null or TrafficPattern.Tcp))
+        {
+            value?.Error("only tcp traffic has congestion control", "add 'traffic: tcp', or remove the key");
+        }
+
+        return value?.AsChoice(CongestionControls) ?? CongestionControlKind.Cubic;
     }
 
     private static Duration ReadPeriod(YamlValue? value, TrafficPattern? pattern)

@@ -1,4 +1,5 @@
 using System.Net;
+using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
@@ -23,6 +24,8 @@ internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<Scenari
     /// <summary>Of all sources, in order.</summary>
     public IEnumerable<ScenarioFlow> Flows => Sources.SelectMany(source => source.Flows);
 
+    public bool HasTcp => Flows.Any(flow => flow.Pattern == TrafficPattern.Tcp);
+
     /// <summary>The least forward rate along a tunnel's path at the start, where a trace counts with its mean.</summary>
     public DataRate NominalRate(int tunnel) => Underlay.Paths[tunnel]
         .Select(link => Underlay.Links[link].NominalRate)
@@ -36,4 +39,8 @@ internal sealed record ScenarioTunnel(string Name, IPEndPoint? Listen = null, IP
 }
 
 /// <summary>A node that dials some of a scenario's tunnels, given by index, and sends over them. No two share a tunnel.</summary>
-internal sealed record ScenarioSource(string Name, IReadOnlyList<int> Tunnels, IReadOnlyList<ScenarioFlow> Flows);
+internal sealed record ScenarioSource(string Name, IReadOnlyList<int> Tunnels, IReadOnlyList<ScenarioFlow> Flows)
+{
+    /// <summary>It has no node, and its packets cross the path of its one tunnel as they are.</summary>
+    public bool IsBare { get; init; }
+}

@@ -1,6 +1,7 @@
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Traffic.Tcp;
 using OverlayRouter.Lab.Underlay;
 
 namespace OverlayRouter.Lab.Scenarios;
@@ -19,6 +20,8 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
     public Duration OnFor { get; init; } = TrafficSchedule.DefaultPeriod;
 
     public Duration OffFor { get; init; } = TrafficSchedule.DefaultPeriod;
+
+    public CongestionControlKind CongestionControl { get; init; }
 
     public Duration? Deadline { get; init; }
 

@@ -12,14 +12,24 @@ internal sealed class SourceReader(NameIndex tunnelNames, int tunnelCount, bool 
 
     public ScenarioSource? Read(YamlValue value, int index)
     {
-        if (value.AsMapping("name", "tunnels", "flows") is not { } map)
+        if (value.AsMapping("name", "tunnels", "flows", "bare") is not { } map)
         {
             return null;
         }
 
         var flowNames = new NameIndex("flow");
         var flows = map.RequiredList("flows", Limits.Flows).Select((flow, i) => FlowReader.Read(flow, i, flowNames));
-        return new(_names.Define(map.Required("name"), index), ReadTunnels(map), [.. flows.OfType<ScenarioFlow>()]);
+        var name = _names.Define(map.Required("name"), index);
+        var source = new ScenarioSource(name, ReadTunnels(map), [.. flows.OfType<ScenarioFlow>()])
+        {
+            IsBare = map.Optional("bare")?.AsBoolean() ?? false,
+        };
+        if (source is { IsBare: true, Tunnels.Count: > 1 })
+        {
+            map.Optional("bare")!.Error("a source with no node cannot bond tunnels", "list one under 'tunnels', for its path");
+        }
+
+        return source;
     }
 
     private List<int> ReadTunnels(YamlMapping map)

@@ -22,7 +22,8 @@ internal sealed class FlowRecord(Instant countFrom)
         return _packets.Count - 1;
     }
 
-    public void OnArrived(Instant now, int number)
+    /// <summary>A packet that is not useful repeats data that had arrived, so its bytes do not count.</summary>
+    public void OnArrived(Instant now, int number, bool isUseful = true)
     {
         var packet = _packets[number];
         if (packet.Delay.HasValue)
@@ -31,7 +32,7 @@ internal sealed class FlowRecord(Instant countFrom)
             return;
         }
 
-        _packets[number] = packet with { Delay = now - packet.SentAt };
+        _packets[number] = packet with { Delay = now - packet.SentAt, Bytes = isUseful ? packet.Bytes : 0 };
         Reordered += number < _newestArrived && packet.SentAt >= countFrom ? 1 : 0;
         _newestArrived = Math.Max(_newestArrived, number);
     }

@@ -39,5 +39,21 @@ internal interface IRun
 /// <summary>The senders of a run at one moment.</summary>
 /// <param name="OverheadBytes">So far, in both directions, without IP and UDP headers.</param>
 /// <param name="SentBytes">The applications' bytes so far, by source and then by its tunnels.</param>
-/// <param name="Flows">Of all sources, in the scenario's order. Empty where nothing has a price.</param>
-internal sealed record RunReading(long OverheadBytes, IReadOnlyList<long[]> SentBytes, IReadOnlyList<FlowSnapshot> Flows);
+/// <param name="Flows">Of all sources, in the scenario's order. Null or missing where a flow has no price.</param>
+internal sealed record RunReading(long OverheadBytes, IReadOnlyList<long[]> SentBytes, IReadOnlyList<FlowSnapshot?> Flows)
+{
+    public static RunReading Of(IEnumerable<ISource> sources)
+    {
+        var each = sources.Select(source => source.Read()).ToList();
+        return new(
+            each.Sum(one => one.OverheadBytes), [.. each.SelectMany(one => one.SentBytes)], [.. each.SelectMany(one => one.Flows)]);
+    }
+}
+
+/// <summary>One of a scenario's sources in a <see cref="VirtualNetwork"/>.</summary>
+internal interface ISource
+{
+    IReadOnlyList<SimulatedFlow> Applications { get; }
+
+    RunReading Read();
+}

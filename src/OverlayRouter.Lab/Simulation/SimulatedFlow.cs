@@ -1,49 +1,62 @@
-using OverlayRouter.Engine.Packets;
-using OverlayRouter.Engine.Wire;
-using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic;
+using OverlayRouter.Lab.Traffic.Tcp;
 
 namespace OverlayRouter.Lab.Simulation;
 
-/// <summary>
-/// The two applications of one flow. Their frames are as long as those of IP packets, and name the flow and the packet.
-/// </summary>
-internal sealed class SimulatedFlow(
-    VirtualNetwork network, RunPlan plan, ScenarioFlow flow, int index, SimulatedEnd from, SimulatedEnd to)
+/// <summary>Takes a flow's packets to its other end: through nodes, or over a bare link.</summary>
+internal interface IFlowCarrier
 {
-    private const int AcknowledgementBytes = 52;
+    /// <summary>For <see cref="SimulatedFlow.OnData"/>. <paramref name="bytes"/> is the length of the whole IP packet.</summary>
+    void SendData(int flow, int number, int segment, int bytes);
 
-    private static readonly byte[] Filler = new byte[ushort.MaxValue];
+    /// <summary>For <see cref="SimulatedFlow.OnAck"/>.</summary>
+    void SendAck(int flow, TcpAck ack);
+}
 
-    private readonly WindowSender? _window = flow.Pattern == TrafficPattern.Tcp ? new WindowSender() : null;
+/// <summary>The two applications of one flow. Every packet has a number, and a repeat of a TCP segment has a new one.</summary>
+internal sealed class SimulatedFlow
+{
+    private readonly VirtualNetwork _network;
+    private readonly IFlowCarrier _carrier;
+    private readonly int _index;
+    private readonly int _segmentBytes;
+    private readonly Instant _end;
+    private readonly TcpReceiver _receiver = new();
+    private readonly VirtualTimer _senderTimer;
+    private readonly VirtualTimer _receiverTimer;
 
-    public FlowRecord Record { get; } = new(plan.CountFrom);
-
-    public void Start(int source)
+    public SimulatedFlow(VirtualNetwork network, RunPlan plan, int source, int index, IFlowCarrier carrier)
     {
-        if (_window is null)
+        var flow = plan.Scenario.Sources[source].Flows[index];
+        (_network, _carrier, _index, _segmentBytes, _end) = (network, carrier, index, flow.PacketSizes[0], plan.TrafficEndOf(flow));
+        (_senderTimer, _receiverTimer) = (new VirtualTimer(network, SendSegments), new VirtualTimer(network, Acknowledge));
+        Record = new FlowRecord(plan.CountFrom);
+        if (flow.Pattern == TrafficPattern.Tcp)
         {
-            Play(plan.Packets(source, index).GetEnumerator());
+            Sender = new TcpSender(flow.CongestionControl, _segmentBytes);
+            _senderTimer.WakeBy(RunPlan.TrafficStart + flow.StartAfter);
         }
         else
         {
-            network.At(RunPlan.TrafficStart + flow.StartAfter, () => Patrol(_window));
+            Play(plan.Packets(source, index).GetEnumerator());
         }
     }
 
-    public void OnArrived(int number)
+    public FlowRecord Record { get; }
+
+    /// <summary>Null unless the traffic is TCP.</summary>
+    public TcpSender? Sender { get; }
+
+    public void OnData(int number, int segment)
     {
-        Record.OnArrived(network.Now, number);
-        if (_window is not null)
-        {
-            Send(to, FrameType.Reply, number, AcknowledgementBytes);
-        }
+        Record.OnArrived(_network.Now, number, isUseful: Sender is null || _receiver.OnData(_network.Now, segment, number));
+        Acknowledge();
     }
 
-    public void OnAcknowledged(int number)
+    public void OnAck(in TcpAck ack)
     {
-        _window!.OnAcknowledged(network.Now, number);
-        FillWindow(_window);
+        Sender!.OnAck(_network.Now, ack);
+        SendSegments();
     }
 
     private void Play(IEnumerator<(Instant At, int Bytes)> packets)
@@ -51,7 +64,7 @@ internal sealed class SimulatedFlow(
         Action? send = null;
         send = () =>
         {
-            Send(from, FrameType.Request, Record.OnSent(network.Now, packets.Current.Bytes), packets.Current.Bytes);
+            _carrier.SendData(_index, Record.OnSent(_network.Now, packets.Current.Bytes), segment: 0, packets.Current.Bytes);
             ScheduleNext();
         };
         ScheduleNext();
@@ -60,36 +73,34 @@ internal sealed class SimulatedFlow(
         {
             if (packets.MoveNext())
             {
-                network.At(packets.Current.At, send!);
+                _network.At(packets.Current.At, send!);
             }
         }
     }
 
-    private void Patrol(WindowSender window)
+    private void SendSegments()
     {
-        if (network.Now < plan.TrafficEndOf(flow))
+        if (_network.Now >= _end)
         {
-            window.Expire(network.Now);
-            FillWindow(window);
-            network.At(window.TimeoutAt, () => Patrol(window));
+            return;
         }
+
+        Sender!.Advance(_network.Now);
+        while (Sender.Send(_network.Now) is { } segment)
+        {
+            _carrier.SendData(_index, Record.OnSent(_network.Now, _segmentBytes), segment, _segmentBytes);
+        }
+
+        _senderTimer.WakeBy(Sender.Deadline);
     }
 
-    private void FillWindow(WindowSender window)
+    private void Acknowledge()
     {
-        while (window.CanSend && network.Now < plan.TrafficEndOf(flow))
+        if (_receiver.Deadline <= _network.Now)
         {
-            var number = Record.OnSent(network.Now, flow.PacketSizes[0]);
-            window.OnSent(network.Now, number);
-            Send(from, FrameType.Request, number, flow.PacketSizes[0]);
+            _carrier.SendAck(_index, _receiver.Acknowledge());
         }
-    }
 
-    private void Send(SimulatedEnd end, FrameType type, int number, int bytes)
-    {
-        Span<byte> head = stackalloc byte[Conversation.Length];
-        new Conversation(new ServiceId((uint)index), (uint)number).Write(head);
-        var label = new TrafficLabel(index, IsTcp: _window is not null);
-        end.Node.Send(end.Peer, new OutboundPacket(type, label, head, Filler.AsSpan(0, bytes - head.Length)));
+        _receiverTimer.WakeBy(_receiver.Deadline);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using OverlayRouter.Control;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine;
@@ -8,6 +9,7 @@ using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Scenarios;
+using OverlayRouter.Lab.Traffic.Tcp;
 
 namespace OverlayRouter.Lab.Simulation;
 
@@ -17,8 +19,11 @@ internal sealed record SimulatedEnd(VirtualNode Node, Peer Peer)
     public PeerSnapshot Snapshot() => Peer.Snapshot(Node.Now);
 }
 
-/// <summary>A scenario's source as two nodes, one that dials and sends and one that receives.</summary>
-internal sealed class SimulatedSource : IDelivery, IRouterEvents
+/// <summary>
+/// A scenario's source as two nodes, one that dials and sends and one that receives. Its frames are as long as those of IP
+/// packets, and name the flow and the packet.
+/// </summary>
+internal sealed class SimulatedSource : ISource, IFlowCarrier, IDelivery, IRouterEvents
 {
     // A day ahead and 20 ppm fast, so that no result rests on clocks that agree.
     private static readonly VirtualClock ReceiverClock = new(Duration.FromSeconds(86_400), Drift: 20e-6);
@@ -27,6 +32,7 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
     private readonly SimulatedEnd _sender;
     private readonly SimulatedEnd _receiver;
     private readonly SimulatedFlow[] _flows;
+    private readonly byte[] _payload = new byte[ScenarioLimits.MaxPacketBytes];
 
     public SimulatedSource(VirtualNetwork network, RunPlan plan, int index, ControllerSettings controller, SharedBudgets budgets)
     {
@@ -36,9 +42,8 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
         _sender = Introduce(sender, "receiver", receiver);
         _receiver = Introduce(receiver, source.Name, sender);
         Dial(plan.Scenario, source.Tunnels);
-        _flows = [.. source.Flows.Select((flow, i) => new SimulatedFlow(network, plan, flow, i, _sender, _receiver))];
+        _flows = [.. source.Flows.Select((_, flow) => new SimulatedFlow(network, plan, index, flow, this))];
         Flows = [.. _flows.Select(flow => flow.Record)];
-        Array.ForEach(_flows, flow => flow.Start(index));
 
         VirtualNode AddNode(VirtualClock clock, SharedBudgets pools)
         {
@@ -50,6 +55,8 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
             return network.AddNode(new VirtualNode(network, settings, this, this, clock, own => own with { Budgets = pools }));
         }
     }
+
+    public IReadOnlyList<SimulatedFlow> Applications => _flows;
 
     public IReadOnlyList<FlowRecord> Flows { get; }
 
@@ -65,11 +72,29 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
     /// <summary>What the sending node would export now. Tunnels and flows are in the source's order.</summary>
     public PeerSnapshot Snapshot() => _sender.Snapshot();
 
+    public RunReading Read()
+    {
+        var sender = Snapshot();
+        return new RunReading(OverheadBytes, [[.. sender.Tunnels.Select(tunnel => tunnel.SentBytes)]], [.. sender.Flows]);
+    }
+
+    void IFlowCarrier.SendData(int flow, int number, int segment, int bytes)
+    {
+        MemoryMarshal.Write(_payload, segment);
+        Send(_sender, FrameType.Request, new TrafficLabel(flow, IsTcp: _flows[flow].Sender is not null), number, bytes);
+    }
+
+    void IFlowCarrier.SendAck(int flow, TcpAck ack)
+    {
+        MemoryMarshal.Write(_payload, ack);
+        Send(_receiver, FrameType.Reply, new TrafficLabel(flow, IsTcp: true), number: 0, TcpAck.Bytes);
+    }
+
     void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
-        _flows[conversation.Service.Value].OnArrived((int)conversation.Client);
+        _flows[conversation.Service.Value].OnData((int)conversation.Client, MemoryMarshal.Read<int>(payload));
 
     void IDelivery.OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>
-        _flows[conversation.Service.Value].OnAcknowledged((int)conversation.Client);
+        _flows[conversation.Service.Value].OnAck(MemoryMarshal.Read<TcpAck>(payload));
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => throw new NotSupportedException();
 
@@ -82,6 +107,13 @@ internal sealed class SimulatedSource : IDelivery, IRouterEvents
 
     private static SimulatedEnd Introduce(VirtualNode node, string name, VirtualNode other) =>
         new(node, node.Router.AddPeer(new PeerSettings(name, other.Settings.Identity.PublicKey, PresharedKey.None)));
+
+    private void Send(SimulatedEnd end, FrameType type, TrafficLabel label, int number, int bytes)
+    {
+        Span<byte> head = stackalloc byte[Conversation.Length];
+        new Conversation(new ServiceId((uint)label.Flow), (uint)number).Write(head);
+        end.Node.Send(end.Peer, new OutboundPacket(type, label, head, _payload.AsSpan(0, bytes - head.Length)));
+    }
 
     private void Dial(Scenario scenario, IReadOnlyList<int> tunnels)
     {

@@ -22,16 +22,24 @@ internal sealed class SimulationRun
 
         // With the same pools, the receivers are what the workers of one destination would be.
         var budgets = new SharedBudgets();
-        Sources =
+        AllSources =
         [
-            .. plan.Scenario.Sources.Select((_, index) =>
-                new SimulatedSource(Network, plan, index, new ControllerSettings { Policy = policyOfSource(index) }, budgets)),
+            .. plan.Scenario.Sources.Select(ISource (source, index) => source.IsBare
+                ? new BareSource(Network, plan, index, source.Tunnels[0])
+                : new SimulatedSource(Network, plan, index, new ControllerSettings { Policy = policyOfSource(index) }, budgets)),
         ];
+        Sources = [.. AllSources.OfType<SimulatedSource>()];
     }
 
     public VirtualNetwork Network { get; }
 
+    public IReadOnlyList<ISource> AllSources { get; }
+
+    /// <summary>Those that have nodes.</summary>
     public IReadOnlyList<SimulatedSource> Sources { get; }
+
+    /// <summary>Of all sources, in the scenario's order.</summary>
+    public IReadOnlyList<FlowRecord> Flows => [.. AllSources.SelectMany(source => source.Applications, (_, flow) => flow.Record)];
 
     public SimulationRun RunUntil(Instant time)
     {
@@ -42,5 +50,5 @@ internal sealed class SimulationRun
     public SimulationRun Finish() => RunUntil(_plan.End);
 
     /// <summary>The counted packets of every flow together.</summary>
-    public DelaySample Sample() => FlowRecord.Sample(Sources.SelectMany(source => source.Flows));
+    public DelaySample Sample() => FlowRecord.Sample(Flows);
 }

@@ -10,11 +10,11 @@ internal sealed class VirtualNetwork
 {
     private readonly List<VirtualNode> _nodes = [];
     private readonly EventQueue<Action> _scheduled = new();
-    private readonly Action<Delivery<byte[]>> _deliver;
+    private readonly Action<Delivery<object>> _deliver;
 
     public VirtualNetwork(UnderlaySettings settings)
     {
-        Underlay = new UnderlayNetwork<byte[]>(settings, Instant.Zero);
+        Underlay = new UnderlayNetwork<object>(settings, Instant.Zero);
         Entropy = new SeededEntropy(settings.Seed);
         Paths = [.. settings.Paths.Select((_, index) => new VirtualPath(index))];
         _deliver = Deliver;
@@ -25,7 +25,8 @@ internal sealed class VirtualNetwork
 
     public Instant Now { get; private set; }
 
-    public UnderlayNetwork<byte[]> Underlay { get; }
+    /// <summary>A packet is a node's datagram, or the action that the arrival of a bare packet calls.</summary>
+    public UnderlayNetwork<object> Underlay { get; }
 
     public IEntropy Entropy { get; }
 
@@ -84,6 +85,10 @@ internal sealed class VirtualNetwork
         }
     }
 
+    /// <summary>Sends an IP packet of so many bytes that belongs to no node.</summary>
+    public void TransmitBare(int path, Direction direction, int bytes, Action arrives) =>
+        Underlay.Send(Now, path, direction, bytes - Datagram.HeaderBytes, arrives);
+
     private Instant NextEvent()
     {
         var next = Instant.Min(Underlay.NextEvent, _scheduled.Next);
@@ -95,16 +100,20 @@ internal sealed class VirtualNetwork
         return next;
     }
 
-    private void Deliver(Delivery<byte[]> delivery)
+    private void Deliver(Delivery<object> delivery)
     {
         var path = Paths[delivery.Path];
-        if (delivery.Direction == Direction.Forward)
+        if (delivery.Packet is not byte[] datagram)
         {
-            path.Listener?.Receive(delivery.Packet, path.ToDialler);
+            ((Action)delivery.Packet)();
+        }
+        else if (delivery.Direction == Direction.Forward)
+        {
+            path.Listener?.Receive(datagram, path.ToDialler);
         }
         else
         {
-            path.Dialler?.Receive(delivery.Packet, path.ToListener);
+            path.Dialler?.Receive(datagram, path.ToListener);
         }
     }
 }

@@ -13,7 +13,7 @@ internal enum TrafficPattern
     /// <summary>A constant rate for a period, and then silence for a period. The periods' lengths are exponential.</summary>
     OnOff,
 
-    /// <summary>As much as a <see cref="WindowSender"/> can. It has no schedule.</summary>
+    /// <summary>As much as a <see cref="Tcp.TcpSender"/> can. It has no schedule.</summary>
     Tcp,
 }
 

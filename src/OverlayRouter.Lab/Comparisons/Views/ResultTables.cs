@@ -34,9 +34,9 @@ internal static class ResultTables
             yield return "Figures are averages over the seeds; ± is half the range between them.";
         }
 
-        yield return result.Policies.Any(row => row.IsBaseline)
+        yield return result.Policies.Any(row => row.Policy == Scheme.Oracle.Name)
             ? "oracle knows the future, and gives each packet its own earliest arrival."
-            : "oracle and best-link are left out, because they cannot send tcp traffic.";
+            : "oracle is left out: it foresees neither tcp traffic nor a limit on a port.";
         foreach (var row in result.Policies.Where(row => row.Tunnels is not null))
         {
             yield return $"{row.Policy} is the best single tunnel, with hindsight: {string.Join(", ", row.Tunnels!)}.";

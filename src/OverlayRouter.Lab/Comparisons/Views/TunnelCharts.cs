@@ -25,13 +25,16 @@ internal sealed class TunnelCharts(Scenario scenario, SchemeResult row)
     });
 
     /// <summary>None for a scheme that has no prices.</summary>
-    public IEnumerable<Chart> PricesAndBudgets() => Enumerable.Range(0, _history.Readings[0].Flows.Count).SelectMany(flow => new[]
+    public IEnumerable<Chart> PricesAndBudgets() => PricedFlows().SelectMany(flow => new[]
     {
         OfFlow(flow, "prices", new("price", "price"), snapshot => snapshot.Prices),
         OfFlow(flow, "budgets", new("budget (packets in flight)", "budget_packets"), snapshot => snapshot.Budgets),
     });
 
     private static double? Percent(long part, long whole) => whole == 0 ? null : 100.0 * part / whole;
+
+    private IEnumerable<int> PricedFlows() =>
+        _history.Readings[0].Flows.Index().Where(flow => flow.Item is not null).Select(flow => flow.Index);
 
     private Chart OfFlow(int flow, string what, Chart.Axis axis, Func<FlowSnapshot, IReadOnlyList<double>> byTunnel) => new(
         FileName(what, flow, row.Flows.Count),
@@ -41,7 +44,7 @@ internal sealed class TunnelCharts(Scenario scenario, SchemeResult row)
         Curves(
             scenario.Sources.Single(source => source.Name == row.Flows[flow].Source),
             _history.Seconds,
-            tunnel => _history.Readings.Select(reading => (double?)byTunnel(reading.Flows[flow])[tunnel])));
+            tunnel => _history.Readings.Select(reading => (double?)byTunnel(reading.Flows[flow]!)[tunnel])));
 
     private string FileName(string what, int index, int count) => $"{what}-{row.Policy}{(count > 1 ? $"-{index + 1}" : "")}";
 
