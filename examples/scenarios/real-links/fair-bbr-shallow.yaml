@@ -1,0 +1,21 @@
+# An upload through the overlay, and from 6 s a neighbour's BBR stream, in one shallow buffer.
+warmup: 14s
+duration: 40s
+
+links:
+  - {name: line, rate: 20Mbit/s, delay: 20ms, buffer: 10ms}
+
+tunnels:
+  - {name: line, path: line, listen: "127.0.0.1:7501", target: "127.0.0.1:7400"}
+  - {name: foreign, path: line, listen: "127.0.0.1:7502", target: "127.0.0.1:7401"}
+
+sources:
+  - name: branch
+    tunnels: line
+    flows:
+      - {name: upload, traffic: tcp}
+  - name: neighbour
+    bare: true
+    tunnels: foreign
+    flows:
+      - {name: upload, traffic: tcp, congestion_control: bbr, start: 6s}
