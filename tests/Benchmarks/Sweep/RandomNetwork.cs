@@ -44,6 +44,6 @@ internal static class RandomNetwork
         });
     }
 
-    private static double LogUniform(Random random, double least, double most) =>
+    public static double LogUniform(Random random, double least, double most) =>
         least * Math.Pow(most / least, random.NextDouble());
 }

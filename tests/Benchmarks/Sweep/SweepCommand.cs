@@ -18,15 +18,16 @@ internal sealed class SweepCommand : Command
     {
         Add(_networks);
         Add(_seed);
-        SetAction(parsed => Print(Hold(parsed.GetValue(_seed), parsed.GetValue(_networks))));
+        Add(new TcpSweepCommand());
+        SetAction(parsed => Print(ForEachSeed(parsed.GetValue(_seed), parsed.GetValue(_networks), PolicyComparison.Hold)));
     }
 
-    private static PolicyComparison[] Hold(int firstSeed, int count)
+    public static T[] ForEachSeed<T>(int firstSeed, int count, Func<int, T> hold)
     {
-        var (comparisons, done) = (new PolicyComparison[count], 0);
+        var (comparisons, done) = (new T[count], 0);
         Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
         {
-            comparisons[index] = PolicyComparison.Hold(firstSeed + index);
+            comparisons[index] = hold(firstSeed + index);
             Console.Error.Write($"\r{Interlocked.Increment(ref done)} of {count}");
         });
         Console.Error.WriteLine();
