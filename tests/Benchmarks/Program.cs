@@ -7,6 +7,7 @@ using OverlayRouter.Benchmarks.Recovery;
 using OverlayRouter.Benchmarks.Soak;
 using OverlayRouter.Benchmarks.Speed;
 using OverlayRouter.Benchmarks.Sweep;
+using OverlayRouter.Benchmarks.Tcp;
 
 var root = new RootCommand("Measures overlay-router. Start it with tests/bench.")
 {
@@ -19,5 +20,6 @@ var root = new RootCommand("Measures overlay-router. Start it with tests/bench."
     new SoakCommand(),
     new SpeedCommand(),
     new SweepCommand(),
+    new TcpCommand(),
 };
 return await root.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
