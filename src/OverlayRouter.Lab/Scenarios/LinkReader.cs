@@ -61,9 +61,19 @@ internal static class LinkReader
             Buffer = map.Optional("buffer") is { } buffer ? ReadBuffer(buffer) : old.Buffer,
             Trace = trace ?? old.Trace,
             DelayTrace = map.Optional("delay_trace") is { } delays ? traces.ReadDelays(delays) : old.DelayTrace,
-            GrantInterval =
-                map.Optional("grant_interval")?.AsDuration(Duration.Zero, ScenarioLimits.GrantInterval) ?? old.GrantInterval,
+            GrantInterval = map.Optional("grant_interval") is { } grants ? ReadGrantInterval(grants) : old.GrantInterval,
         };
+    }
+
+    private static Duration ReadGrantInterval(YamlValue value)
+    {
+        var interval = value.AsDuration(Duration.Zero, ScenarioLimits.MaxGrantInterval) ?? Duration.Zero;
+        if (interval > Duration.Zero && interval < ScenarioLimits.MinGrantInterval)
+        {
+            value.Reject("is out of range", $"use 0ms, or {ScenarioLimits.MinGrantInterval} to {ScenarioLimits.MaxGrantInterval}");
+        }
+
+        return interval;
     }
 
     private static BufferSize ReadBuffer(YamlValue value) => value.As(

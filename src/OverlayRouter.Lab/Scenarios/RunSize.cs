@@ -55,8 +55,15 @@ internal readonly record struct RunSize(double Packets, double BytesUnderWay)
 
     private static List<double> HighestBytesPerSecond(UnderlaySettings underlay)
     {
-        var changes = underlay.Timeline.ToLookup(change => change.Link, change => change.Patch.Rate?.BytesPerSecond ?? 0);
-        return [.. underlay.Links.Select((link, index) => changes[index].Append(link.NominalRate.BytesPerSecond).Max())];
+        var patches = underlay.Timeline.ToLookup(change => change.Link, change => change.Patch);
+        return [.. underlay.Links.Select((link, index) => Highest(link.Forward, patches[index]))];
+
+        static double Highest(LinkConditions first, IEnumerable<ConditionsPatch> patches)
+        {
+            var line = patches.Select(patch => patch.Rate?.BytesPerSecond ?? 0).Append(first.NominalRate.BytesPerSecond).Max();
+            var policers = patches.Select(patch => patch.PolicerRate).OfType<DataRate>().Append(first.PolicerRate);
+            return Math.Min(line, policers.Max(rate => rate == default ? line : rate.BytesPerSecond));
+        }
     }
 
     private static double LongestFlightSeconds(UnderlaySettings underlay)

@@ -26,9 +26,9 @@ internal sealed record Scenario(UnderlaySettings Underlay, IReadOnlyList<Scenari
 
     public bool HasTcp => Flows.Any(flow => flow.Pattern == TrafficPattern.Tcp);
 
-    /// <summary>The least forward rate along a tunnel's path at the start, where a trace counts with its mean.</summary>
+    /// <summary>The least forward capacity along a tunnel's path at the start, where a trace counts with its mean.</summary>
     public DataRate NominalRate(int tunnel) => Underlay.Paths[tunnel]
-        .Select(link => Underlay.Links[link].NominalRate)
+        .Select(link => Underlay.Links[link].Forward.Capacity)
         .MinBy(rate => rate.BytesPerSecond);
 }
 

@@ -42,7 +42,9 @@ internal static class ScenarioLimits
     /// <summary>A smaller bucket would pass no full-sized packet.</summary>
     public static DataSize MinPolicerBurst => new(1500);
 
-    public static Duration GrantInterval => Duration.FromSeconds(1);
+    public static Duration MinGrantInterval => Duration.FromMilliseconds(0.1);
+
+    public static Duration MaxGrantInterval => Duration.FromSeconds(1);
 
     public static Duration MinPeriod => Duration.FromMilliseconds(1);
 

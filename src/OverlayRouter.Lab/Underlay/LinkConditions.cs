@@ -50,6 +50,10 @@ internal sealed record LinkConditions(DataRate Rate, Duration Delay)
     /// <summary>The rate, or a trace's mean.</summary>
     public DataRate NominalRate => Trace?.MeanRate ?? Rate;
 
+    /// <summary>What it can carry for long: that, or its policer's rate.</summary>
+    public DataRate Capacity =>
+        PolicerRate != default && PolicerRate.BytesPerSecond < NominalRate.BytesPerSecond ? PolicerRate : NominalRate;
+
     /// <summary>Without jitter, for a packet that leaves the queue so long after the start.</summary>
     public Duration DelayAt(Duration time) => Delay + (DelayTrace?.At(time) ?? Duration.Zero);
 

@@ -8,7 +8,7 @@ internal readonly record struct DeliveryProgress(int Count, Instant At, Instant 
 
 /// <summary>What one acknowledgement told that was new.</summary>
 /// <param name="Count">Segments delivered.</param>
-/// <param name="Newest">Of those, the one sent last, unless it came back too soon to be the copy that arrived.</param>
+/// <param name="Newest">Of those, the one sent last, unless the time or the echo shows that an earlier copy arrived.</param>
 /// <param name="ShowsReordering">Whether one that was sent once had been overtaken.</param>
 internal readonly record struct Delivered(int Count, Transmission? Newest, bool ShowsReordering);
 
@@ -116,7 +116,7 @@ internal sealed class Scoreboard(int capacity)
             var start = Math.Max(First, block.Start);
             for (var segment = start; segment < block.End; segment = Math.Max(segment + 1, this[segment].DeliveredUntil))
             {
-                news = Is(segment, State.Delivered) ? news : Deliver(segment, news, overtaker, tooRecent);
+                news = Is(segment, State.Delivered) ? news : Deliver(segment, news, overtaker, ack, tooRecent);
             }
 
             if (start < block.End)
@@ -130,13 +130,15 @@ internal sealed class Scoreboard(int capacity)
         return news;
     }
 
-    private Delivered Deliver(int segment, Delivered news, int overtaker, Instant tooRecent)
+    private Delivered Deliver(int segment, Delivered news, int overtaker, in TcpAck ack, Instant tooRecent)
     {
         ref var entry = ref this[segment];
         InFlight -= entry.State == State.InFlight ? 1 : 0;
         entry.State = State.Delivered;
         _highestDelivered = Math.Max(_highestDelivered, segment);
-        var isNewest = !(entry.Sent.IsRepeat && entry.Sent.At > tooRecent) && !(news.Newest?.Number > entry.Sent.Number);
+        var wasEarlierCopy =
+            entry.Sent.IsRepeat && (entry.Sent.At > tooRecent || (segment < ack.Next && ack.Echo < entry.Sent.Number));
+        var isNewest = !wasEarlierCopy && !(news.Newest?.Number > entry.Sent.Number);
         return new Delivered(
             news.Count + 1,
             isNewest ? entry.Sent : news.Newest,

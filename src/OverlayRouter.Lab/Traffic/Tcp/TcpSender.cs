@@ -9,6 +9,9 @@ internal sealed class TcpSender
     /// <summary>About what Linux's default socket buffers let a connection have unacknowledged.</summary>
     public const int MaxOutstandingBytes = 3 << 20;
 
+    /// <summary>A socket buffer is charged for its bookkeeping too, so it holds no more of tiny segments.</summary>
+    private const int LeastChargedBytes = 1024;
+
     private const int MaxBackoffs = 9;
 
     private static readonly Duration PacedBurst = Duration.FromMilliseconds(1);
@@ -34,7 +37,7 @@ internal sealed class TcpSender
     public TcpSender(CongestionControlKind kind, int segmentBytes)
     {
         _control = kind == CongestionControlKind.Bbr ? new Bbr() : new Cubic();
-        _board = new Scoreboard(MaxOutstandingBytes / segmentBytes);
+        _board = new Scoreboard(MaxOutstandingBytes / Math.Max(segmentBytes, LeastChargedBytes));
         _rack = new Rack(_board, _roundTrip);
     }
 
