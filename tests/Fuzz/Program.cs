@@ -12,6 +12,7 @@ var targets = new Dictionary<string, ITarget>
     ["control"] = new ControlMessagesTarget(),
     ["netlink"] = new NetlinkTarget(),
     ["trace"] = new TraceTarget(),
+    ["delays"] = new DelayTraceTarget(),
     ["configuration"] = YamlTarget.Configuration,
     ["scenario"] = YamlTarget.Scenario,
 };
