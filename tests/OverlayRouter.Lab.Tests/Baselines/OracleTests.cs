@@ -33,11 +33,14 @@ public sealed class OracleTests
         """;
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public void No_other_tunnel_would_have_brought_a_packet_sooner(int seed)
+    [InlineData(1, "")]
+    [InlineData(2, "")]
+    [InlineData(3, "grant_interval: 7ms, ")]
+    [InlineData(4, "policer_rate: 1500kbit/s, policer_burst: 5kB, ")]
+    public void No_other_tunnel_would_have_brought_a_packet_sooner(int seed, string keys)
     {
-        var plan = new RunPlan(WithTrace(ScenarioText.Read(Troubled)), seed);
+        var text = Troubled.Replace("name: crowded, ", $"name: crowded, {keys}").Replace("name: moody, ", $"name: moody, {keys}");
+        var plan = new RunPlan(WithTrace(ScenarioText.Read(text)), seed);
         var oracle = new Oracle(plan);
         var sent = new List<(Instant At, int Tunnel, int Bytes)>();
         var arrivals = new List<Instant>();
@@ -75,6 +78,7 @@ public sealed class OracleTests
     {
         var links = scenario.Underlay.Links.ToArray();
         links[^1] = links[^1] with { Trace = new LinkTrace([1, 1, 4, 9, 30, 31, 32, 70]) };
+        links[^1] = links[^1] with { Forward = links[^1].Forward with { DelayTrace = new DelayTrace([0, 12, 3]) } };
         return scenario with { Underlay = scenario.Underlay with { Links = links } };
     }
 

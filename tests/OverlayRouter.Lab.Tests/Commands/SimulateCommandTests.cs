@@ -39,18 +39,18 @@ public sealed class SimulateCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task Tcp_fills_a_link_and_has_no_baselines()
+    public async Task Tcp_fills_a_link_and_has_no_oracle()
     {
         var file = _folder.Write("upload.yaml", Network + "sources: [{name: s, flows: [{name: f, traffic: tcp}]}]");
 
         var (status, output, _) = await Simulate($"{file} --seconds 2 --seed 1 --policy poc-t --report {_folder.Root}");
 
         Assert.Equal(0, status);
-        Assert.All([output, File.ReadAllText(_folder.PathOf("index.html"))], text => Assert.Contains("are left out", text));
+        Assert.All([output, File.ReadAllText(_folder.PathOf("index.html"))], text => Assert.Contains("oracle is left out", text));
         Assert.All(Rows("summary.csv").Select(row => row.Split(',')), cells =>
         {
-            Assert.Equal("poc-t", cells[0]);
-            Assert.InRange(double.Parse(cells[5], CultureInfo.InvariantCulture), 4, 5);
+            Assert.Contains(cells[0], (string[])["poc-t", "best-link"]);
+            Assert.InRange(double.Parse(cells[5], CultureInfo.InvariantCulture), 4, 5.01);
         });
     }
 

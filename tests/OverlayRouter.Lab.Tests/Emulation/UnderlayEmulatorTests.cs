@@ -80,6 +80,20 @@ public sealed class UnderlayEmulatorTests : IDisposable
         Assert.Equal(1, (await emulator.StopAsync()).RelayDrops[RelayDrop.MemoryLimit]);
     }
 
+    [Fact]
+    public async Task A_limit_holds_the_first_source_port_and_not_the_next()
+    {
+        var limited = Plain with { PortRate = new DataRate(1), PolicerBurst = new DataSize(1500) };
+        using var emulator = Start(new EmulatorLimits(), limited);
+        foreach (var (sender, mark) in new[] { (_first, 1), (_first, 2), (_second, 3), (_second, 4) })
+        {
+            sender.Send([(byte)mark, .. new byte[1000]], emulator.ListenEndpoints[0]);
+        }
+
+        Assert.Equal([1, 3, 4], [Receive(_server).Payload[0], Receive(_server).Payload[0], Receive(_server).Payload[0]]);
+        Assert.Equal(1, (await emulator.StopAsync()).Links[0].Drops[LinkDrop.PortLimit]);
+    }
+
     public void Dispose()
     {
         _server.Dispose();

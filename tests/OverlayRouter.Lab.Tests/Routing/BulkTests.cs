@@ -101,10 +101,9 @@ public sealed class BulkTests
             tunnels: [{name: ours, path: line}, {name: theirs, path: line}]
             sources:
               - {name: us, tunnels: ours, flows: [{name: upload, {{Upload}}}, {name: call, {{Sparse}}}]}
-              - {name: them, tunnels: theirs, flows: [{name: upload, {{Upload}}, start: 8s, stop: 58s}]}
+              - {name: them, bare: true, tunnels: theirs, flows: [{name: upload, {{Upload}}, start: 8s, stop: 58s}]}
             """);
-        var run = new FinishedRun(
-            new SimulationRun(new RunPlan(scenario, 1), source => source == 0 ? PolicyKind.PocT : PolicyKind.Failover));
+        var run = new FinishedRun(new SimulationRun(new RunPlan(scenario, 1), PolicyKind.PocT));
 
         Assert.InRange(run.Megabits(0, from: 20, to: 60), 19.0 / 3, 19.0 * 2 / 3);
         Assert.InRange(run.Tail(1, from: 68), 20, 30);

@@ -81,6 +81,18 @@ public sealed class ScenarioFileTests
     }
 
     [Fact]
+    public void The_examples_of_real_links_can_be_emulated()
+    {
+        using var traces = new ScratchFolder();
+        traces.Write("Starlink-LeoCC.up", "1\n");
+        traces.Write("Starlink-LeoCC.delay", "10\n");
+        var examples = Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "RealLinks"));
+
+        Assert.NotEmpty(examples);
+        Assert.All(examples, path => Assert.Empty(ScenarioFile.Load(path, needsAddresses: true, traces.Root).Errors));
+    }
+
+    [Fact]
     public void Addresses_are_optional_in_virtual_time() =>
         Assert.Empty(Parse("{links: [{name: a, rate: 1Mbit/s}], tunnels: [{name: a, path: a}]}", needsAddresses: false).Errors);
 

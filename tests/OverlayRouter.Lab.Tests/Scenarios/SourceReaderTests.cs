@@ -58,6 +58,7 @@ public sealed class SourceReaderTests
     [InlineData("packet_size: [100B, 200B]", "of one size")]
     [InlineData("start: 5s, stop: 5s", "is not after the flow's start at 5s")]
     [InlineData("stop: 1s", "is not after the flow's start at 2s")]
+    [InlineData("congestion_control: cubc", "did you mean 'cubic'")]
     [InlineData("redundancy: 5%", "add 'deadline'")]
     public void Keys_that_contradict_each_other_get_one_error(string keys, string message) =>
         Assert.Contains(message, Assert.Single(ScenarioText.Parse(Upload(keys)).Errors).ToString());
@@ -68,6 +69,20 @@ public sealed class SourceReaderTests
         var text = Upload("") + "\ntimeline: [{at: 1s, link: line, rate: 1Gbit/s}]";
 
         Assert.Contains("the limit is 10,000,000", Assert.Single(ScenarioText.Parse(text).Errors).Message);
+    }
+
+    [Fact]
+    public void A_policer_that_stays_bounds_what_tcp_counts_towards_the_size_limit()
+    {
+        const string Policed = """
+            links: [{name: a, rate: 10Gbit/s, buffer: 1ms, policer_rate: 20Mbit/s}]
+            tunnels: [{name: a, path: a}]
+            sources: [{name: s, flows: [{name: f, traffic: tcp}]}]
+
+            """;
+
+        Assert.Empty(ScenarioText.Parse(Policed).Errors);
+        Assert.Single(ScenarioText.Parse(Policed + "timeline: [{at: 5s, link: a, policer_rate: 0Mbit/s}]").Errors);
     }
 
     [Fact]
@@ -110,6 +125,8 @@ public sealed class SourceReaderTests
     [InlineData("on-off", "onoff", 11, "did you mean 'on-off'")]
     [InlineData("on-off, rate: 5Mbit/s, on_for: 2s", "video, rate: 5Mbit/s", 11, "only on-off traffic has spells")]
     [InlineData("rate: 1Mbit/s", "traffic: tpc", 14, "did you mean 'tcp'")]
+    [InlineData("rate: 1Mbit/s", "rate: 1Mbit/s, congestion_control: bbr", 14, "only tcp traffic")]
+    [InlineData("tunnels: [b, a]", "tunnels: [b, a]\n    bare: true", 9, "cannot bond tunnels")]
     [InlineData("200B", "19B", 10, "use 20B to 9000B")]
     [InlineData("200B", "200", 10, "has no unit")]
     [InlineData("[60B, 1kB]", "[]", 11, "the list is empty")]

@@ -26,11 +26,12 @@ internal sealed class UnderlayRig
 
     public static Duration Ms(double milliseconds) => Duration.FromMilliseconds(milliseconds);
 
-    public void Send(double at, int count = 1, int path = 0, Direction direction = Direction.Forward, int payload = 1472)
+    public void Send(
+        double at, int count = 1, int path = 0, Direction direction = Direction.Forward, int payload = 1472, int port = 0)
     {
         for (var i = 0; i < count; i++)
         {
-            Network.Send(Instant.Zero + Ms(at), path, direction, payload, _sent++);
+            Network.Send(Instant.Zero + Ms(at), path, direction, payload, _sent++, port);
         }
     }
 
