@@ -17,6 +17,11 @@ internal sealed class TcpCommand : BenchmarkCommand
     private const int WarmupSeconds = 4;
     private const int SimulatedSeeds = 20;
     private const int Mtu = 1400;
+    private const string Stalling = "stalls";
+
+    /// <summary>Every 2 s, packets are held for longer than a timeout, and none is lost.</summary>
+    private const string Stalls =
+        "{at: 1s, every: 2s, link: line, direction: forward, delay: 400ms}, {at: 1.01s, every: 2s, link: line, delay: 20ms}";
 
     private static readonly Dictionary<string, string> Links = new()
     {
@@ -28,6 +33,7 @@ internal sealed class TcpCommand : BenchmarkCommand
         ["shallow"] = "rate: 30Mbit/s, delay: 20ms, buffer: 4ms",
         ["grants"] = "rate: 30Mbit/s, delay: 20ms, buffer: 20ms, grant_interval: 8ms",
         ["reordering"] = "rate: 20Mbit/s, delay: 20ms, buffer: 50ms, jitter: 8ms, reorder: true",
+        [Stalling] = "rate: 30Mbit/s, delay: 20ms, buffer: 20ms",
         ["long"] = "rate: 150Mbit/s, delay: 150ms",
     };
 
@@ -53,7 +59,7 @@ internal sealed class TcpCommand : BenchmarkCommand
             foreach (var congestion in parsed.GetRequiredValue(_congestion))
             {
                 Console.Error.WriteLine($"{link}, {congestion}");
-                var scenario = ScenarioOf(Links[link], congestion, parsed.GetValue(_seconds));
+                var scenario = ScenarioOf(link, congestion, parsed.GetValue(_seconds));
                 var kernel = 0.0;
                 for (var seed = 1; seed <= parsed.GetValue(_rounds); seed++)
                 {
@@ -76,9 +82,11 @@ internal sealed class TcpCommand : BenchmarkCommand
         var text = $$"""
             warmup: {{WarmupSeconds}}s
             duration: {{seconds}}s
-            links: [{name: line, {{link}}}]
+            links: [{name: line, {{Links[link]}}}]
+            timeline: [{{(link == Stalling ? Stalls : "")}}]
             tunnels: [{name: line, path: line}]
-            sources: [{name: host, flows: [{name: upload, traffic: tcp, congestion_control: {{congestion}}, packet_size: {{Mtu}}B}]}]
+            sources:
+              - {name: host, flows: [{name: upload, traffic: tcp, congestion_control: {{congestion}}, packet_size: {{Mtu}}B}]}
             """;
         var loaded = YamlFile.Parse(text, "link", root => ScenarioFile.Read(root, needsAddresses: false));
         return loaded.Value ?? throw new IOException(string.Join('\n', loaded.Errors));
