@@ -2,7 +2,7 @@ using OverlayRouter.Lab.Simulation;
 
 namespace OverlayRouter.Lab.Baselines;
 
-/// <summary>A plan's traffic with no tunnels at all. Unlike a <see cref="BaselineRun"/>, it carries acknowledgements back.</summary>
+/// <summary>A plan's traffic with no tunnels. Unlike a <see cref="BaselineRun"/>, it carries acknowledgements back.</summary>
 internal sealed class BareRun : IRun
 {
     private readonly VirtualNetwork _network;

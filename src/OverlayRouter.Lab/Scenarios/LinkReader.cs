@@ -67,10 +67,11 @@ internal static class LinkReader
 
     private static Duration ReadGrantInterval(YamlValue value)
     {
-        var interval = value.AsDuration(Duration.Zero, ScenarioLimits.MaxGrantInterval) ?? Duration.Zero;
-        if (interval > Duration.Zero && interval < ScenarioLimits.MinGrantInterval)
+        var (least, most) = (ScenarioLimits.MinGrantInterval, ScenarioLimits.MaxGrantInterval);
+        var interval = value.AsDuration(Duration.Zero, most) ?? Duration.Zero;
+        if (interval > Duration.Zero && interval < least)
         {
-            value.Reject("is out of range", $"use 0ms, or {ScenarioLimits.MinGrantInterval} to {ScenarioLimits.MaxGrantInterval}");
+            value.Reject("is out of range", $"use 0ms, or {least} to {most}");
         }
 
         return interval;

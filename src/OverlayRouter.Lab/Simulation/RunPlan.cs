@@ -46,7 +46,9 @@ internal sealed record RunReading(long OverheadBytes, IReadOnlyList<long[]> Sent
     {
         var each = sources.Select(source => source.Read()).ToList();
         return new(
-            each.Sum(one => one.OverheadBytes), [.. each.SelectMany(one => one.SentBytes)], [.. each.SelectMany(one => one.Flows)]);
+            each.Sum(one => one.OverheadBytes),
+            [.. each.SelectMany(one => one.SentBytes)],
+            [.. each.SelectMany(one => one.Flows)]);
     }
 }
 

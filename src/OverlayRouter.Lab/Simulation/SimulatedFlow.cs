@@ -28,7 +28,8 @@ internal sealed class SimulatedFlow
     public SimulatedFlow(VirtualNetwork network, RunPlan plan, int source, int index, IFlowCarrier carrier)
     {
         var flow = plan.Scenario.Sources[source].Flows[index];
-        (_network, _carrier, _index, _segmentBytes, _end) = (network, carrier, index, flow.PacketSizes[0], plan.TrafficEndOf(flow));
+        (_network, _carrier, _index) = (network, carrier, index);
+        (_segmentBytes, _end) = (flow.PacketSizes[0], plan.TrafficEndOf(flow));
         (_senderTimer, _receiverTimer) = (new VirtualTimer(network, SendSegments), new VirtualTimer(network, Acknowledge));
         Record = new FlowRecord(plan.CountFrom);
         if (flow.Pattern == TrafficPattern.Tcp)

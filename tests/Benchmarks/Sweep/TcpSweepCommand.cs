@@ -2,14 +2,14 @@ using System.CommandLine;
 
 namespace OverlayRouter.Benchmarks.Sweep;
 
-/// <summary>Sends one Cubic stream over random imperfect networks, in virtual time, and lists those where it falls short.</summary>
+/// <summary>Sends one Cubic stream over random imperfect networks, in virtual time, and lists where it falls short.</summary>
 internal sealed class TcpSweepCommand : Command
 {
     private readonly Option<int> _networks = BenchmarkCommand.Count("--networks", "How many to draw", usual: 200, most: 100_000);
     private readonly Option<int> _seed = BenchmarkCommand.Count("--seed", "Of the first network", usual: 1, most: 1_000_000_000);
-    private readonly Option<int> _seconds = BenchmarkCommand.Count("--seconds", "Counted, after the first 4", usual: 16, most: 120);
+    private readonly Option<int> _seconds = BenchmarkCommand.Count("--seconds", "Counted after 4 s", usual: 16, most: 120);
     private readonly Option<bool> _all = new("--all") { Description = "List every network, and not only those that fall short" };
-    private readonly Option<bool> _scenario = new("--scenario") { Description = "Only print the first network as a scenario file" };
+    private readonly Option<bool> _scenario = new("--scenario") { Description = "Only print the first network, as a scenario" };
 
     public TcpSweepCommand()
         : base("tcp", "One Cubic stream on random imperfect links, against the best bare link and the links' sum")
@@ -50,7 +50,7 @@ internal sealed class TcpSweepCommand : Command
             return;
         }
 
-        var comparisons = SweepCommand.ForEachSeed(first, parsed.GetValue(_networks), seed => StreamComparison.Hold(seed, seconds));
-        Print(comparisons, parsed.GetValue(_all));
+        var count = parsed.GetValue(_networks);
+        Print(SweepCommand.ForEachSeed(first, count, seed => StreamComparison.Hold(seed, seconds)), parsed.GetValue(_all));
     }
 }

@@ -5,7 +5,7 @@ using OverlayRouter.Lab.Traffic.Tcp;
 
 namespace OverlayRouter.Lab.Tests.Traffic;
 
-/// <summary>One stream on a bare link. It starts at 2 s and is counted from 6 to 22 s. <c>tests/bench tcp</c> runs the kernel's.</summary>
+/// <summary>One stream on a bare link. It starts at 2 s. <c>tests/bench tcp</c> runs the kernel's.</summary>
 public sealed class TcpTests
 {
     private const string Clean = "rate: 20Mbit/s, delay: 20ms";
@@ -51,7 +51,8 @@ public sealed class TcpTests
     [Fact]
     public void Each_lost_segment_is_repeated_once_and_needs_no_timeout()
     {
-        var upload = new Upload($"{Clean}, forward: {{loss: 0.5%}}", timeline: "{at: 20s, link: a, loss: 0%}", warmup: 0, seconds: 20);
+        var upload = new Upload(
+            $"{Clean}, forward: {{loss: 0.5%}}", timeline: "{at: 20s, link: a, loss: 0%}", warmup: 0, seconds: 20);
 
         Assert.InRange(upload.Sender.Repeats, 20, 100);
         Assert.Equal((upload.Record.Sample().Lost, 0), (upload.Sender.Repeats, upload.Sender.Timeouts));
@@ -94,7 +95,8 @@ public sealed class TcpTests
 
         Assert.InRange(upload.Sender.Timeouts, 1, 2);
         Assert.InRange(upload.Sender.Repeats, 1, 3);
-        Assert.Equal(1400L * (upload.Sender.Sent - upload.Sender.Repeats), upload.Record.BytesArrived(Instant.Zero, Instant.Never));
+        Assert.Equal(
+            1400L * (upload.Sender.Sent - upload.Sender.Repeats), upload.Record.BytesArrived(Instant.Zero, Instant.Never));
     }
 
     [Fact]

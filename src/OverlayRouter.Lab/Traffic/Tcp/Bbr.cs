@@ -1,6 +1,6 @@
 namespace OverlayRouter.Lab.Traffic.Tcp;
 
-/// <summary>BBR version 1 with Linux's constants, its allowance for bunched acknowledgements and its search for a policer.</summary>
+/// <summary>BBR version 1 as in Linux, with an allowance for bunched acknowledgements and a search for a policer.</summary>
 internal sealed class Bbr : ICongestionControl
 {
     private const double StartupGain = 2.885;

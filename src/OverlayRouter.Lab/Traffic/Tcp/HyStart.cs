@@ -1,6 +1,6 @@
 namespace OverlayRouter.Lab.Traffic.Tcp;
 
-/// <summary>Ends slow start before a loss: when a train of acknowledgements lasts half a round trip, or the delay rises.</summary>
+/// <summary>Ends slow start early: when a train of acknowledgements lasts half a round trip, or the delay rises.</summary>
 internal sealed class HyStart
 {
     private const int LeastWindow = 16;

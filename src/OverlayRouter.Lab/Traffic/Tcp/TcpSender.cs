@@ -263,7 +263,8 @@ internal sealed class TcpSender
         /// <summary>It is over when every segment before this one is acknowledged.</summary>
         public int End { get; set; } = end;
 
-        public void OnRepeated(int transmission) => (_firstRepeat, _repeats) = (Math.Min(_firstRepeat, transmission), _repeats + 1);
+        public void OnRepeated(int transmission) =>
+            (_firstRepeat, _repeats) = (Math.Min(_firstRepeat, transmission), _repeats + 1);
 
         /// <summary>The gap was filled by an original (RFC 3522), or every repeat has arrived twice (RFC 3708).</summary>
         public bool IsProvedSpurious(in TcpAck ack, bool isCumulative) =>
