@@ -7,7 +7,7 @@ namespace OverlayRouter.Benchmarks.Sweep;
 
 /// <summary>
 /// One to four random links that lose, police or hardly queue, under one Cubic stream. It is drawn as the text of a scenario, so
-/// that a file of it holds exactly what was run. docs/benchmarks.md lists the distributions.
+/// that a file of it holds exactly what was run. docs/lab.md lists the distributions.
 /// </summary>
 internal sealed record ImperfectNetwork(int Seed, IReadOnlyList<ImperfectNetwork.Link> Links)
 {
