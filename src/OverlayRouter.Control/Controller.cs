@@ -87,6 +87,21 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     /// <summary>The time on the receiver's clock up to which we would have heard of any arrival.</summary>
     public Instant HorizonAt(Instant now) => _horizon.At(now);
 
+    /// <summary>When a tunnel counts as stalled unless a report shows progress, or would for a lone packet.</summary>
+    public Instant StallAt(ControlledTunnel tunnel, Instant? sentAt = null) =>
+        Instant.Min(tunnel.Estimator.OverdueAt(), sentAt + tunnel.Estimator.Floor ?? Instant.Never)
+        + tunnel.Estimator.Jitter + (FeedbackHorizon.ReportInterval * 2) + _horizon.RawLag;
+
+    public TunnelState StateOf(Instant now, ControlledTunnel tunnel) => tunnel.Estimator switch
+    {
+        { IsUp: false } => TunnelState.Down,
+        _ when now >= StallAt(tunnel) => TunnelState.Stalled,
+        { CrossTraffic.Nanoseconds: > 0 } => TunnelState.Competing,
+        { Congestion.Bottleneck: not null } => tunnel.Estimator.Congestion.IsPoliced ? TunnelState.Policed : TunnelState.Shallow,
+        { Capacity.IsMeasured: false } => TunnelState.Starting,
+        _ => TunnelState.Steady,
+    };
+
     /// <summary>A packet that the peer stamped at <paramref name="sentAt"/> on its clock came back over a tunnel.</summary>
     public void OnTimestamp(Instant now, ControlledTunnel cameBy, Instant sentAt)
     {

@@ -15,7 +15,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
     private double _usualBytes = 1500;
 
     /// <summary>The other policies are baselines, and stay as they were published: they never hold a packet.</summary>
-    private bool Paces => kind == PolicyKind.PocT;
+    public bool Paces => kind == PolicyKind.PocT;
 
     private ReadOnlySpan<ControlledTunnel> Up => controller.Up;
 

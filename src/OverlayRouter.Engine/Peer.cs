@@ -253,7 +253,7 @@ internal sealed class Peer : PeerEntry, IPeer
             Controller.Restart();
             _changes.Announce(Settings.Name);
             Tunnels.Restart(session.Remote.Features);
-            Sender.Restart();
+            Sender.Restart(session.Remote.Features & _context.Settings.Features);
 
             // A short period of probing gives every tunnel its first estimates.
             Activity.OnTraffic(now);

@@ -29,6 +29,9 @@ internal static class PeerSnapshots
             HeardAgo = now - tunnel.Heard?.At,
             Mtu = tunnel.Mtu.IsProven ? tunnel.Mtu.Value : null,
             HostProblem = tunnel.HostProblem?.Invoke(),
+            State = peer.Controller.StateOf(now, tunnel.Control),
+            RateLimit = tunnel.Estimator.Congestion.Bottleneck,
+            Loss = tunnel.Estimator.Loss,
             InFlight = tunnel.Estimator.InFlight,
             Queued = peer.Sender.Queues.Find(tunnel)?.Packets ?? 0,
             Delay = tunnel.Estimator.IsUp ? tunnel.Control.Delay : null,
@@ -53,6 +56,7 @@ internal static class PeerSnapshots
             [.. tunnels.Select(tunnel => tunnel.Control.Account(slot).Share * flow.Budget)])
         {
             Marked = peer.Sender.Counters.Marked(slot),
+            Resent = peer.Sender.Counters.Resent(slot),
             SharedTarget = settings.IsShared ? flow.HeldTarget : null,
             Deadline = peer.Sender.Retransmitter.Totals(slot),
         };

@@ -1,4 +1,5 @@
 using OverlayRouter.Control;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
@@ -30,7 +31,9 @@ internal sealed class Sender
     private readonly ConnectionTable _connections;
     private readonly TunnelChooser _chooser;
     private readonly Backlog _backlog;
+    private readonly Resender _resender;
     private Instant _dueAt = Instant.Never;
+    private Features _peers;
 
     public Sender(
         RouterContext context,
@@ -49,6 +52,7 @@ internal sealed class Sender
         _connections = new ConnectionTable(_flows.Slots, Queues);
         _chooser = new TunnelChooser(controller, tunnels, context.Workspace);
         _backlog = new Backlog(_chooser, _store, Counters);
+        _resender = new Resender(controller, tunnels, _chooser, _backlog, _store);
     }
 
     public Retransmitter Retransmitter { get; }
@@ -58,7 +62,11 @@ internal sealed class Sender
     public TunnelQueues Queues { get; }
 
     /// <summary>When <see cref="Advance"/> next has something to do.</summary>
-    public Instant DueAt => Instant.Min(_dueAt, Instant.Min(_unconnected.NextExpiry, Retransmitter.DueAt));
+    public Instant DueAt =>
+        Instant.Min(Instant.Min(_dueAt, _unconnected.NextExpiry), Instant.Min(Retransmitter.DueAt, _resender.StallAt));
+
+    /// <summary>Senders no longer slow down for loss that is hidden, so only a policy that paces may hide it.</summary>
+    private bool CanResend => _peers.HasFlag(Features.Resending) && _controller.Selector.Paces;
 
     /// <summary>1. Finds the packet's connection, and has the controller choose its tunnel.</summary>
     public void Send(Instant now, in OutboundPacket packet, Instant enteredAt)
@@ -93,8 +101,9 @@ internal sealed class Sender
             return refusal;
         }
 
+        StoredPacket? none = null;
         return !isMarked && subflow.Queue.IsEmpty && Pause(choice.Now, subflow.Tunnel) == Duration.Zero
-            ? Number(choice.Now, subflow, packet, Stamp(subflow, choice, enteredAt))
+            ? Number(choice.Now, subflow, packet, ref none, Stamp(subflow, choice, enteredAt))
             : Enqueue(subflow, choice, packet, enteredAt, isMarked);
     }
 
@@ -129,26 +138,29 @@ internal sealed class Sender
                 return;
             }
 
-            var (subflow, stored, stamp) = queue.Serve();
+            (var subflow, StoredPacket? stored, var stamp) = queue.Serve();
             var packet = stored.Packet;
             var choice = _controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
             ReorderTimeouts.Review(stamp, subflow, choice);
 
             // The flow may have come to need numbers while the packet waited.
-            var dropped = subflow.Connection.Fits(packet)
-                ? RefuseIfLate(subflow, choice, stamp.EnteredAt) ?? Number(now, subflow, packet, stamp)
-                : DropReason.TooLarge;
+            var dropped = stored.IsRedundant ? null
+                : !subflow.Connection.Fits(packet) ? DropReason.TooLarge
+                : RefuseIfLate(subflow, choice, stamp.EnteredAt) ?? Number(now, subflow, packet, ref stored, stamp);
             if (dropped is { } reason)
             {
                 Counters.OnDropped(packet.Label, reason);
             }
 
-            _store.Return(stored, ref subflow.Connection.StoredBytes);
+            if (stored is not null)
+            {
+                _store.Return(stored, ref subflow.Connection.StoredBytes);
+            }
         }
     }
 
     /// <summary>5. Numbers a packet that must be put in order, and tracks one that may have to be sent again.</summary>
-    private DropReason? Number(Instant now, Subflow subflow, in OutboundPacket packet, in EntryStamp stamp)
+    private DropReason? Number(Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp)
     {
         if (_sessions.Current(now) is null
             || subflow.Tunnel is not { Endpoint: { } endpoint } tunnel
@@ -157,16 +169,14 @@ internal sealed class Sender
             return DropReason.NoTunnel;
         }
 
-        var step = subflow.OnSent(stamp.Number);
-        var numbering = new Numbering(subflow.Connection.Id, stamp.Number)
+        var numbering = new Numbering(subflow.Connection.Id, stamp.Number) { IsOrdered = IsOrdered(subflow) };
+        var sending = _resender.Keep(now, subflow, packet, ref stored, stamp, numbering);
+        if (subflow.Connection.Flow.Deadline.HasValue && !stamp.IsResend)
         {
-            IsOrdered = IsOrdered(subflow),
-            StepOnTunnel = tunnel.Estimator.Reordering > Duration.Zero ? default : step,
-            ReorderTimeout = stamp.ReorderTimeout,
-        };
-        var sending = subflow.Connection.Flow.Deadline.HasValue
-            ? Retransmitter.Track(now, tunnel, packet, new Sending(stamp.EnteredAt, numbering), stamp.Gap)
-            : new Sending(stamp.EnteredAt, numbering.IsOrdered ? numbering : null);
+            var first = sending with { Numbering = sending.Numbering ?? numbering };
+            sending = Retransmitter.Track(now, tunnel, packet, first, stamp.Gap);
+        }
+
         Seal(now, tunnel, packet, sending);
         _activity.OnAsked(now);
         return null;
@@ -177,23 +187,27 @@ internal sealed class Sender
     {
         var wantsLargerMtu = _transmitter.SendData(now, tunnel, packet, sending);
         _dueAt = wantsLargerMtu ? now : _dueAt;
+        if (sending.Role != PacketRole.Data)
+        {
+            Counters.OnResent(packet.Label.Flow);
+        }
     }
 
     /// <summary>Sends the copies that are due.</summary>
     public void Advance(Instant now)
     {
         _dueAt = Instant.Never;
-        Retransmitter.TakeOutcomes();
+        TakeOutcomes();
         while (Retransmitter.TakeDue(now, hasSession: _sessions.Current(now) is not null) is { } due)
         {
             Seal(now, due.Tunnel, due.Packet.Packet, due.Sending);
         }
     }
 
-    /// <summary>Sends what has waited for a handshake or for room, as far as there is a way now.</summary>
+    /// <summary>Sends what is missing, or has waited for a handshake or for room, as far as there is a way now.</summary>
     public void Release(Instant now)
     {
-        Retransmitter.TakeOutcomes();
+        TakeOutcomes();
         _unconnected.Expire(now);
         while (!_unconnected.IsEmpty && _sessions.Current(now) is not null && _tunnels.Quickest(now) is not null)
         {
@@ -203,6 +217,7 @@ internal sealed class Sender
             _unconnected.Return(held);
         }
 
+        _resender.Advance(now);
         if (now >= _backlog.ReviewAt)
         {
             _backlog.Review(now);
@@ -233,13 +248,15 @@ internal sealed class Sender
             Retransmitter.Configure(slot, flow, isNew: opened.Contains(slot));
         }
 
-        _connections.FollowFlows();
+        _connections.FollowFlows(CanResend);
     }
 
     /// <summary>The peer has started anew, with another clock and no knowledge of our tunnels.</summary>
-    public void Restart()
+    public void Restart(Features peers)
     {
-        Retransmitter.Restart();
+        _peers = peers;
+        ForgetSent();
+        _connections.FollowFlows(CanResend);
         _chooser.Restart();
         _connections.ForgetArrivals();
     }
@@ -247,9 +264,31 @@ internal sealed class Sender
     /// <summary>Drops whatever waits. No tunnel may have an endpoint.</summary>
     public void Close(Instant now)
     {
-        Retransmitter.Restart();
+        ForgetSent();
         _unconnected.Clear();
         _backlog.Clear(now);
+    }
+
+    private void TakeOutcomes()
+    {
+        while (_controller.Outcomes.TryDequeue(out var outcome))
+        {
+            if (outcome.Tag > 0)
+            {
+                Retransmitter.OnOutcome(outcome);
+            }
+            else
+            {
+                _resender.OnOutcome(outcome);
+            }
+        }
+    }
+
+    private void ForgetSent()
+    {
+        TakeOutcomes();
+        Retransmitter.Restart();
+        _resender.Clear();
     }
 
     private Duration Pause(Instant now, Tunnel tunnel) =>
@@ -264,10 +303,11 @@ internal sealed class Sender
         return IsOrdered(subflow) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
     }
 
-    /// <summary>One tunnel that keeps packets in order needs no help with it.</summary>
+    /// <summary>One tunnel that keeps packets in order, and sends each once, needs no help with it.</summary>
     private bool IsOrdered(Subflow subflow) =>
         subflow.Connection.WantsOrder
         && (_tunnels.All.Length > 1
             || subflow.Tunnel.Estimator.Reordering > Duration.Zero
+            || subflow.Connection.IsResent
             || subflow.Connection.Flow.Deadline.HasValue);
 }

@@ -1,7 +1,7 @@
 namespace OverlayRouter.Control.Paths;
 
 /// <summary>Settles every packet of a tunnel, as arrived or as lost, so that none stays in flight for ever.</summary>
-internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFates fates)
+internal sealed class FlightTracker(SendLog log, LossEstimator loss, CongestionControl congestion, IPacketFates fates)
 {
     private static readonly Duration MinReorderWindow = Duration.FromMilliseconds(1);
     private static readonly Duration MaxReorderWindow = Duration.FromMilliseconds(250);
@@ -59,7 +59,7 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
 
         loss.OnArrived();
         Suspicion.OnArrived(packet.Bytes);
-        if (!Settle(ref packet))
+        if (!Settle(ref packet, PacketFate.Arrived))
         {
             return;
         }
@@ -80,7 +80,7 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
     /// <param name="horizon">The time on the receiver's clock up to which its arrivals are known.</param>
     public void DetectLosses(Instant horizon)
     {
-        log.SkipSettled();
+        SkipSettled();
         while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > Duration.Max(Reordering, MinReorderWindow))
         {
             if (_unnamedArrivals == 0 && log[log.Oldest].Role != PacketRole.SizeProbe)
@@ -101,6 +101,14 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
         while (log.Oldest < log.Next)
         {
             GiveUpOldest();
+        }
+    }
+
+    private void SkipSettled()
+    {
+        while (log.TrySkipSettled())
+        {
+            congestion.OnSettled(log[log.Oldest - 1]);
         }
     }
 
@@ -125,7 +133,7 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
         ref var packet = ref log[log.Oldest];
         var arrived = _unnamedArrivals > 0;
         _unnamedArrivals -= arrived ? 1 : 0;
-        if (Settle(ref packet))
+        if (Settle(ref packet, arrived ? PacketFate.Unseen : PacketFate.Lost))
         {
             if (arrived)
             {
@@ -137,14 +145,14 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, IPacketFate
             }
         }
 
-        log.SkipSettled();
+        SkipSettled();
     }
 
     /// <returns>Whether this took a data packet out of flight.</returns>
-    private bool Settle(ref SentPacket packet)
+    private bool Settle(ref SentPacket packet, PacketFate fate)
     {
         var wasInFlight = !packet.IsSettled && packet.IsUsers;
-        packet.IsSettled = true;
+        packet.Fate = fate;
         InFlight -= wasInFlight ? 1 : 0;
         return wasInFlight;
     }

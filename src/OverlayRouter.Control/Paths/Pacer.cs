@@ -38,7 +38,8 @@ internal sealed class Pacer
         var resume = limit - (least / 2);
         _isFull = queue > (_isFull ? resume : limit);
         var isPressed = _isFull || (estimator.CrossTraffic > Duration.Zero && estimator.InFlight > BulkInFlight);
-        return Duration.Max(_isFull ? queue - resume : Duration.Zero, _check.Pause(now, estimator, isPressed));
+        var pause = Duration.Max(_isFull ? queue - resume : Duration.Zero, _check.Pause(now, estimator, isPressed));
+        return Duration.Max(pause, estimator.Congestion.Pause(now));
     }
 
     private static Duration Room(TunnelEstimator estimator, bool isShared)

@@ -41,13 +41,14 @@ internal sealed class PathModel
     public void Skip() => _previous = null;
 
     /// <summary>Takes packets in order of arrival.</summary>
-    public void Add(in SentPacket packet, Instant arrivedAt)
+    public void Add(ref SentPacket packet, Instant arrivedAt)
     {
         var transmission = Capacity.TimeToSend(packet.Bytes);
         _leastDelay.Add(packet.SentAt, arrivedAt - packet.SentAt);
 
         // Too low a capacity must not explain away more than any packet, however small, has done without.
         var delay = Duration.Max(arrivedAt - packet.SentAt - transmission, _leastDelay.Value - ProbeTransmission);
+        packet.QueuedMicroseconds = (int)Math.Clamp((delay - _leastDelay.Value).Nanoseconds / 1000, 0, int.MaxValue);
         var (wasAlone, spacing) = (false, transmission);
         if (_previous is var (previous, previousAt))
         {

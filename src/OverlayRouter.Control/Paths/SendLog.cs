@@ -39,12 +39,12 @@ internal sealed class SendLog(long firstSequence)
         return Next++;
     }
 
-    public void SkipSettled()
+    /// <summary>Moves past the oldest packet if it is settled.</summary>
+    public bool TrySkipSettled()
     {
-        while (Oldest < Next && this[Oldest].IsSettled)
-        {
-            Oldest++;
-        }
+        var isSettled = Oldest < Next && this[Oldest].IsSettled;
+        Oldest += isSettled ? 1 : 0;
+        return isSettled;
     }
 
     /// <summary>Gives back the memory that a burst took.</summary>

@@ -18,10 +18,15 @@ internal struct SentPacket
     public PacketRole Role;
     public byte Flow;
 
-    /// <summary>Reported, or given up.</summary>
-    public bool IsSettled;
+    public PacketFate Fate;
 
-    public readonly bool IsUsers => Role is PacketRole.Data or PacketRole.Copy;
+    /// <summary>By how much it took longer than the quickest packet has lately, once it has arrived.</summary>
+    public int QueuedMicroseconds;
+
+    /// <summary>Reported, or given up.</summary>
+    public readonly bool IsSettled => Fate != PacketFate.InFlight;
+
+    public readonly bool IsUsers => Role is PacketRole.Data or PacketRole.Copy or PacketRole.Resend;
 
     /// <summary>Whether silence about it is a sign of trouble.</summary>
     public readonly bool IsAwaited => Role is not (PacketRole.Feedback or PacketRole.SizeProbe);
@@ -32,8 +37,11 @@ internal enum PacketRole : byte
     /// <summary>A user's packet. The receiver reports it promptly.</summary>
     Data,
 
-    /// <summary>A user's packet that has been sent before.</summary>
+    /// <summary>A user's packet that has been sent before, and may yet arrive that way.</summary>
     Copy,
+
+    /// <summary>A user's packet that takes the place of one that was lost.</summary>
+    Resend,
 
     /// <summary>Sent only to be reported promptly.</summary>
     Probe,
@@ -46,4 +54,15 @@ internal enum PacketRole : byte
 
     /// <summary>Tries whether the path takes packets of its size, so its loss says nothing else.</summary>
     SizeProbe,
+}
+
+internal enum PacketFate : byte
+{
+    InFlight,
+    Arrived,
+
+    /// <summary>The receiver's count suggests that it arrived, but every report that would have named it was lost.</summary>
+    Unseen,
+
+    Lost,
 }

@@ -30,11 +30,17 @@ internal sealed class TunnelEstimator
     public TunnelEstimator(long firstSequence, IPacketFates fates)
     {
         _log = new SendLog(firstSequence);
-        _flight = new FlightTracker(_log, _loss, fates);
+        Congestion = new CongestionControl(_path, Delays);
+        _flight = new FlightTracker(_log, _loss, Congestion, fates);
         _queue = new VirtualQueue(_log, Capacity);
     }
 
     public CapacityEstimator Capacity => _path.Capacity;
+
+    public CongestionControl Congestion { get; }
+
+    /// <summary>How fast it can be sent on: its capacity, or less where that would lose packets.</summary>
+    public DataRate Rate => new(Math.Min(Capacity.Rate.BytesPerSecond, Congestion.Limit));
 
     public PathDelays Delays { get; } = new();
 
@@ -82,19 +88,26 @@ internal sealed class TunnelEstimator
     /// <summary>How long a packet sent now would queue behind our own.</summary>
     public Duration Wait(Instant now) => _queue.Wait(now);
 
+    /// <summary>How long one would wait behind so many bytes in the node, and then there.</summary>
+    public Duration Wait(Instant now, long bytesAhead) =>
+        Duration.Max(_queue.Wait(now) + Capacity.TimeToSend(bytesAhead), Congestion.Wait(now, bytesAhead));
+
     /// <summary>How far the oldest unreported packet is known to be past its predicted arrival.</summary>
-    public Duration Overdue(Instant horizon)
+    public Duration Overdue(Instant horizon) => Duration.Max(Duration.Zero, horizon - OverdueAt());
+
+    /// <summary>On the receiver's clock, from when on a packet is overdue.</summary>
+    public Instant OverdueAt()
     {
         // Where packets are known to get lost, one missing packet or report is no sign of a stall.
         var (spared, grace) = Loss > 0 ? (1, FeedbackHorizon.ReportInterval) : (0, Duration.Zero);
         if (_awaited is not { } awaited || awaited.Sequence + spared >= _log.Next)
         {
-            return Duration.Zero;
+            return Instant.Never;
         }
 
         ref var packet = ref _log[Math.Max(awaited.Sequence + spared, _log.FirstHeld)];
         var due = Instant.Max(packet.SentAt + Floor, _flight.NewestArrivedAt) + Capacity.TimeToSend(packet.Bytes);
-        return Duration.Max(Duration.Zero, horizon - due - Jitter - grace);
+        return due + Jitter + grace;
     }
 
     /// <returns>The packet's sequence number.</returns>
@@ -102,6 +115,7 @@ internal sealed class TunnelEstimator
     {
         var sequence = _flight.Add(packet);
         _queue.Add(packet.SentAt, packet.Bytes);
+        Congestion.OnSent(packet.SentAt, packet.Bytes);
         if (!_awaited.HasValue && packet.IsAwaited)
         {
             _awaited = (sequence, packet.SentAt);
@@ -203,7 +217,7 @@ internal sealed class TunnelEstimator
                 }
                 else if (isRecent)
                 {
-                    _path.Add(packet, run.At);
+                    _path.Add(ref packet, run.At);
                     samples.Add(run.At - packet.SentAt);
                 }
             }
@@ -233,4 +247,29 @@ internal sealed class TunnelEstimator
             _awaited = _log[sequence].IsAwaited ? (sequence, _log[sequence].SentAt) : null;
         }
     }
+}
+
+internal enum TunnelState
+{
+    Down,
+
+    /// <summary>Up, but never yet filled, so its capacity is a guess.</summary>
+    Starting,
+
+    Steady,
+
+    /// <summary>It drops what exceeds some rate, with no queue to warn of that.</summary>
+    Policed,
+
+    /// <summary>Its buffer overflows before the queue is long enough to steer by.</summary>
+    Shallow,
+
+    /// <summary>Cross traffic keeps a queue at its bottleneck.</summary>
+    Competing,
+
+    /// <summary>Its packets are overdue.</summary>
+    Stalled,
+
+    /// <summary>It works now, but has lately gone dark again and again.</summary>
+    Flapping,
 }

@@ -24,6 +24,9 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>Whether the receiver will keep it until earlier packets have come.</summary>
     public bool IsOrdered { get; init; }
 
+    /// <summary>Whether it will be sent again if it is lost.</summary>
+    public bool IsResent { get; init; }
+
     /// <summary>Whether it may not take a relayed tunnel.</summary>
     public bool IsDirectOnly { get; init; }
 
@@ -36,8 +39,7 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     public long[]? BytesAhead { get; init; }
 
     /// <summary>Behind our own packets, in the node and in the underlay.</summary>
-    public Duration Queueing(ControlledTunnel tunnel) =>
-        tunnel.Estimator.Wait(Now) + tunnel.Estimator.Capacity.TimeToSend(BytesAhead?[tunnel.Id] ?? 0);
+    public Duration Queueing(ControlledTunnel tunnel) => tunnel.Estimator.Wait(Now, BytesAhead?[tunnel.Id] ?? 0);
 
     public Duration Stall(ControlledTunnel tunnel) => tunnel.Estimator.Overdue(Horizon) * StallFactor;
 

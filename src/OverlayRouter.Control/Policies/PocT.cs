@@ -25,7 +25,8 @@ internal sealed class PocT : IPolicy
     {
         var (loss, headroom) = (tunnel.Estimator.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
         var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - JitterEstimator.OfBusyHost);
-        var lossCost = choice.IsTcp || choice.Deadline.HasValue ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
+        var isDear = (choice.IsTcp && !choice.IsResent) || choice.Deadline.HasValue;
+        var lossCost = isDear ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
 
         // The time in a queue is the part of a prediction that goes wrong when a link slows down.

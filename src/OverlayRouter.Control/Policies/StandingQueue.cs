@@ -35,11 +35,11 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         var (wait, delay) = (choice.Queueing(chosen), chosen.Estimator.Floor - offset);
         foreach (var tunnel in tunnels)
         {
-            capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
+            capacity += tunnel.Estimator.Rate.BytesPerSecond;
             if (tunnel.ShouldFill(choice.Flow))
             {
                 // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
-                var shunned = choice.IsTcp ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
+                var shunned = choice is { IsTcp: true, IsResent: false } ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
                 wait = Duration.Min(wait, choice.Wait(tunnel) + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
             }

@@ -81,15 +81,15 @@ internal sealed class ControlledTunnel : IPacketFates
     void IPacketFates.Arrived(in SentPacket packet, Duration rawDelay)
     {
         var delay = _ledger.Clock.TrueDelay(rawDelay) + Duration.FromMicroseconds(packet.HeldMicroseconds);
-        if (delay.HasValue && packet.Role == PacketRole.Data)
+        if (delay.HasValue && packet.Role != PacketRole.Copy)
         {
             _ledger.Flows[packet.Flow].OnArrival(ref _accounts[packet.Flow], delay.Value);
         }
 
-        OnArrived(packet, delay);
+        OnArrived(packet, PacketFate.Arrived, delay);
     }
 
-    void IPacketFates.ArrivedUnseen(in SentPacket packet) => OnArrived(packet, delay: null);
+    void IPacketFates.ArrivedUnseen(in SentPacket packet) => OnArrived(packet, PacketFate.Unseen, delay: null);
 
     void IPacketFates.Lost(in SentPacket packet)
     {
@@ -97,16 +97,16 @@ internal sealed class ControlledTunnel : IPacketFates
         LostPackets++;
         if (packet.Tag != 0)
         {
-            _ledger.Outcomes.Enqueue(new(packet.Tag, HasArrived: false, packet.Role == PacketRole.Copy, Delay: null));
+            _ledger.Outcomes.Enqueue(new(packet.Tag, PacketFate.Lost, packet.Role != PacketRole.Data, Delay: null));
         }
     }
 
-    private void OnArrived(in SentPacket packet, Duration? delay)
+    private void OnArrived(in SentPacket packet, PacketFate fate, Duration? delay)
     {
         _accounts[packet.Flow].InFlight--;
         if (packet.Tag != 0)
         {
-            _ledger.Outcomes.Enqueue(new(packet.Tag, HasArrived: true, packet.Role == PacketRole.Copy, delay));
+            _ledger.Outcomes.Enqueue(new(packet.Tag, fate, packet.Role != PacketRole.Data, delay));
         }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Ledger
 }
 
 /// <param name="Tag">The sender's number for the packet.</param>
-/// <param name="HasArrived">Otherwise it is lost.</param>
+/// <param name="Fate">What became of it.</param>
 /// <param name="IsCopy">Whether it had been sent before.</param>
 /// <param name="Delay">From entering the node to arriving, if that is known.</param>
-internal readonly record struct PacketOutcome(int Tag, bool HasArrived, bool IsCopy, Duration? Delay);
+internal readonly record struct PacketOutcome(int Tag, PacketFate Fate, bool IsCopy, Duration? Delay);

@@ -16,14 +16,14 @@ internal static class SlowTunnels
         var (capacity, leastFloor) = (0.0, new Duration(long.MaxValue));
         foreach (var tunnel in tunnels)
         {
-            capacity += tunnel.Estimator.Capacity.Rate.BytesPerSecond;
+            capacity += tunnel.Estimator.Rate.BytesPerSecond;
             leastFloor = Duration.Min(leastFloor, tunnel.Estimator.Floor);
         }
 
         foreach (var tunnel in tunnels)
         {
             var estimator = tunnel.Estimator;
-            var part = estimator.Capacity.Rate.BytesPerSecond / capacity;
+            var part = estimator.Rate.BytesPerSecond / capacity;
             var isSmall = part < (estimator.CrossTraffic > Duration.Zero ? LeastPartBesideCrossTraffic : LeastPart);
             foreach (var flow in flows)
             {

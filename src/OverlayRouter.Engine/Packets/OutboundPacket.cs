@@ -35,4 +35,11 @@ internal readonly ref struct OutboundPacket(
 /// <param name="Connection">Equal for the packets of one connection, and almost never for those of two.</param>
 /// <param name="IsTcp">Whether its sender takes loss and disorder for congestion.</param>
 /// <param name="IsRelayed">Whether it is a datagram of a relayed tunnel.</param>
-internal readonly record struct TrafficLabel(int Flow, int Connection = 0, bool IsTcp = false, bool IsRelayed = false);
+internal readonly record struct TrafficLabel(int Flow, int Connection = 0, bool IsTcp = false, bool IsRelayed = false)
+{
+    /// <summary>Whether its connection has been seen to be one of QUIC.</summary>
+    public bool IsQuic { get; init; }
+
+    /// <summary>A TCP segment that only acknowledges, and that the next makes up for. <see cref="IsTcp"/> is false.</summary>
+    public bool IsBareAck { get; init; }
+}

@@ -41,9 +41,20 @@ internal sealed class PacketStore(int maxBytes = PacketStore.MaxBytes)
         var stored = _spares[size].TryPop(out var spare) ? spare : Make(size);
         LentBytes += cost;
         held += cost;
-        stored.Length = length;
+        (stored.Length, stored.EarlierTag, stored.IsRedundant) = (length, 0, false);
         return stored;
     }
+
+    /// <summary>Charges a packet to another borrower.</summary>
+    public static void Move(StoredPacket stored, ref long from, ref long to)
+    {
+        var cost = Cost(SizeFor(stored.Capacity));
+        from -= cost;
+        to += cost;
+    }
+
+    /// <summary>Whether a borrower has had its share.</summary>
+    public bool IsExhausted(long held) => held >= MaxBytes - LentBytes;
 
     public void Return(StoredPacket stored, ref long held)
     {

@@ -18,6 +18,12 @@ internal sealed class StoredPacket(int capacity)
     /// <summary>DSCP and ECN of the outer header.</summary>
     public byte TrafficClass { get; set; }
 
+    /// <summary>While it waits to be sent again, the tag of a sending that may yet arrive. Zero otherwise.</summary>
+    public int EarlierTag { get; set; }
+
+    /// <summary>Whether that sending has arrived.</summary>
+    public bool IsRedundant { get; set; }
+
     public Span<byte> Body => _bytes.AsSpan(0, Length);
 
     public OutboundPacket Packet => new(Type, Label, Body, [], TrafficClass);

@@ -41,8 +41,9 @@ internal sealed class InboundConnection(uint firstSeen)
         return extended;
     }
 
-    /// <summary>A packet too old to tell counts as a copy.</summary>
-    public bool IsFirstCopy(long number) => (_seen ??= new ReplayWindow()).TryAccept(number);
+    /// <summary>A packet too old to tell counts as a copy, unless it is still awaited.</summary>
+    public bool IsFirstCopy(long number) =>
+        (_seen ??= new ReplayWindow()).TryAccept(number) || (_seen.Next - number > ReplayWindow.Size && IsAwaited(number));
 
     public void Hold(long number, StoredPacket packet, byte stepOnTunnel)
     {
@@ -74,4 +75,10 @@ internal sealed class InboundConnection(uint firstSeen)
     }
 
     public void Trim() => _early.TrimExcess();
+
+    private bool IsAwaited(long number)
+    {
+        // The one that is next is never held, and the search is rare for any other.
+        return number == Next || (number > Next && !_early.UnorderedItems.Any(held => held.Priority == number));
+    }
 }

@@ -1,5 +1,7 @@
 using OverlayRouter.Control;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Tunnels;
@@ -84,27 +86,23 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         return Plan(now, tunnel, tracked, packet);
     }
 
-    /// <summary>Takes in what the controller has learned of tracked packets.</summary>
-    public void TakeOutcomes()
+    public void OnOutcome(in PacketOutcome outcome)
     {
-        while (controller.Outcomes.TryDequeue(out var outcome))
+        var (tracked, hasArrived) = (_tracked[outcome.Tag - 1], outcome.Fate != PacketFate.Lost);
+        tracked.InFlight--;
+        if (hasArrived && !tracked.IsOnTime && !(outcome.Delay > tracked.Account.Deadline))
         {
-            var tracked = _tracked[outcome.Tag - 1];
-            tracked.InFlight--;
-            if (outcome.HasArrived && !tracked.IsOnTime && !(outcome.Delay > tracked.Account.Deadline))
-            {
-                tracked.IsOnTime = true;
-                tracked.Account.CountOnTime(wasRescued: outcome.IsCopy);
-            }
+            tracked.IsOnTime = true;
+            tracked.Account.CountOnTime(wasRescued: outcome.IsCopy);
+        }
 
-            if (outcome.HasArrived || tracked.Packet is null)
-            {
-                Retire(tracked);
-            }
-            else if (tracked.InFlight == 0)
-            {
-                Schedule(tracked, tracked.EnteredAt);
-            }
+        if (hasArrived || tracked.Packet is null)
+        {
+            Retire(tracked);
+        }
+        else if (tracked.InFlight == 0)
+        {
+            Schedule(tracked, tracked.EnteredAt);
         }
     }
 
@@ -124,11 +122,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
     }
 
     /// <summary>The peer has forgotten what it delivered, so a copy might be delivered again.</summary>
-    public void Restart()
-    {
-        TakeOutcomes();
-        _tracked.FindAll(tracked => tracked.Packet is not null).ForEach(Retire);
-    }
+    public void Restart() => _tracked.FindAll(tracked => tracked.Packet is not null).ForEach(Retire);
 
     private Sending Plan(Instant now, Tunnel tunnel, TrackedPacket tracked, in OutboundPacket packet)
     {
@@ -144,7 +138,8 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
             Schedule(tracked, copiesAhead ? now : timing.ResendAt);
         }
 
-        return new Sending(tracked.EnteredAt, tracked.Numbering with { ReorderTimeout = timeout }, tracked.Tag, tracked.Sent > 1);
+        var role = tracked.Sent > 1 ? PacketRole.Copy : PacketRole.Data;
+        return new Sending(tracked.EnteredAt, tracked.Numbering with { ReorderTimeout = timeout }, tracked.Tag, role);
     }
 
     private Retransmission? Act(Instant now, TrackedPacket tracked, bool hasSession)

@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
@@ -40,5 +41,5 @@ internal sealed class TrackedPacket(int tag)
 /// <param name="EnteredAt">When it entered the node.</param>
 /// <param name="Numbering">Null if the receiver is to deliver it as it comes.</param>
 /// <param name="Tag">Unless it is zero, the number by which its fate is to be told.</param>
-/// <param name="IsCopy">Whether it has been sent before.</param>
-internal readonly record struct Sending(Instant EnteredAt, Numbering? Numbering, int Tag = 0, bool IsCopy = false);
+/// <param name="Role">Whether it has been sent before, and why again.</param>
+internal readonly record struct Sending(Instant EnteredAt, Numbering? Numbering, int Tag = 0, PacketRole Role = PacketRole.Data);

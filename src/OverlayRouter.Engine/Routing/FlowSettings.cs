@@ -16,6 +16,12 @@ internal sealed record FlowSettings(string Name, FlowMatch Match, Duration Delay
     /// <summary>Whether every connection is delivered in order. One of TCP always is.</summary>
     public bool IsOrdered { get; init; }
 
+    /// <summary>Whether connections of QUIC are delivered in order, as those of TCP are.</summary>
+    public bool OrdersQuic { get; init; } = true;
+
+    /// <summary>Whether packets that a link loses are sent again. Under a deadline, <see cref="Redundancy"/> decides.</summary>
+    public bool Resends { get; init; } = true;
+
     /// <summary>Whether it pools its delay budget with the flows of this name from the peer's other sources.</summary>
     public bool IsShared { get; init; }
 }

@@ -83,8 +83,12 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
 
         while (_withdrawn.TryDequeue(out var entry))
         {
-            var choice = chooser.Describe(now, connection, entry.Packet.Packet.UnderlayLength);
-            if (chooser.Choose(choice) is { } tunnel)
+            var bytes = entry.Packet.Packet.UnderlayLength;
+            var quickest = entry.Stamp.IsResend
+                ? chooser.ChooseForResend(now, connection, bytes, Admission.MaxWait, except: null)
+                : null;
+            var choice = chooser.Describe(now, connection, bytes);
+            if ((quickest ?? chooser.Choose(choice)) is { } tunnel)
             {
                 var subflow = connection.SubflowOn(tunnel);
                 var stamp = entry.Stamp;

@@ -34,7 +34,16 @@ internal sealed class Connection(int id, TunnelQueues queues)
 
     public FlowSettings Flow { get; private set; } = FlowSettings.Default;
 
-    public bool WantsOrder => Label.IsTcp || Flow.IsOrdered;
+    /// <summary>Whether its sender takes loss and disorder for congestion, and itself resends whatever is lost.</summary>
+    public bool IsStream { get; private set; }
+
+    public bool WantsOrder { get; private set; }
+
+    /// <summary>Whether the links' loss is hidden from it.</summary>
+    public bool IsResent { get; private set; }
+
+    /// <summary>Until when a packet that it has sent may be sent again.</summary>
+    public Instant ResendsUntil { get; set; }
 
     /// <summary>Its flow's place among the different delay targets, tightest first.</summary>
     public int Rank { get; private set; }
@@ -48,18 +57,23 @@ internal sealed class Connection(int id, TunnelQueues queues)
 
     public ReadOnlySpan<Subflow> Subflows => CollectionsMarshal.AsSpan(_subflows);
 
-    public void Begin(TrafficLabel label, FlowSettings flow, int rank)
+    public void Begin(TrafficLabel label, FlowSettings flow, int rank, bool canResend = false)
     {
-        (Label, CoDel, _lastEnteredAt) = (label, default, Instant.LongAgo);
+        (Label, CoDel, _lastEnteredAt, ResendsUntil) = (label, default, Instant.LongAgo, Instant.LongAgo);
         PredictionError = new FadingPeak(ErrorMemory);
         Guard.Reset();
-        Follow(flow, rank);
+        Follow(flow, rank, canResend);
         _subflows.Clear();
     }
 
-    /// <summary>The two ends of a relayed tunnel see to order and deadlines themselves.</summary>
-    public void Follow(FlowSettings flow, int rank) =>
-        (Flow, Rank) = (Label.IsRelayed ? flow with { IsOrdered = false, Deadline = null } : flow, rank);
+    /// <summary>The two ends of a relayed tunnel see to order, deadlines and loss themselves.</summary>
+    public void Follow(FlowSettings flow, int rank, bool canResend)
+    {
+        (Flow, Rank) = (Label.IsRelayed ? flow with { IsOrdered = false, Deadline = null, Resends = false } : flow, rank);
+        IsStream = Label.IsTcp || (Label.IsQuic && canResend);
+        WantsOrder = Label.IsTcp || (Flow.IsOrdered && !Label.IsBareAck) || (IsStream && Flow.OrdersQuic);
+        IsResent = canResend && Flow is { Resends: true, Deadline: null } && !Label.IsBareAck;
+    }
 
     public bool Fits(in OutboundPacket packet) =>
         packet.SealedLength + (WantsOrder || Flow.Deadline.HasValue ? Numbering.Length : 0) <= OutboundPacket.MaxSealedLength;
@@ -89,6 +103,8 @@ internal sealed class Connection(int id, TunnelQueues queues)
         var queue = subflow?.Queue ?? queues.Find(tunnel);
         return Math.Max(subflow?.BytesAhead ?? 0, queue?.BytesBeforeTurn(subflow?.Rank ?? Rank, subflow) ?? 0);
     }
+
+    public long BytesAheadOfResend(Tunnel tunnel) => Find(tunnel)?.BytesAheadOfResend ?? 0;
 
     private Subflow? Find(Tunnel tunnel)
     {

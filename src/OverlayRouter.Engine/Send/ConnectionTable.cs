@@ -7,8 +7,8 @@ namespace OverlayRouter.Engine.Send;
 /// <summary>The connections that send to one peer. Past the limit, the rest of each flow's connections count as one.</summary>
 internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQueues queues)
 {
-    /// <summary>The remaining ids are for each flow's overflow, of TCP, of relayed packets and of the rest.</summary>
-    public const int MaxSeparate = Numbering.Connections - (3 * Limits.Flows);
+    /// <summary>The remaining ids are for each flow's overflow, one for each kind of label.</summary>
+    public const int MaxSeparate = Numbering.Connections - (5 * Limits.Flows);
 
     // Longer than a packet can wait at both ends, and than the pauses of a ping.
     private static readonly Duration IdleAfter = Duration.FromSeconds(3);
@@ -18,6 +18,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
     private Connection? _latest;
     private Instant _switchedAt = Instant.LongAgo;
     private Instant _sweptAt;
+    private bool _canResend;
 
     /// <summary>Whether more than one connection has been sending lately.</summary>
     public bool IsShared(Instant now) => now - _switchedAt < IdleAfter;
@@ -40,6 +41,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
     {
         foreach (var connection in _active.Values)
         {
+            connection.ResendsUntil = Instant.LongAgo;
             foreach (var subflow in connection.Subflows)
             {
                 subflow.ArrivesBy = Instant.LongAgo;
@@ -47,11 +49,12 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
         }
     }
 
-    public void FollowFlows()
+    public void FollowFlows(bool canResend)
     {
+        _canResend = canResend;
         foreach (var (label, connection) in _active)
         {
-            connection.Follow(flows[label.Flow], RankOf(label.Flow));
+            connection.Follow(flows[label.Flow], RankOf(label.Flow), _canResend);
         }
     }
 
@@ -66,7 +69,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
         if (!_active.TryGetValue(label, out var connection))
         {
             _active[label] = connection = _idle.TryPop(out var idle) ? idle : new Connection(_active.Count, queues);
-            connection.Begin(label, flows[label.Flow], RankOf(label.Flow));
+            connection.Begin(label, flows[label.Flow], RankOf(label.Flow), _canResend);
         }
 
         return connection;

@@ -5,17 +5,22 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Send;
 
 /// <summary>
-/// Counts the packets for one peer that this node drops or marks. Under a deadline, one that is dropped is also late.
+/// Counts the packets for one peer that this node drops, marks or resends. Under a deadline, a dropped one is also late.
 /// </summary>
 internal sealed class FlowCounters(DropCounters drops, Retransmitter retransmitter)
 {
     private readonly long[] _marked = new long[Limits.Flows];
+    private readonly long[] _resent = new long[Limits.Flows];
 
     public long Marked(int flow) => _marked[flow];
 
-    public void OpenFlow(int flow) => _marked[flow] = 0;
+    public long Resent(int flow) => _resent[flow];
+
+    public void OpenFlow(int flow) => (_marked[flow], _resent[flow]) = (0, 0);
 
     public void OnMarked(int flow) => _marked[flow]++;
+
+    public void OnResent(int flow) => _resent[flow]++;
 
     public void OnDropped(TrafficLabel label, DropReason reason)
     {

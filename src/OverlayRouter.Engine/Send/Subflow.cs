@@ -9,6 +9,8 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
     private const double DilationGain = 1.0 / 16;
 
     private readonly Queue<(StoredPacket Packet, EntryStamp Stamp)> _held = [];
+    private readonly Queue<(StoredPacket Packet, EntryStamp Stamp)> _resends = [];
+    private long _resendBytes;
     private long _bytes;
     private long _tunnelBytesSeen;
 
@@ -26,19 +28,22 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
     /// <summary>Its connection's when it was made. A subflow cannot move between bands.</summary>
     public int Rank { get; } = connection.Rank;
 
-    public bool IsEmpty => _held.Count == 0;
+    public bool IsEmpty => _held.Count + _resends.Count == 0;
 
     /// <summary>Whether its packets must move: the tunnel leads nowhere, or the flow's place has changed.</summary>
     public bool IsObsolete => tunnel.Endpoint is null || Rank != connection.Rank;
 
-    public int UsualBytes => (int)(_bytes / _held.Count);
+    public int UsualBytes => (int)(_bytes / (_held.Count + _resends.Count));
 
-    public int OldestBytes => _held.Peek().Packet.Packet.UnderlayLength;
+    public int OldestBytes => Front.Peek().Packet.Packet.UnderlayLength;
 
-    public uint OldestNumber => _held.Peek().Stamp.Number;
+    public uint OldestNumber => Front.Peek().Stamp.Number;
 
     /// <summary>How much the tunnel will send, for this subflow and others, before the subflow is empty.</summary>
     public long BytesAhead => (long)(_bytes * _dilation);
+
+    /// <summary>The same for a packet that is sent again, which passes all that have not been sent yet.</summary>
+    public long BytesAheadOfResend => (long)(_resendBytes * _dilation);
 
     /// <summary>By when its packets so far should have arrived, on the receiver's clock.</summary>
     public Instant ArrivesBy { get; set; } = Instant.LongAgo;
@@ -46,16 +51,20 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
     /// <summary>Belongs to <see cref="PriorityBand"/>: what it may send in its turn, or null if it awaits none.</summary>
     public int? Credit { get; set; }
 
+    private Queue<(StoredPacket Packet, EntryStamp Stamp)> Front => _resends.Count > 0 ? _resends : _held;
+
     public void Add(StoredPacket packet, in EntryStamp stamp)
     {
         _tunnelBytesSeen = IsEmpty ? queue.ServedBytes : _tunnelBytesSeen;
         _bytes += packet.Packet.UnderlayLength;
-        _held.Enqueue((packet, stamp));
+        _resendBytes += stamp.IsResend ? packet.Packet.UnderlayLength : 0;
+        (stamp.IsResend ? _resends : _held).Enqueue((packet, stamp));
     }
 
     public (StoredPacket Packet, EntryStamp Stamp) Take()
     {
-        var entry = _held.Dequeue();
+        var entry = Front.Dequeue();
+        _resendBytes -= entry.Stamp.IsResend ? entry.Packet.Packet.UnderlayLength : 0;
         _bytes -= entry.Packet.Packet.UnderlayLength;
         return entry;
     }
@@ -67,11 +76,13 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
         _tunnelBytesSeen = queue.ServedBytes;
     }
 
-    /// <returns>How far back the previous packet on this tunnel is, or zero if that does not fit a byte.</returns>
-    public byte OnSent(uint number)
+    /// <returns>
+    /// How far back the previous packet on this tunnel is, or zero if that does not fit a byte or the packet may come again.
+    /// </returns>
+    public byte OnSent(uint number, bool mayBeResent)
     {
         var step = number - _lastSent;
-        _lastSent = number;
+        _lastSent = mayBeResent ? null : number;
         return step <= byte.MaxValue ? (byte)step : default;
     }
 }
@@ -86,6 +97,11 @@ internal readonly record struct EntryStamp(Instant EnteredAt, uint Number)
 
     /// <summary>How long the receiver should let it wait for earlier ones.</summary>
     public Duration ReorderTimeout { get; init; }
+
+    /// <summary>When it first left, if it is to leave again.</summary>
+    public Instant? FirstSentAt { get; init; }
+
+    public bool IsResend => FirstSentAt.HasValue;
 
     /// <summary>When an ordered packet was first expected to arrive, on the receiver's clock.</summary>
     public Instant? ExpectedAt { get; init; }

@@ -27,7 +27,7 @@ internal sealed class Transmitter(PeerSessions sessions, TunnelSet tunnels, Tran
             Bytes = endpoint.HeaderBytes + OutboundPacket.Overhead + bodyLength,
             HeldMicroseconds = (int)Math.Min((now - sending.EnteredAt).Nanoseconds / 1000, int.MaxValue),
             Tag = sending.Tag,
-            Role = sending.IsCopy ? PacketRole.Copy : PacketRole.Data,
+            Role = sending.Role,
             Flow = (byte)packet.Label.Flow,
         };
         var fits = sent.Bytes <= tunnel.Mtu.Value || !sessions.Sealing.TakesFragments;
@@ -46,8 +46,8 @@ internal sealed class Transmitter(PeerSessions sessions, TunnelSet tunnels, Tran
             SendInPieces(tunnel, sent, type, writer.Written, packet.TrafficClass);
         }
 
-        var usersBytes = sending.IsCopy ? 0 : packet.BodyLength;
-        tunnel.SentPackets += sending.IsCopy ? 0 : 1;
+        var usersBytes = sending.Role == PacketRole.Data ? packet.BodyLength : 0;
+        tunnel.SentPackets += sending.Role == PacketRole.Data ? 1 : 0;
         tunnel.SentBytes += usersBytes;
         tunnel.OverheadBytes -= usersBytes;
         return !fits && tunnel.Mtu.Want(sent.Bytes);
@@ -100,7 +100,7 @@ internal sealed class Transmitter(PeerSessions sessions, TunnelSet tunnels, Tran
 
     private Span<byte> Reserve(Tunnel tunnel, scoped in Endpoint endpoint, int bodyLength, byte trafficClass)
     {
-        var maxBurstBytes = (int)Math.Min(tunnel.Estimator.Capacity.Rate.BytesPerSecond * BurstSeconds, int.MaxValue);
+        var maxBurstBytes = (int)Math.Min(tunnel.Estimator.Rate.BytesPerSecond * BurstSeconds, int.MaxValue);
         return transports.Reserve(endpoint, OutboundPacket.Overhead + bodyLength, trafficClass, maxBurstBytes);
     }
 

@@ -14,8 +14,9 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
     public Choice Describe(Instant now, Connection connection, int bytes) =>
         controller.Selector.Describe(now, connection.Label.Flow, bytes) with
         {
-            Guard = connection.Label.IsTcp ? connection.Guard : null,
-            IsOrdered = connection.WantsOrder,
+            Guard = connection.IsStream ? connection.Guard : null,
+            IsOrdered = connection.WantsOrder || connection.Label.IsBareAck,
+            IsResent = connection.IsResent,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,
             BytesAhead = BytesAhead(connection),
@@ -30,6 +31,18 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         }
 
         return _lastChosen is { Endpoint: { } endpoint } && !(endpoint.IsRelayed && choice.IsDirectOnly) ? _lastChosen : null;
+    }
+
+    /// <summary>The tunnel by which a packet that is sent again would come first, if that is soon enough.</summary>
+    public Tunnel? ChooseForResend(Instant now, Connection connection, int bytes, Duration timeLeft, Tunnel? except)
+    {
+        foreach (var tunnel in tunnels.All)
+        {
+            workspace.BytesAhead[tunnel.Id] = connection.BytesAheadOfResend(tunnel);
+        }
+
+        var choice = controller.Selector.Describe(now, connection.Label.Flow, bytes) with { BytesAhead = workspace.BytesAhead };
+        return controller.Selector.InTime(choice, timeLeft, except?.Control) is { } way ? tunnels.Find(way.Id) : null;
     }
 
     public bool IsClearlyWorse(Instant now, Subflow subflow) =>

@@ -15,6 +15,9 @@ internal sealed record FlowSnapshot(
     /// <summary>Packets that were marked as congested, where others would have been dropped.</summary>
     public long Marked { get; init; }
 
+    /// <summary>Packets that were sent again, each time.</summary>
+    public long Resent { get; init; }
+
     /// <summary>The target that its share of a common budget comes to. Null unless it shares one.</summary>
     public Duration? SharedTarget { get; init; }
 

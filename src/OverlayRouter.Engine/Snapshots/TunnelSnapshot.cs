@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Engine.Snapshots;
@@ -28,6 +29,14 @@ internal sealed record TunnelSnapshot
 
     /// <summary>What keeps the host from resolving, binding or sending for it, as a sentence.</summary>
     public string? HostProblem { get; init; }
+
+    public TunnelState State { get; init; }
+
+    /// <summary>The rate above which it drops packets, while that holds the node back.</summary>
+    public DataRate? RateLimit { get; init; }
+
+    /// <summary>The part of its packets that it loses whatever the rate.</summary>
+    public double Loss { get; init; }
 
     public required int InFlight { get; init; }
 

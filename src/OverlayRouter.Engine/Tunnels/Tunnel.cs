@@ -62,6 +62,9 @@ internal sealed class Tunnel(
     /// <summary>The state that the host was last told of.</summary>
     public bool WasUp { get; set; }
 
+    /// <summary>Its packets in flight that can be sent again.</summary>
+    public int KeptPackets { get; set; }
+
     public long SentPackets { get; set; }
 
     public long SentBytes { get; set; }

@@ -45,5 +45,8 @@ internal enum Features : uint
     /// <summary>A response has, in the place of the cookie, proof that its sender read the initiation.</summary>
     ResponseProof = 2,
 
-    All = Fragments | ResponseProof,
+    /// <summary>Packets of any flow may come twice, and a whole reorder timeout late.</summary>
+    Resending = 4,
+
+    All = Fragments | ResponseProof | Resending,
 }

@@ -19,6 +19,8 @@ internal readonly record struct Numbering(int Connection, uint Number)
     /// <summary>By how much the wire may lengthen <see cref="ReorderTimeout"/>.</summary>
     public static Duration MaxRounding => new(TimeoutUnit);
 
+    public static Duration MaxReorderTimeout => new(TimeoutUnit * byte.MaxValue);
+
     public bool IsOrdered { get; init; }
 
     /// <summary>Whether the packet may be sent more than once.</summary>

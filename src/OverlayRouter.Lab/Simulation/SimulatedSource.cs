@@ -87,7 +87,7 @@ internal sealed class SimulatedSource : ISource, IFlowCarrier, IDelivery, IRoute
     void IFlowCarrier.SendAck(int flow, TcpAck ack)
     {
         MemoryMarshal.Write(_payload, ack);
-        Send(_receiver, FrameType.Reply, new TrafficLabel(flow, IsTcp: true), number: 0, TcpAck.Bytes);
+        Send(_receiver, FrameType.Reply, new TrafficLabel(flow) { IsBareAck = true }, number: 0, TcpAck.Bytes);
     }
 
     void IDelivery.OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) =>

@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Tunnels;
+
+namespace OverlayRouter.Engine.Recovery;
+
+/// <summary>
+/// Keeps sent packets until they are reported, and gives back those that are lost or stranded. It has no timer for a packet: a
+/// tunnel that stalls gives back all of its packets at once. Its tags are negative, and those of deadlines positive.
+/// </summary>
+/// <typeparam name="TOrigin">What the sender needs to know of a packet to queue it again.</typeparam>
+internal sealed class ResendBuffer<TOrigin>(PacketStore store)
+    where TOrigin : struct
+{
+    /// <summary>Its account with the packet store, which is its limit.</summary>
+    public long StoredBytes;
+
+    // The tunnels' send logs bound their number.
+    private readonly List<Entry> _entries = [];
+    private readonly Stack<int> _unused = [];
+    private readonly Queue<Missing<TOrigin>> _missing = [];
+
+    public bool IsFull => store.IsExhausted(StoredBytes);
+
+    /// <summary>Takes over a packet that is on its account.</summary>
+    /// <returns>The tag to send it with.</returns>
+    public int Keep(StoredPacket packet, Tunnel tunnel, in TOrigin origin)
+    {
+        if (!_unused.TryPop(out var index))
+        {
+            index = _entries.Count;
+            _entries.Add(default);
+        }
+
+        packet.EarlierTag = 0;
+        _entries[index] = new Entry(packet, tunnel, origin, IsHeld: true);
+        tunnel.KeptPackets++;
+        return ~index;
+    }
+
+    public void OnOutcome(in PacketOutcome outcome)
+    {
+        ref var entry = ref CollectionsMarshal.AsSpan(_entries)[~outcome.Tag];
+
+        // An arrival that only a count vouches for may have been another packet's.
+        var hasArrived = outcome.Fate == PacketFate.Arrived;
+        if (entry.IsHeld && hasArrived)
+        {
+            entry.Tunnel.KeptPackets--;
+            store.Return(entry.Packet, ref StoredBytes);
+        }
+        else if (entry.IsHeld)
+        {
+            GiveBack(ref entry, isLost: true);
+        }
+        else if (entry.Packet.EarlierTag == outcome.Tag)
+        {
+            (entry.Packet.EarlierTag, entry.Packet.IsRedundant) = (0, hasArrived);
+        }
+
+        entry = default;
+        _unused.Push(~outcome.Tag);
+    }
+
+    /// <summary>Gives back all that a tunnel has not delivered, though it still may.</summary>
+    public void OnStalled(Tunnel tunnel)
+    {
+        var entries = CollectionsMarshal.AsSpan(_entries);
+        for (var index = 0; index < entries.Length && tunnel.KeptPackets > 0; index++)
+        {
+            if (entries[index].IsHeld && entries[index].Tunnel == tunnel)
+            {
+                entries[index].Packet.EarlierTag = ~index;
+                GiveBack(ref entries[index], isLost: false);
+            }
+        }
+    }
+
+    /// <summary>The packet is still on this account, for the caller to move or to <see cref="Discard"/>.</summary>
+    public bool TryTakeMissing(out Missing<TOrigin> missing) => _missing.TryDequeue(out missing);
+
+    public void Discard(StoredPacket packet) => store.Return(packet, ref StoredBytes);
+
+    /// <summary>Every outcome must have been given.</summary>
+    public void Clear()
+    {
+        while (TryTakeMissing(out var missing))
+        {
+            Discard(missing.Packet);
+        }
+    }
+
+    private void GiveBack(ref Entry entry, bool isLost)
+    {
+        entry.Tunnel.KeptPackets--;
+        entry.IsHeld = false;
+        _missing.Enqueue(new Missing<TOrigin>(entry.Packet, entry.Origin, isLost ? null : entry.Tunnel));
+    }
+
+    private record struct Entry(StoredPacket Packet, Tunnel Tunnel, TOrigin Origin, bool IsHeld);
+}
+
+/// <summary>A packet to send again, and the tunnel on which it is stranded unless it is known to be lost.</summary>
+internal readonly record struct Missing<TOrigin>(StoredPacket Packet, TOrigin Origin, Tunnel? StrandedOn);
