@@ -10,12 +10,15 @@ namespace OverlayRouter.DataPlane.Forwarding;
 /// <summary>What forwards and services have in common.</summary>
 internal sealed record ForwardingContext(SocketSet Sockets, FlowTable Flows, DropCounters Drops, ILogger Log)
 {
+    private readonly QuicConnections _quic = new();
+
     /// <summary>The datagram's DSCP goes on the outer header. ECN does not, since a mark could not be passed on.</summary>
     public void Send(IPeer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)
     {
         Span<byte> head = stackalloc byte[Conversation.Length];
         conversation.Write(head);
-        var label = new TrafficLabel(Flows.Classify(key), HashCode.Combine(type, conversation));
+        var connection = HashCode.Combine(type, conversation);
+        var label = new TrafficLabel(Flows.Classify(key), connection) { IsQuic = _quic.Observe(connection, payload) };
         peer.Send(Sockets.Now, new OutboundPacket(type, label, head, payload, (byte)(key.Dscp << 2)));
     }
 }

@@ -54,7 +54,7 @@ internal sealed partial class IpSender(EventLoop loop, Router router, IShards sh
             return DropReason.RoutingLoop;
         }
 
-        var label = router.Ip.Classify(header);
+        var label = router.Ip.Classify(header, packet);
         var segments = new Segmenter(VirtioHeader.Read(headerAndPacket), packet, header.TransportStart);
         while (segments.Next())
         {

@@ -12,6 +12,7 @@ internal struct IpHeader
     private const int MaxExtensionHeaders = 16;
     private const byte FragmentHeader = 44;
     private const byte AuthenticationHeader = 51;
+    private const byte FinSynOrReset = 7;
 
     public IpAddress Source;
     public IpAddress Destination;
@@ -27,6 +28,9 @@ internal struct IpHeader
     public int TransportStart;
     public ushort? SourcePort;
     public ushort? DestinationPort;
+
+    /// <summary>A whole TCP segment with no payload and no SYN, FIN or RST.</summary>
+    public bool IsBareAck;
 
     public readonly TrafficKey Key => new(Protocol)
     {
@@ -149,6 +153,9 @@ internal struct IpHeader
 
         SourcePort = BinaryPrimitives.ReadUInt16BigEndian(transport);
         DestinationPort = BinaryPrimitives.ReadUInt16BigEndian(transport[2..]);
+        IsBareAck = (Protocol, Fragment) == (TrafficKey.Tcp, FragmentKind.Whole)
+            && (transport[12] >> 4) * 4 == transport.Length
+            && (transport[13] & FinSynOrReset) == 0;
         return true;
     }
 }

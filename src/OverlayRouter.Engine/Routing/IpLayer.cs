@@ -5,7 +5,10 @@ namespace OverlayRouter.Engine.Routing;
 /// <summary>Which peer and flow an IP packet goes to, and whether one from a peer may come in. One table answers both.</summary>
 internal sealed class IpLayer(FlowTable flows)
 {
+    private const int UdpHeaderLength = 8;
+
     private readonly FragmentFlows _fragments = new();
+    private readonly QuicConnections _quic = new();
 
     public PrefixTable<PeerEntry> Routes { get; } = new();
 
@@ -25,7 +28,8 @@ internal sealed class IpLayer(FlowTable flows)
         }
     }
 
-    public TrafficLabel Classify(in IpHeader header)
+    /// <summary>Labels a packet, or all the segments that it will be cut into.</summary>
+    public TrafficLabel Classify(in IpHeader header, ReadOnlySpan<byte> packet)
     {
         if (header.Fragment == FragmentKind.Later && _fragments.Recall(header) is { } known)
         {
@@ -35,7 +39,13 @@ internal sealed class IpLayer(FlowTable flows)
         // The hash has a random seed, so nobody can make connections collide.
         var connection = HashCode.Combine(
             header.Source, header.Destination, header.Protocol, header.SourcePort, header.DestinationPort);
-        var label = new TrafficLabel(flows.Classify(header.Key), connection, header.Protocol == TrafficKey.Tcp);
+        var isTcp = header.Protocol == TrafficKey.Tcp && !header.IsBareAck;
+        var label = new TrafficLabel(flows.Classify(header.Key), connection, isTcp)
+        {
+            IsBareAck = header.IsBareAck,
+            IsQuic = header is { Protocol: TrafficKey.Udp, Fragment: not FragmentKind.Later }
+                && _quic.Observe(connection, packet[(header.TransportStart + UdpHeaderLength)..]),
+        };
         if (header.Fragment == FragmentKind.First)
         {
             _fragments.Remember(header, label);

@@ -2,10 +2,16 @@ using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Fuzz.Targets;
 
-/// <summary>An IP packet, as it is and mended. One that is accepted must still be so with a mark of congestion.</summary>
+/// <summary>
+/// An IP packet, as it is and mended, through the parsers of IP, TCP and QUIC. One that is accepted must still be so, and keep
+/// its label, with a mark of congestion.
+/// </summary>
 internal sealed class IpTarget : ITarget
 {
-    public IEnumerable<byte[]> Seeds() => IpPackets.Samples.Select(packet => packet.ToBytes());
+    public IEnumerable<byte[]> Seeds() =>
+        from packet in IpPackets.Samples
+        from payload in new[] { packet.Payload, [], [0xC0, 0, 0, 0, 1, 2, 7, 7, 1, 7, 0, 1, 0] }
+        select (packet with { Payload = payload }).ToBytes();
 
     public void Run(byte[] input)
     {
@@ -19,9 +25,14 @@ internal sealed class IpTarget : ITarget
         if (IpHeader.TryParse(packet, out var header))
         {
             Invariant.Require(header.TransportStart <= packet.Length);
+            var layer = new IpLayer(new FlowTable([FlowSettings.Default]));
+            var label = layer.Classify(header, packet);
+            Invariant.Require(label.IsQuic ? header.Protocol == TrafficKey.Udp : !(label.IsTcp && label.IsBareAck));
+            Invariant.Require((label.IsTcp || label.IsBareAck) == (header.Protocol == TrafficKey.Tcp));
             Ecn.Set(packet, Ecn.Congested);
             Invariant.Require(IpHeader.TryParse(packet, out var marked));
             Invariant.Require(marked.Key == header.Key && marked.TrafficClass == (header.TrafficClass | Ecn.Congested));
+            Invariant.Require(layer.Classify(marked, packet) == label);
         }
     }
 }

@@ -27,13 +27,14 @@ public sealed class IpHeaderTests
     {
         var voice = FlowSettings.Default with { Match = new FlowMatch { Ports = [new(2000, 2000)] } };
         var layer = new IpLayer(new FlowTable([voice, FlowSettings.Default]));
-        IpHeader Fragment(byte id, byte offset) => Parse(isV4
+        TestPacket Fragment(byte id, byte offset) => isV4
             ? new TestPacket { Id = id, Fragment = (ushort)(0x2000 | offset) }
-            : TestPacket.V6 with { Extensions = [(44, [0, 0, (byte)((offset << 3) | 1), 0, 0, 0, id])] });
+            : TestPacket.V6 with { Extensions = [(44, [0, 0, (byte)((offset << 3) | 1), 0, 0, 0, id])] };
+        int FlowOf(TestPacket packet) => layer.Classify(Parse(packet), packet.ToBytes()).Flow;
 
-        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 0)).Flow);
-        Assert.Equal(0, layer.Classify(Fragment(id: 7, offset: 3)).Flow);
-        Assert.Equal(1, layer.Classify(Fragment(id: 8, offset: 3)).Flow);
+        Assert.Equal(0, FlowOf(Fragment(id: 7, offset: 0)));
+        Assert.Equal(0, FlowOf(Fragment(id: 7, offset: 3)));
+        Assert.Equal(1, FlowOf(Fragment(id: 8, offset: 3)));
     }
 
     [Fact]
