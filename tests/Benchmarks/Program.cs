@@ -3,6 +3,7 @@ using OverlayRouter.Benchmarks.Bulk;
 using OverlayRouter.Benchmarks.Delay;
 using OverlayRouter.Benchmarks.Flood;
 using OverlayRouter.Benchmarks.Hub;
+using OverlayRouter.Benchmarks.Loss;
 using OverlayRouter.Benchmarks.Recovery;
 using OverlayRouter.Benchmarks.Soak;
 using OverlayRouter.Benchmarks.Speed;
@@ -15,6 +16,7 @@ var root = new RootCommand("Measures overlay-router. Start it with tests/bench."
     new DelayCommand(),
     new FloodCommand(),
     new HubCommand(),
+    new LossCommand(),
     new RecoveryCommand(),
     new ScrapeCommand(),
     new SoakCommand(),

@@ -55,9 +55,11 @@ internal class ChildProcess : IDisposable
         },
         $"'{CommandLine}' prints '{part}'");
 
-    public async Task<int> WaitForExitAsync()
+    public Task<int> WaitForExitAsync() => WaitForExitAsync(Wait.Patience);
+
+    public async Task<int> WaitForExitAsync(TimeSpan patience)
     {
-        await _ended.WaitAsync(Wait.Patience, Wait.Cancellation);
+        await _ended.WaitAsync(patience, Wait.Cancellation);
         return _process.ExitCode;
     }
 

@@ -26,7 +26,7 @@ internal sealed class BulkRunner(TrialSettings settings, string congestion, Func
         var probing = Task.WhenAll(topology.Source.Flows.Select((_, flow) =>
             run.IsEchoed ? Playback.EchoAsync(topology, flow, from, to) : Playback.RunAsync(topology, flow, from, to)));
         var streaming = Task.WhenAll(run.StreamStarts.Select((_, stream) =>
-            new IperfStream(topology, from.Host, to.Host, to.V4, FirstStreamPort + stream)
+            new IperfStream(bed, topology.Clock, from.Host, to.Host, to.V4, FirstStreamPort + stream)
                 .RunAsync(congestion, run.StartOf(stream), countUntil, topology.Plan.TrafficEnd)));
         var crossing = RunAnyCrossTrafficAsync(run, topology, countUntil);
         var watching = MachineMonitor.RunAsync(topology);
@@ -53,7 +53,7 @@ internal sealed class BulkRunner(TrialSettings settings, string congestion, Func
         await neighbour.IpAsync("route add default via 192.0.2.1");
         await topology.Branch.Host.SetAsync("net/ipv4/ip_forward", 1);
         await topology.Hub.Host.IpAsync($"route add 192.0.2.0/24 via {KernelLinks.BranchAddress(0)}");
-        return await new IperfStream(topology, neighbour, topology.Hub.Host, hub, CrossTrafficPort)
+        return await new IperfStream(topology.Bed, topology.Clock, neighbour, topology.Hub.Host, hub, CrossTrafficPort)
             .RunAsync(congestion, run.StartOf(0), until, until);
     }
 }

@@ -48,9 +48,9 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
     private static async Task<List<Scrape>> ScrapeAsync(Topology topology)
     {
         var scrapes = new List<Scrape>();
-        foreach (var time in topology.Ticks(ScrapeInterval))
+        foreach (var time in topology.Clock.Ticks(ScrapeInterval))
         {
-            await topology.WaitUntilAsync(time);
+            await topology.Clock.WaitUntilAsync(time);
             scrapes.Add(await topology.Branch.Node.ScrapeAsync());
         }
 

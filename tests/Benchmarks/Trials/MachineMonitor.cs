@@ -28,17 +28,26 @@ internal sealed record MachineMonitor(RunPlan Plan, Lateness Timers, double Daem
     /// <summary>No multiple of the kernel's tick, so that it does not always meet the same part of one.</summary>
     private static readonly Duration WakeInterval = Duration.FromMilliseconds(4.7);
 
-    public static async Task<MachineMonitor> RunAsync(Topology topology)
+    /// <summary>Watches to the end of the plan's traffic, or of <paramref name="until"/> if that comes first.</summary>
+    public static Task<MachineMonitor> RunAsync(Topology topology, Task? until = null) =>
+        RunAsync(topology.Clock, () => topology.CpuSeconds, until);
+
+    public static async Task<MachineMonitor> RunAsync(PlanClock clock, Func<double> daemonsCpuSeconds, Task? until = null)
     {
-        var waking = Ticker.RunAsync([.. topology.Ticks(WakeInterval).Select(topology.When)], (_, _) => { });
-        await topology.WaitUntilAsync(topology.Plan.CountFrom);
-        var (daemonsBefore, before) = (topology.CpuSeconds, Kernel.MachineTicks());
-        await topology.WaitUntilAsync(topology.Plan.TrafficEnd);
-        var (daemonsAfter, after) = (topology.CpuSeconds, Kernel.MachineTicks());
+        var plan = clock.Plan;
+        var waking = Ticker.RunAsync([.. clock.Ticks(WakeInterval).Select(clock.When)], (_, _) => { }, until);
+        await clock.WaitUntilAsync(plan.CountFrom);
+        var (daemonsBefore, before) = (daemonsCpuSeconds(), Kernel.MachineTicks());
+        var ending = clock.WaitUntilAsync(plan.TrafficEnd);
+        await await Task.WhenAny(ending, until ?? ending);
+        var (daemonsAfter, after) = (daemonsCpuSeconds(), Kernel.MachineTicks());
+        var length = Instant.Min(clock.Now, plan.TrafficEnd) - plan.CountFrom;
         var busy = 1 - ((double)(after.Idle - before.Idle) / (after.All - before.All));
-        var daemons = (daemonsAfter - daemonsBefore) / topology.Plan.Scenario.Length.Seconds;
         return new MachineMonitor(
-            topology.Plan, Lateness.Of(await waking), 100 * daemons, 100 * busy * Environment.ProcessorCount);
+            plan with { Scenario = plan.Scenario with { Length = length } },
+            Lateness.Of(await waking),
+            100 * (daemonsAfter - daemonsBefore) / length.Seconds,
+            100 * busy * Environment.ProcessorCount);
     }
 
     /// <summary>Adds what the senders and the links have to tell.</summary>

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
 
@@ -30,7 +29,8 @@ internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnly
         socket.Connect(EndpointAt(to));
 
         var buffer = new byte[ushort.MaxValue];
-        var lateness = await Ticker.RunAsync([.. packets.Select(packet => topology.When(packet.At))], (number, now) =>
+        Instant[] times = [.. packets.Select(packet => topology.Clock.When(packet.At))];
+        var lateness = await Ticker.RunAsync(times, (number, now) =>
         {
             // Stamped with the real time, not the planned one: a sender that woke late is no delay of the network.
             var payload = buffer.AsSpan(0, packets[number].Bytes - Datagram.HeaderBytes);
@@ -38,7 +38,7 @@ internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnly
             socket.Send(payload);
         });
 
-        var patience = topology.When(topology.Plan.End) - Clock.Now;
+        var patience = (topology.LastArrival ?? topology.Plan.End) - topology.Clock.Now;
         var log = await receiver.FinishAsync(packets.Length, patience).WaitAsync(Wait.Cancellation);
         var outcome = new Outcome(topology.Plan, (first, end) => log.Sample(CountBefore(first), CountBefore(end)))
         {

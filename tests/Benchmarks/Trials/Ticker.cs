@@ -17,8 +17,8 @@ internal sealed record Lateness(double P99Ms, double MostMs)
 internal static class Ticker
 {
     /// <summary><paramref name="act"/> is given the index of its time, and the actual time.</summary>
-    /// <returns>How late each turn came.</returns>
-    public static async Task<Duration[]> RunAsync(Instant[] times, Action<int, Instant> act)
+    /// <returns>How late each turn came. There are no more once <paramref name="until"/> has ended.</returns>
+    public static async Task<Duration[]> RunAsync(Instant[] times, Action<int, Instant> act, Task? until = null)
     {
         var lateness = new Duration[times.Length];
         var next = 0;
@@ -31,9 +31,9 @@ internal static class Ticker
                 act(next, now);
             }
 
-            return next < times.Length ? times[next] : null;
+            return next < times.Length && until is not { IsCompleted: true } ? times[next] : null;
         });
         await loop.Completion.WaitAsync(Wait.Cancellation);
-        return lateness;
+        return lateness[..next];
     }
 }

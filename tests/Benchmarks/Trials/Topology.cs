@@ -1,6 +1,5 @@
 using OverlayRouter.Benchmarks.Trials.Links;
 using OverlayRouter.Engine.Routing;
-using OverlayRouter.Lab.RealTime;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 
@@ -12,6 +11,11 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
     private const int FirstFlowPort = 5000;
 
     public ScenarioSource Source => Plan.Scenario.Sources.Single();
+
+    /// <summary>When a packet that is still missing counts as lost, if sooner than at the plan's end.</summary>
+    public Instant? LastArrival { get; init; }
+
+    public PlanClock Clock => new(Plan, Wiring.Origin);
 
     /// <summary>What both daemons have used so far.</summary>
     public double CpuSeconds => Kernel.CpuSecondsOf(Branch.Node.Id) + Kernel.CpuSecondsOf(Hub.Node.Id);
@@ -26,6 +30,16 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
     /// <summary>As in the simulator, the branch starts when the links do, and has until the traffic starts to connect.</summary>
     public static async Task<Topology> BuildAsync(Testbed bed, RunPlan plan, ILinks links)
     {
+        var topology = await ConnectAsync(bed, plan, links);
+        var now = topology.Clock.Now;
+        return now < RunPlan.TrafficStart
+            ? topology
+            : throw new TimeoutException($"The tunnels came up after {now - Instant.Zero}, too late for the traffic.");
+    }
+
+    /// <summary>Returns once the branch has every tunnel up, even if the plan's traffic should have begun by then.</summary>
+    public static async Task<Topology> ConnectAsync(Testbed bed, RunPlan plan, ILinks links)
+    {
         var source = plan.Scenario.Sources.Single();
         var (hub, branch) = (new IpSite("hub", 1, bed.AddNamespace("hub")), new IpSite("branch", 2, bed.AddNamespace("branch")));
         var flows = string.Join(", ", source.Flows.Select(Flow).OfType<string>());
@@ -38,22 +52,8 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
         var tunnels = source.Tunnels.Select(index => Tunnel(plan.Scenario.Tunnels[index], $"{wiring.Remotes[index]}"));
         branch.Node = await bed.StartAsync(FileOf(branch, hub, source, flows, tunnels), branch.Host);
         await branch.Node.WaitForTunnelsAsync(source.Tunnels.Count);
-
-        var topology = new Topology(bed, plan, branch, hub, wiring);
-        return Clock.Now < topology.When(RunPlan.TrafficStart)
-            ? topology
-            : throw new TimeoutException($"The tunnels came up after {Clock.Now - wiring.Origin}, too late for the traffic.");
+        return new Topology(bed, plan, branch, hub, wiring);
     }
-
-    /// <summary>A time of the plan, on the machine's clock.</summary>
-    public Instant When(Instant planned) => Wiring.Origin + (planned - Instant.Zero);
-
-    /// <summary>Evenly spaced times of the plan, while traffic is counted.</summary>
-    public IEnumerable<Instant> Ticks(Duration interval) =>
-        Enumerable.Range(0, (int)(Plan.Scenario.Length / interval)).Select(tick => Plan.CountFrom + (interval * (tick + 0.5)));
-
-    public Task WaitUntilAsync(Instant planned) =>
-        Task.Delay(Duration.Max(Duration.Zero, When(planned) - Clock.Now).ToTimeSpan(), Wait.Cancellation);
 
     private static NodeFile FileOf(IpSite site, IpSite peer, ScenarioSource source, string flows, IEnumerable<string> tunnels) =>
         site.File.With($$"""

@@ -11,8 +11,8 @@ namespace OverlayRouter.Benchmarks.Trials.Links;
 internal sealed class BareWire : IDisposable
 {
     public const string HubAddress = "198.18.0.2";
+    public const string BranchAddress = "198.18.0.1";
 
-    private const string BranchAddress = "198.18.0.1";
     private const string Device = "wire";
 
     private readonly EventLoop _loop = new();
