@@ -96,6 +96,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     {
         { IsUp: false } => TunnelState.Down,
         _ when now >= StallAt(tunnel) => TunnelState.Stalled,
+        var estimator when estimator.Congestion.Losses.Flapping(now) > Duration.Zero => TunnelState.Flapping,
         { CrossTraffic.Nanoseconds: > 0 } => TunnelState.Competing,
         { Congestion.Bottleneck: not null } => tunnel.Estimator.Congestion.IsPoliced ? TunnelState.Policed : TunnelState.Shallow,
         { Capacity.IsMeasured: false } => TunnelState.Starting,

@@ -31,7 +31,7 @@ internal static class PeerSnapshots
             HostProblem = tunnel.HostProblem?.Invoke(),
             State = peer.Controller.StateOf(now, tunnel.Control),
             RateLimit = tunnel.Estimator.Congestion.Bottleneck,
-            Loss = tunnel.Estimator.Loss,
+            Loss = tunnel.Estimator.Congestion.Losses.Background,
             InFlight = tunnel.Estimator.InFlight,
             Queued = peer.Sender.Queues.Find(tunnel)?.Packets ?? 0,
             Delay = tunnel.Estimator.IsUp ? tunnel.Control.Delay : null,

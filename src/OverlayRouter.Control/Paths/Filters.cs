@@ -10,6 +10,9 @@ internal struct WindowedMinimum(Duration window)
 
     public readonly bool HasValue => _halfStarted != Instant.LongAgo;
 
+    /// <summary>Takes every sample so far to have been this much larger.</summary>
+    public void Shift(Duration by) => (Value, _thisHalf) = (Value + by, _thisHalf + by);
+
     public void Add(Instant now, Duration sample)
     {
         var age = now - _halfStarted;

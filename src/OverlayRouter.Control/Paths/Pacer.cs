@@ -34,6 +34,11 @@ internal sealed class Pacer
 
         var queue = estimator.Wait(now);
         var least = Duration.Max(UsualQueue, Duration.Max(estimator.Capacity.TimeToSend(MinQueueBytes), estimator.Jitter * 2));
+        if (estimator.Congestion is { Bottleneck: not null, Buffer: { } buffer })
+        {
+            least = Duration.Min(least, Duration.Max(buffer / 2, estimator.Jitter * 2));
+        }
+
         var limit = Duration.Max(least, Room(estimator, isShared));
         var resume = limit - (least / 2);
         _isFull = queue > (_isFull ? resume : limit);
@@ -48,7 +53,7 @@ internal sealed class Pacer
         var alone = isShared || estimator.Loss > 0 ? Duration.Zero : Duration.Min(RadioQueue(estimator), MaxRadioQueue);
 
         // A queue serves everyone in proportion to what they have in it, so to keep ours short would be to give up our share.
-        return Duration.Max(alone, estimator.CrossTraffic * 2);
+        return Duration.Max(alone, estimator.CrossTraffic * 1.25);
     }
 
     /// <summary>

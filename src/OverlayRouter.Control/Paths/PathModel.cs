@@ -7,6 +7,7 @@ internal sealed class PathModel
 {
     private static readonly Duration Lately = Duration.FromSeconds(40);
     private static readonly Duration MinCrossTraffic = Duration.FromMilliseconds(8);
+    private static readonly Duration RouteProof = Duration.FromMilliseconds(300);
     private static readonly Duration ProbeTransmission = Duration.FromMilliseconds(0.5);
 
     private readonly DelayFloor _floor = new();
@@ -15,6 +16,7 @@ internal sealed class PathModel
     private FadingPeak _stalls = new(Duration.FromSeconds(5));
     private WindowedMinimum _leastDelay = new(Lately);
     private WindowedMinimum _leastFloor = new(Lately);
+    private (Duration Size, Duration From, Instant At)? _step;
     private OwnBacklog _backlog;
     private (SentPacket Packet, Instant ArrivedAt)? _previous;
 
@@ -61,6 +63,7 @@ internal sealed class PathModel
             // In a queue, a jump may only show that the capacity is wrong. Overtaking is always jitter.
             var jump = pair.Spacing - SpacingWithoutJitter(pair, previous.Bytes, queued);
             _stalls.Add(jump);
+            FollowRoute(packet.SentAt, delay, jump > MinCrossTraffic + (pair.Gap * 2) + (Jitter * 3) ? jump : null);
             if (!queued || pair.SentBytes < 0)
             {
                 _jitter.Add(jump);
@@ -83,6 +86,19 @@ internal sealed class PathModel
         if (IsKnown)
         {
             _leastFloor.Add(now, Floor);
+        }
+    }
+
+    /// <summary>No queue grows in one step, and a stall drains again. A step that stays is a longer route.</summary>
+    private void FollowRoute(Instant sentAt, Duration delay, Duration? step)
+    {
+        _step ??= step is { } size ? (size, Floor, sentAt) : null;
+        if (_step is var (by, from, at) && (delay < from + (by / 2) || sentAt - at > RouteProof + (by * 4)))
+        {
+            var isRoute = delay >= from + (by / 2);
+            _leastDelay.Shift(isRoute ? by : Duration.Zero);
+            _leastFloor.Shift(isRoute ? by : Duration.Zero);
+            _step = null;
         }
     }
 

@@ -22,6 +22,7 @@ internal sealed class TunnelEstimator
     private readonly VirtualQueue _queue;
 
     private long _arrivalsSeen;
+    private long _givenUpBefore;
     private Instant _lastProgress = Instant.LongAgo;
 
     // The first packet after the newest reported one that the receiver must report promptly.
@@ -164,7 +165,7 @@ internal sealed class TunnelEstimator
     {
         _flight.GiveUpAll();
         _queue.Clear();
-        _awaited = null;
+        (_awaited, _givenUpBefore) = (null, _log.Next);
         IsUp = false;
     }
 
@@ -235,7 +236,9 @@ internal sealed class TunnelEstimator
     {
         _lastProgress = now;
         _loss.Update(now, wasDown: !IsUp, isOverrun: Delays.LatestForward - Floor > OverrunQueue + (Jitter * 3));
-        IsUp = _path.IsKnown;
+
+        // A late report of what arrived before the tunnel went down says nothing of the present.
+        IsUp = _path.IsKnown && _flight.Newest >= _givenUpBefore;
         if (IsUp)
         {
             _queue.Correct(_flight.Newest, _flight.NewestSentAt, _flight.NewestArrivedAt - Floor);

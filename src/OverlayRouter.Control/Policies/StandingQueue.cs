@@ -14,6 +14,9 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
     // Cubic keeps 70% of its window after a loss, so a queue of this part of the round trip keeps the tunnels full.
     private const double RoundTripsForTcp = 0.4;
 
+    // A resend holds back all behind it, and with it the acknowledgements, so the tunnels must live on the queue meanwhile.
+    private const double RoundTripsForResend = 1.6;
+
     // Random arrivals queue this far at 90% load, with nothing wrong.
     private const int BurstBytes = 32 * 1500;
 
@@ -30,7 +33,7 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
     public static StandingQueue Of(
         ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, ControlledTunnel chosen, Duration offset, Duration reportLag)
     {
-        var capacity = 0.0;
+        var (capacity, lostPerSecond) = (0.0, 0.0);
         var chosenRisk = choice.IsTcp ? PocT.Risk(chosen, choice) : Duration.Zero;
         var (wait, delay) = (choice.Queueing(chosen), chosen.Estimator.Floor - offset);
         foreach (var tunnel in tunnels)
@@ -42,6 +45,7 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
                 var shunned = choice is { IsTcp: true, IsResent: false } ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
                 wait = Duration.Min(wait, choice.Wait(tunnel) + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
+                lostPerSecond += tunnel.Estimator.Loss * tunnel.Estimator.Rate.BytesPerSecond / choice.Bytes;
             }
         }
 
@@ -49,7 +53,8 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
 
         // Other senders may not slow down at all, and then a drop is only harm.
         var burst = Duration.Min(MaxBurst, Duration.Max(MinBurst, new DataRate(capacity).TimeToSend(BurstBytes)));
-        var target = Duration.Max(roundTrip * RoundTripsForTcp, choice.IsTcp ? MinTarget : burst);
+        var chanceOfResend = choice is { IsTcp: true, IsResent: true } ? Math.Min(1, lostPerSecond * roundTrip.Seconds * 4) : 0;
+        var target = Duration.Max(roundTrip * (RoundTripsForTcp + (RoundTripsForResend * chanceOfResend)), choice.IsTcp ? MinTarget : burst);
         return new StandingQueue(wait, target, Duration.Max(MinInterval, (roundTrip + target) * 1.5));
     }
 }

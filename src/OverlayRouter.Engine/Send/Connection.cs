@@ -72,11 +72,13 @@ internal sealed class Connection(int id, TunnelQueues queues)
         (Flow, Rank) = (Label.IsRelayed ? flow with { IsOrdered = false, Deadline = null, Resends = false } : flow, rank);
         IsStream = Label.IsTcp || (Label.IsQuic && canResend);
         WantsOrder = Label.IsTcp || (Flow.IsOrdered && !Label.IsBareAck) || (IsStream && Flow.OrdersQuic);
-        IsResent = canResend && Flow is { Resends: true, Deadline: null } && !Label.IsBareAck;
+        IsResent = canResend && Flow is { Resends: true, Deadline: null };
     }
 
     public bool Fits(in OutboundPacket packet) =>
         packet.SealedLength + (WantsOrder || Flow.Deadline.HasValue ? Numbering.Length : 0) <= OutboundPacket.MaxSealedLength;
+
+    public bool IsNewest(uint number) => number + 1 == _nextNumber;
 
     public EntryStamp Issue(Instant enteredAt)
     {

@@ -113,7 +113,8 @@ internal sealed class Resender(
     private void Requeue(Instant now, StoredPacket packet, Connection connection, in EntryStamp stamp, Tunnel? strandedOn)
     {
         // Only a connection that has long been idle passes its object on, and by then no time is left.
-        var timeLeft = connection.Label == packet.Label ? TimeLeft(now, connection, stamp) : Duration.Zero;
+        var isWanted = connection.Label == packet.Label && (!packet.Label.IsBareAck || connection.IsNewest(stamp.Number));
+        var timeLeft = isWanted ? TimeLeft(now, connection, stamp) : Duration.Zero;
         timeLeft += connection.IsStream && timeLeft > Duration.Zero ? MaxAge : Duration.Zero;
         if (timeLeft > Duration.Zero
             && chooser.ChooseForResend(now, connection, packet.Packet.UnderlayLength, timeLeft, strandedOn) is { } tunnel)
