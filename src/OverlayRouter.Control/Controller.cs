@@ -97,8 +97,9 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
         { IsUp: false } => TunnelState.Down,
         _ when now >= StallAt(tunnel) => TunnelState.Stalled,
         var estimator when estimator.Congestion.Losses.Flapping(now) > Duration.Zero => TunnelState.Flapping,
-        { CrossTraffic.Nanoseconds: > 0 } => TunnelState.Competing,
-        { Congestion.Bottleneck: not null } => tunnel.Estimator.Congestion.IsPoliced ? TunnelState.Policed : TunnelState.Shallow,
+        { CrossTraffic.Nanoseconds: > 0 } or { Congestion.IsShared: true } => TunnelState.Competing,
+        { Congestion: { Bottleneck: not null, Buffer: not null } } => TunnelState.Shallow,
+        { Congestion: { Bottleneck: not null, IsPoliced: true } } => TunnelState.Policed,
         { Capacity.IsMeasured: false } => TunnelState.Starting,
         _ => TunnelState.Steady,
     };

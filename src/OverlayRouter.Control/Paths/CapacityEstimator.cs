@@ -33,6 +33,9 @@ internal sealed class CapacityEstimator
 
     public DataRate Rate => new(1e9 / _nanosecondsPerByte);
 
+    /// <summary>The most bytes a second that it has been in the last minute or so.</summary>
+    public double Peak { get; private set; }
+
     public bool IsMeasured => _usualBytes >= 3 * PriorBytes;
 
     public bool IsStale => _updatedAt - _sampledAt > StaleAfter;
@@ -63,6 +66,7 @@ internal sealed class CapacityEstimator
             _nanoseconds /= Math.Clamp(room, 1, 1 + Math.Min(1, (now - _updatedAt) / StaleAfter));
         }
 
+        Peak = IsMeasured ? Math.Max(Peak * Math.Exp(-(now - _updatedAt).Seconds / 60), 1e9 * _bytes / _nanoseconds) : 0;
         _updatedAt = now;
         _nanosecondsPerByte = _nanoseconds / _bytes;
         Forget();

@@ -27,9 +27,11 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     private Duration _recovered;
     private double _plateau;
     private double _leastPlateau;
+    private double _linkRate;
     private double _use;
     private int _cuts;
     private bool _isHeld;
+    private bool _isShared;
     private LossSample _cause;
 
     public LossMonitor Losses { get; } = new();
@@ -44,6 +46,12 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public Duration? Buffer => Losses.Buffer > path.Jitter + (Burst / 2) ? Losses.Buffer : null;
 
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
+
+    /// <summary>Whether cross traffic keeps the buffer overflowing.</summary>
+    public bool IsShared => _isShared && _recovered < _recovery * 1.5;
+
+    /// <summary>What is not given up to cross traffic that ignores loss.</summary>
+    private double FairShare => _linkRate / 2;
 
     private Duration Credit => Duration.Max(Burst, TimeToSend(2 * 1500));
 
@@ -86,16 +94,34 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
             return;
         }
 
+        // Beside cross traffic the capacity shows only our part.
+        _linkRate = Math.Max(path.Capacity.Peak, IsShared ? _linkRate : 0);
         if (group.LastAt <= _cutAt)
         {
             // What left before the cut tells more of what the path delivers, and nothing of the new limit.
-            _cause.Add(group);
-            _plateau = Math.Max(_cause.DeliveryRate, _leastPlateau);
+            if (_cause.Packets > 0)
+            {
+                _cause.Add(group);
+                _plateau = Math.Max(_cause.DeliveryRate, _leastPlateau);
+            }
+        }
+        else if (group.IsOverflow && Buffer is not null && _cuts > 0)
+        {
+            OnOverflow();
         }
         else if (Losses.FindExcess(group) is { } excess)
         {
             OnExcess(excess);
         }
+    }
+
+    /// <summary>An overflow below the rate that the link has carried is not ours alone, and calls for TCP's answer.</summary>
+    private void OnOverflow()
+    {
+        var rate = Limit * Math.Min(_use, 1);
+        _isShared = _recovered < _recovery;
+        _leastPlateau = _plateau = Math.Max(_isShared ? rate * Kept : rate, Math.Min(_plateau * 1.25, FairShare));
+        Cut(default);
     }
 
     private void OnExcess(in LossSample excess)
@@ -113,14 +139,19 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         }
         else
         {
-            // A sample is short, so one cut is bounded. Cross traffic that ignores loss may have half of a shallow link.
-            var share = Buffer is null ? 0 : Math.Min(path.Capacity.Rate.BytesPerSecond / 2, excess.DeliveryRate * 1.6);
+            // A sample is short, so one cut is bounded.
+            var share = Buffer is null ? 0 : Math.Min(FairShare, excess.DeliveryRate * 1.6);
             _leastPlateau = Math.Max(share, _cuts > 0 ? Math.Min(Limit, _plateau) * Kept * Kept : 0);
             _plateau = Math.Max(excess.DeliveryRate, _leastPlateau);
-            _recovery = Duration.Min(LongestRecovery, _cuts++ > 0 ? _recovery * 2 : Feedback * 3);
-            (_cause, _cutAt, _recovered) = (excess, _sentAt, Duration.Zero);
-            Follow();
+            Cut(excess);
         }
+    }
+
+    private void Cut(in LossSample cause)
+    {
+        _recovery = Duration.Min(LongestRecovery, _cuts++ > 0 ? _recovery * 2 : Feedback * 3);
+        (_cause, _cutAt, _recovered, _use) = (cause, _sentAt, Duration.Zero, 1);
+        Follow();
     }
 
     private void Follow()
@@ -133,7 +164,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         }
     }
 
-    private void Lift() => (Limit, _cuts) = (double.PositiveInfinity, 0);
+    private void Lift() => (Limit, _cuts, _isShared) = (double.PositiveInfinity, 0, false);
 
     private Duration TimeToSend(long bytes) => new((long)(bytes * 1e9 / Limit));
 }

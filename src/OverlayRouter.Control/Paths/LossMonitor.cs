@@ -24,6 +24,7 @@ internal sealed class LossMonitor
     private (double Packets, double Runs, double Lost) _background;
     private (double Count, Duration Length, Instant At) _outages;
     private (double Mean, double Deviation, double Latest, double AtLoss, double Score) _queue;
+    private bool _overflows;
     private LossSample _run;
     private LossSample _suspect;
 
@@ -31,7 +32,7 @@ internal sealed class LossMonitor
     public double Background => _background.Lost / Math.Max(1, _background.Packets);
 
     /// <summary>The queue at which packets are dropped, if they are lost mostly when it is at its longest.</summary>
-    public Duration? Buffer => _queue.Score > 0.6 ? Duration.FromMicroseconds((long)_queue.AtLoss) : null;
+    public Duration? Buffer => _overflows ? Duration.FromMicroseconds((long)_queue.AtLoss) : null;
 
     /// <summary>The mean length of its outages, while they keep coming. It takes the longer to fade the more there were.</summary>
     public Duration Flapping(Instant now) =>
@@ -57,8 +58,9 @@ internal sealed class LossMonitor
             return null;
         }
 
+        var isOverflow = lost > 0 && _overflows && _queue.Latest > _queue.AtLoss * 0.8;
         FollowQueue(packet.QueuedMicroseconds, followsLoss: lost > 0);
-        return group with { Runs = lost > 0 ? 1 + (lost / LongRun) : 0 };
+        return group with { Runs = lost > 0 ? 1 + (lost / LongRun) : 0, IsOverflow = isOverflow };
     }
 
     /// <returns>The packets since the loss began, once it is clearly above the background.</returns>
@@ -96,8 +98,9 @@ internal sealed class LossMonitor
         var (mean, deviation, latest, atLoss, score) = _queue;
         if (followsLoss)
         {
-            atLoss += (latest - atLoss) / 4;
+            atLoss += (latest - atLoss) / (latest > atLoss ? 4 : 16);
             score += (Math.Clamp((latest - mean) / (deviation + 100), -2, 2) - score) / 12;
+            _overflows = score > (_overflows ? 0.3 : 0.7);
         }
 
         mean += (microseconds - mean) / 256;
@@ -123,6 +126,9 @@ internal struct LossSample
     public int Lost { get; private set; }
 
     public int Runs { get; set; }
+
+    /// <summary>Whether its run of losses began with the buffer full.</summary>
+    public bool IsOverflow { get; set; }
 
     public readonly Duration Length => LastAt - _firstAt;
 

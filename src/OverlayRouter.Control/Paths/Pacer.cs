@@ -16,6 +16,7 @@ internal sealed class Pacer
 
     // What a packet may find ahead of it, and what keeps the link busy while this thread is late.
     private static readonly Duration UsualQueue = Duration.FromMilliseconds(6);
+    private static readonly Duration ShortBuffer = Duration.FromMilliseconds(40);
     private static readonly Duration MaxRadioQueue = Duration.FromMilliseconds(200);
 
     private readonly FloorCheck _check = new();
@@ -36,6 +37,12 @@ internal sealed class Pacer
         var least = Duration.Max(UsualQueue, Duration.Max(estimator.Capacity.TimeToSend(MinQueueBytes), estimator.Jitter * 2));
         if (estimator.Congestion is { Bottleneck: not null, Buffer: { } buffer })
         {
+            if (estimator.Congestion.IsShared && buffer < ShortBuffer)
+            {
+                // A buffer this short limits the delay by itself, and only the rate decides our share.
+                return estimator.Congestion.Pause(now);
+            }
+
             least = Duration.Min(least, Duration.Max(buffer / 2, estimator.Jitter * 2));
         }
 
