@@ -96,7 +96,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     {
         { IsUp: false } => TunnelState.Down,
         _ when now >= StallAt(tunnel) => TunnelState.Stalled,
-        var estimator when estimator.Congestion.Losses.Flapping(now) > Duration.Zero => TunnelState.Flapping,
+        { Congestion.Losses.Flapping.Nanoseconds: > 0 } => TunnelState.Flapping,
         { CrossTraffic.Nanoseconds: > 0 } or { Congestion.IsShared: true } => TunnelState.Competing,
         { Congestion: { Bottleneck: not null, Buffer: not null } } => TunnelState.Shallow,
         { Congestion: { Bottleneck: not null, IsPoliced: true } } => TunnelState.Policed,

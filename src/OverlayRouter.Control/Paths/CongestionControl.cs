@@ -30,6 +30,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     private double _linkRate;
     private double _use;
     private int _cuts;
+    private int _uncured;
     private bool _isHeld;
     private bool _isShared;
     private LossSample _cause;
@@ -43,7 +44,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public DataRate? Bottleneck => _cuts > 1 ? new DataRate(_plateau) : null;
 
     /// <summary>The queue at which the link drops packets, if that can be told from jitter.</summary>
-    public Duration? Buffer => Losses.Buffer > path.Jitter + (Burst / 2) ? Losses.Buffer : null;
+    public Duration? Buffer => Losses.Overflow.Buffer > path.Jitter + (Burst / 2) ? Losses.Overflow.Buffer : null;
 
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
 
@@ -109,7 +110,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         {
             OnOverflow();
         }
-        else if (Losses.FindExcess(group) is { } excess)
+        else if (Losses.FindExcess(group, isExpected: _cuts > 0) is { } excess)
         {
             OnExcess(excess);
         }
@@ -126,8 +127,11 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     private void OnExcess(in LossSample excess)
     {
-        var wasTrial = _cuts > 0 && _recovered < _recovery && excess.SendRate < _cause.SendRate * (1 - _cause.Loss);
-        if (Buffer is null && wasTrial && excess.Loss > _cause.Loss / 2)
+        // One cut may have been too mild, unless we are known to have sent less than was delivered before it.
+        var isUncured = _cuts > 0 && _recovered < _recovery && Buffer is null && excess.Loss > _cause.Loss / 2;
+        var wasBelow = excess.SendRate < _cause.SendRate * (1 - _cause.Loss);
+        _uncured = isUncured ? _uncured + (wasBelow ? 2 : 1) : 0;
+        if (_uncured >= 2)
         {
             _cause.Add(excess);
             Losses.AddToBackground(_cause, replaces: true);
@@ -139,9 +143,9 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         }
         else
         {
-            // A sample is short, so one cut is bounded.
+            // A cut on a few losses is bounded, since they say little of the rate.
             var share = Buffer is null ? 0 : Math.Min(FairShare, excess.DeliveryRate * 1.6);
-            _leastPlateau = Math.Max(share, _cuts > 0 ? Math.Min(Limit, _plateau) * Kept * Kept : 0);
+            _leastPlateau = Math.Max(share, _cuts > 0 ? Math.Min(Limit, _plateau) * Kept * (1 - excess.Loss) : 0);
             _plateau = Math.Max(excess.DeliveryRate, _leastPlateau);
             Cut(excess);
         }

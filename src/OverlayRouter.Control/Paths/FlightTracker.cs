@@ -1,7 +1,7 @@
 namespace OverlayRouter.Control.Paths;
 
 /// <summary>Settles every packet of a tunnel, as arrived or as lost, so that none stays in flight for ever.</summary>
-internal sealed class FlightTracker(SendLog log, LossEstimator loss, CongestionControl congestion, IPacketFates fates)
+internal sealed class FlightTracker(SendLog log, CongestionControl congestion, IPacketFates fates)
 {
     private static readonly Duration MinReorderWindow = Duration.FromMilliseconds(1);
     private static readonly Duration MaxReorderWindow = Duration.FromMilliseconds(250);
@@ -57,7 +57,6 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, CongestionC
             _reorderedAt = Newest;
         }
 
-        loss.OnArrived();
         Suspicion.OnArrived(packet.Bytes);
         if (!Settle(ref packet, PacketFate.Arrived))
         {
@@ -85,7 +84,6 @@ internal sealed class FlightTracker(SendLog log, LossEstimator loss, CongestionC
         {
             if (_unnamedArrivals == 0 && log[log.Oldest].Role != PacketRole.SizeProbe)
             {
-                loss.OnLost(log.Oldest);
                 Suspicion.OnLost(log[log.Oldest]);
             }
 

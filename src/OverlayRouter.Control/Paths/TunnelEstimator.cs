@@ -9,7 +9,6 @@ internal sealed class TunnelEstimator
     private const int ProvenOrderly = 2000;
 
     private static readonly Duration MinSuspectJitter = Duration.FromMilliseconds(0.5);
-    private static readonly Duration OverrunQueue = Duration.FromMilliseconds(40);
     private static readonly Duration MinTimeout = Duration.FromSeconds(1);
 
     // An arrival that was reported this late says little of the present, and the clocks have drifted since.
@@ -18,7 +17,6 @@ internal sealed class TunnelEstimator
     private readonly SendLog _log;
     private readonly FlightTracker _flight;
     private readonly PathModel _path = new();
-    private readonly LossEstimator _loss = new();
     private readonly VirtualQueue _queue;
 
     private long _arrivalsSeen;
@@ -32,7 +30,7 @@ internal sealed class TunnelEstimator
     {
         _log = new SendLog(firstSequence);
         Congestion = new CongestionControl(_path, Delays);
-        _flight = new FlightTracker(_log, _loss, Congestion, fates);
+        _flight = new FlightTracker(_log, Congestion, fates);
         _queue = new VirtualQueue(_log, Capacity);
     }
 
@@ -77,7 +75,7 @@ internal sealed class TunnelEstimator
             ? Duration.Max(_flight.Reordering, Jitter * 3)
             : Duration.Zero;
 
-    public double Loss => _loss.Fraction;
+    public double Loss => Congestion.Losses.Proven;
 
     /// <summary>When the tunnel goes down unless a report shows progress.</summary>
     public Instant TimeoutAt => _awaited is { } packet
@@ -235,7 +233,7 @@ internal sealed class TunnelEstimator
     private void OnProgress(Instant now)
     {
         _lastProgress = now;
-        _loss.Update(now, wasDown: !IsUp, isOverrun: Delays.LatestForward - Floor > OverrunQueue + (Jitter * 3));
+        Congestion.Losses.Update(now);
 
         // A late report of what arrived before the tunnel went down says nothing of the present.
         IsUp = _path.IsKnown && _flight.Newest >= _givenUpBefore;

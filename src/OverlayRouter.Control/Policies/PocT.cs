@@ -31,7 +31,7 @@ internal sealed class PocT : IPolicy
 
         // The time in a queue is the part of a prediction that goes wrong when a link slows down.
         var doubt = choice.Deadline.HasValue ? choice.Queueing(tunnel) / 2 : Duration.Zero;
-        doubt += choice.IsTcp ? Duration.Zero : tunnel.Estimator.Congestion.Losses.Flapping(choice.Now);
+        doubt += choice.IsTcp ? Duration.Zero : tunnel.Estimator.Congestion.Losses.Flapping;
         return drag + doubt + (jitter * headroom) + (lossCost * (loss * headroom)) + (TotalLossCost * (loss * loss));
     }
 

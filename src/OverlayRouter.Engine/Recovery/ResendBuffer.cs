@@ -34,8 +34,8 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
             _entries.Add(default);
         }
 
+        _entries[index] = new Entry(packet, tunnel, origin, IsCopy: packet.EarlierTag != 0, IsHeld: true);
         packet.EarlierTag = 0;
-        _entries[index] = new Entry(packet, tunnel, origin, IsHeld: true);
         tunnel.KeptPackets++;
         return ~index;
     }
@@ -65,14 +65,16 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
     }
 
     /// <summary>Gives back all that a tunnel has not delivered, though it still may.</summary>
-    public void OnStalled(Tunnel tunnel)
+    /// <param name="tunnel">The one that has stalled.</param>
+    /// <param name="sparesCopies">Whether to leave the packets that were stranded once before.</param>
+    public void OnStalled(Tunnel tunnel, bool sparesCopies)
     {
         var entries = CollectionsMarshal.AsSpan(_entries);
         for (var index = 0; index < entries.Length && tunnel.KeptPackets > 0; index++)
         {
-            if (entries[index].IsHeld && entries[index].Tunnel == tunnel)
+            if (entries[index] is { IsHeld: true } entry && entry.Tunnel == tunnel && !(sparesCopies && entry.IsCopy))
             {
-                entries[index].Packet.EarlierTag = ~index;
+                entry.Packet.EarlierTag = ~index;
                 GiveBack(ref entries[index], isLost: false);
             }
         }
@@ -99,7 +101,7 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         _missing.Enqueue(new Missing<TOrigin>(entry.Packet, entry.Origin, isLost ? null : entry.Tunnel));
     }
 
-    private record struct Entry(StoredPacket Packet, Tunnel Tunnel, TOrigin Origin, bool IsHeld);
+    private record struct Entry(StoredPacket Packet, Tunnel Tunnel, TOrigin Origin, bool IsCopy, bool IsHeld);
 }
 
 /// <summary>A packet to send again, and the tunnel on which it is stranded unless it is known to be lost.</summary>

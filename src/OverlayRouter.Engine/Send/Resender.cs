@@ -68,7 +68,7 @@ internal sealed class Resender(
 
     public void OnOutcome(in PacketOutcome outcome) => _kept.OnOutcome(outcome);
 
-    /// <summary>Queues what is lost, and what is stranded on a stalled tunnel while another moves.</summary>
+    /// <summary>Queues what is lost, and what is stranded on a stalled tunnel if there is another.</summary>
     public void Advance(Instant now)
     {
         StallAt = Instant.Never;
@@ -79,9 +79,10 @@ internal sealed class Resender(
             {
                 StallAt = Instant.Min(StallAt, stallAt);
             }
-            else if (tunnels.Quickest(now, except: tunnel) is { } other && controller.StallAt(other.Control) > now)
+            else if (tunnels.Quickest(now, except: tunnel) is { } other)
             {
-                _kept.OnStalled(tunnel);
+                // The other may only seem stalled, because its reports were sent by this one.
+                _kept.OnStalled(tunnel, sparesCopies: controller.StallAt(other.Control) <= now);
             }
         }
 

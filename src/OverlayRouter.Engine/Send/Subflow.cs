@@ -1,5 +1,6 @@
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
 
@@ -40,7 +41,7 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
     public uint OldestNumber => Front.Peek().Stamp.Number;
 
     /// <summary>How much the tunnel will send, for this subflow and others, before the subflow is empty.</summary>
-    public long BytesAhead => (long)(_bytes * _dilation);
+    public long BytesAhead => (long)((_bytes + (connection.IsResent ? _held.Count * Numbering.Length : 0)) * _dilation);
 
     /// <summary>The same for a packet that is sent again, which passes all that have not been sent yet.</summary>
     public long BytesAheadOfResend => (long)(_resendBytes * _dilation);

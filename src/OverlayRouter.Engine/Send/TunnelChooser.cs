@@ -42,7 +42,11 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         }
 
         var choice = controller.Selector.Describe(now, connection.Label.Flow, bytes) with { BytesAhead = workspace.BytesAhead };
-        return controller.Selector.InTime(choice, timeLeft, except?.Control) is { } way ? tunnels.Find(way.Id) : null;
+
+        // Where every way seems stalled, it may be only the reports that are.
+        var way = controller.Selector.InTime(choice, timeLeft, except?.Control)
+            ?? controller.Selector.InTime(choice with { Horizon = Instant.LongAgo }, timeLeft, except?.Control);
+        return way is null ? null : tunnels.Find(way.Id);
     }
 
     public bool IsClearlyWorse(Instant now, Subflow subflow) =>

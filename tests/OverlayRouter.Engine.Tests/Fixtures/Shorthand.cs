@@ -11,6 +11,8 @@ internal static class Shorthand
 
     public static FlowSettings Ordered => FlowSettings.Default with { IsOrdered = true };
 
+    public static FlowSettings SentOnce => FlowSettings.Default with { Resends = false };
+
     public static FlowSettings Within(double milliseconds, double redundancy = FlowSettings.DefaultRedundancy) =>
         FlowSettings.Default with { Deadline = Ms(milliseconds), Redundancy = redundancy };
 

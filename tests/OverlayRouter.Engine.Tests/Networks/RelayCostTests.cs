@@ -29,7 +29,7 @@ public class RelayCostTests
         Assert.InRange(DatagramsPerSecond(mesh.Run(10), link: 0), 0.1, 6);
 
         mesh.Cut(2);
-        Assert.InRange(mesh.Measure("b", "a").Lost, 1, 200 * 0.15);
+        Assert.Equal(0, mesh.Measure("b", "a").Lost);
     }
 
     [Fact]

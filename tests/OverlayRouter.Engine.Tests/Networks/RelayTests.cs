@@ -26,12 +26,12 @@ public class RelayTests
     }
 
     [Fact]
-    public void A_relay_that_dies_costs_under_150_ms_of_traffic_and_is_used_again_when_it_returns()
+    public void A_relay_that_dies_costs_no_traffic_and_is_used_again_when_it_returns()
     {
         var mesh = new Mesh(Triangle, "r").Via("a", "r", "b").Run(3);
         mesh.Network.At(mesh.Network.Now + Seconds(1), () => Array.ForEach([0, 1], link => mesh.Cut(link)));
 
-        Assert.InRange(mesh.Measure("a", "b").Lost, 1, 200 * 0.15);
+        Assert.Equal(0, mesh.Measure("a", "b").Lost);
 
         Array.ForEach([0, 1], link => mesh.Cut(link, isCut: false));
         mesh.Measure("a", "b");

@@ -50,7 +50,8 @@ public sealed class OrderedDeliveryTests
     [Fact]
     public void A_tunnel_that_is_cut_while_the_receiver_restarts_with_an_earlier_clock_is_not_waited_for()
     {
-        var pair = Pair.Connected(FastAndSlow, With(Ordered) with { ListenerClock = new VirtualClock(Seconds(86_400)) });
+        var pair = Pair.Connected(
+            FastAndSlow, With(SentOnce with { IsOrdered = true }) with { ListenerClock = new VirtualClock(Seconds(86_400)) });
         pair.Measure(30, Seconds(1));
         pair.Cut(1);
         pair.Listener.Clock = default;

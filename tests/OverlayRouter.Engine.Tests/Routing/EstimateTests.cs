@@ -90,7 +90,7 @@ public sealed class EstimateTests
     [InlineData(0.3)]
     public void Loss_is_counted_and_never_stays_in_flight(double loss)
     {
-        var pair = new Pair([Link(10, 10, loss), Link(20, 30, loss)]).Run(Seconds(30));
+        var pair = new Pair([Link(10, 10, loss), Link(20, 30, loss)], With(SentOnce)).Run(Seconds(30));
         var result = pair.Measure(15, Seconds(10));
 
         Assert.All(pair.Dialler.Tunnels, tunnel => Assert.Equal(0, tunnel.InFlight));

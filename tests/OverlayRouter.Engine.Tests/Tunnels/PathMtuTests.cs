@@ -69,6 +69,7 @@ public sealed class PathMtuTests
     public void A_packet_that_lacks_a_piece_is_counted_at_both_ends_and_holds_no_memory()
     {
         var pair = Narrow(1280);
+        pair.Dialler.Node.Router.Configure(pair.Dialler.Settings.Controller, [SentOnce]);
         pair.Change(0, new ConditionsPatch { Loss = 0.05 }, Direction.Forward);
         SendSpaced(pair, 1000, bytes: 1400);
         pair.Run(Seconds(5));

@@ -7,7 +7,7 @@ public sealed class TunnelTests
     [Fact]
     public void A_dead_tunnel_is_left_at_once_announced_once_and_taken_back()
     {
-        var pair = Pair.Connected(FastAndSlow);
+        var pair = Pair.Connected(FastAndSlow, With(SentOnce));
         pair.Dialler.Events.Clear();
         pair.Network.At(pair.Network.Now + Seconds(2), () => pair.Cut(0));
         var during = pair.Measure(8, Seconds(5));
