@@ -85,7 +85,8 @@ flows:
   - name: camera
     match: {forward: camera}
     delay_target: 80ms
-    ordered: true                 # deliver each client's datagrams in order; TCP always is
+    ordered: true                 # deliver each client's datagrams in order; unwritten, only TCP and QUIC are
+    resend: true                  # the default: what a link loses is sent again while it can meet the target
     budget: shared                # pooled with other nodes' flows of this name to the same peer; the default is own
   - name: lookups
     match: {service: dns}         # the service's replies

@@ -89,7 +89,9 @@ internal static class ConfigurationView
         ["delay_target"] = flow.DelayTarget.ToString(),
         ["deadline"] = flow.Deadline?.ToString(),
         ["redundancy"] = flow.Deadline is null ? null : flow.Redundancy.ToString("0.####%", CultureInfo.InvariantCulture),
+        ["resend"] = flow.Resends,
         ["ordered"] = flow.IsOrdered,
+        ["orders_quic"] = flow.OrdersQuic,
         ["budget"] = flow.IsShared ? "shared" : "own",
     };
 

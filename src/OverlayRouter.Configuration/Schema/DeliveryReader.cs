@@ -6,7 +6,7 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>The keys that say how a flow's packets are to arrive, which a node's file and a scenario have in common.</summary>
 internal static class DeliveryReader
 {
-    public static readonly string[] Keys = ["delay_target", "deadline", "redundancy", "ordered", "budget"];
+    public static readonly string[] Keys = ["delay_target", "deadline", "redundancy", "resend", "ordered", "budget"];
 
     private static readonly Dictionary<string, bool> IsSharedByName = new() { ["own"] = false, ["shared"] = true };
 
@@ -22,12 +22,15 @@ internal static class DeliveryReader
     public static FlowSettings Read(YamlMapping flow)
     {
         var deadline = flow.Optional("deadline")?.AsDuration(MinDeadline, MaxDeadline);
+        var ordered = flow.Optional("ordered")?.AsBoolean();
         return FlowSettings.Default with
         {
             DelayTarget = ReadTarget(flow.Optional("delay_target"), deadline) ?? DefaultTarget(deadline),
             Deadline = deadline,
             Redundancy = ReadRedundancy(flow) ?? FlowSettings.DefaultRedundancy,
-            IsOrdered = flow.Optional("ordered")?.AsBoolean() ?? false,
+            Resends = flow.Optional("resend")?.AsBoolean() ?? true,
+            IsOrdered = ordered ?? false,
+            OrdersQuic = ordered ?? true,
             IsShared = flow.Optional("budget")?.AsChoice(IsSharedByName) ?? false,
         };
     }
@@ -52,7 +55,7 @@ internal static class DeliveryReader
         var value = flow.Optional("redundancy");
         if (flow.Lacks("deadline"))
         {
-            value?.Error("only packets with a deadline are sent again", "add 'deadline', or remove 'redundancy'");
+            value?.Error("limits only the copies that a deadline calls for", "add 'deadline', or remove 'redundancy'");
         }
 
         return value?.AsPercentage(MaxRedundancyPercent);

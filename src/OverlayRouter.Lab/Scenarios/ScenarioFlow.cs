@@ -27,7 +27,11 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
 
     public double Redundancy { get; init; } = FlowSettings.DefaultRedundancy;
 
+    public bool Resends { get; init; } = true;
+
     public bool IsOrdered { get; init; }
+
+    public bool OrdersQuic { get; init; } = true;
 
     public bool IsShared { get; init; }
 
@@ -41,7 +45,9 @@ internal sealed record ScenarioFlow(string Name, TrafficPattern Pattern, DataRat
     {
         Deadline = Deadline,
         Redundancy = Redundancy,
+        Resends = Resends,
         IsOrdered = IsOrdered,
+        OrdersQuic = OrdersQuic,
         IsShared = IsShared,
     };
 

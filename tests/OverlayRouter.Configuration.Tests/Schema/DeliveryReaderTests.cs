@@ -40,7 +40,21 @@ public sealed class DeliveryReaderTests
     [InlineData("redundancy: 10%", "add 'deadline'")]
     [InlineData("budget: joint", "shared")]
     [InlineData("ordered: always", "true or false")]
+    [InlineData("resend: twice", "true or false")]
     public void A_fault_is_named_once(string keys, string expected) => OnlyError(Flow(keys)).Says(expected);
+
+    [Theory]
+    [InlineData("", true, false, true)]
+    [InlineData("resend: false", false, false, true)]
+    [InlineData("ordered: true", true, true, true)]
+    [InlineData("ordered: false", true, false, false)]
+    public void Packets_are_resent_and_quic_is_ordered_unless_written_otherwise(
+        string keys, bool resends, bool isOrdered, bool ordersQuic)
+    {
+        var flow = Valid(Flow(keys)).Flows[0];
+
+        Assert.Equal((resends, isOrdered, ordersQuic), (flow.Resends, flow.IsOrdered, flow.OrdersQuic));
+    }
 
     [Theory]
     [InlineData("", false)]

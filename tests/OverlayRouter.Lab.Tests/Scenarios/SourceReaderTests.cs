@@ -53,6 +53,16 @@ public sealed class SourceReaderTests
     }
 
     [Theory]
+    [InlineData("start: 0s", true)]
+    [InlineData("resend: false, ordered: false", false)]
+    public void Resending_and_the_order_of_quic_reach_the_engine(string keys, bool isOn)
+    {
+        var flow = ScenarioText.Read(Upload(keys)).Flows.Single().Settings;
+
+        Assert.Equal((isOn, isOn), (flow.Resends, flow.OrdersQuic));
+    }
+
+    [Theory]
     [InlineData("rate: 1Mbit/s", "as fast as it can")]
     [InlineData("link_load: 1Mbit/s", "as fast as it can")]
     [InlineData("packet_size: [100B, 200B]", "of one size")]
