@@ -29,6 +29,7 @@ controller:
   budget_step: 0.05
   max_price: 16
   probe_interval: 100ms
+  scale_probes: true
 
 # Carries IP packets, which needs CAP_NET_ADMIN; see docs/ip.md. Without it, only forwards and services work.
 tun:

@@ -23,4 +23,7 @@ internal sealed record ControllerSettings
 
     /// <summary>How long a tunnel may go unmeasured while its peer has traffic.</summary>
     public Duration ProbeInterval { get; init; } = Duration.FromMilliseconds(100);
+
+    /// <summary>Whether that also holds for sparse traffic, which is otherwise probed in proportion to its packets.</summary>
+    public bool IsProbeIntervalFixed { get; init; }
 }

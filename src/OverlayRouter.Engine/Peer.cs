@@ -38,7 +38,7 @@ internal sealed class Peer : PeerEntry, IPeer
         Transmitter = new Transmitter(Sessions, Tunnels, context.Transports, context.Workspace);
         Sender = new Sender(context, Controller, Tunnels, Sessions, Activity, Transmitter);
         Reporter = new Reporter(Tunnels, Controller, Activity, context.Workspace, Transmitter);
-        Prober = new Prober(Tunnels, Activity, Reporter, Transmitter);
+        Prober = new Prober(Tunnels, Controller, Activity, Reporter, Transmitter);
         Reassembler = new Reassembler(context.Store, context.Drops);
         ReorderBuffer = new ReorderBuffer(context.Store);
         BudgetClient = new BudgetClient(context.Flows, Controller, Activity, Transmitter);
@@ -96,7 +96,7 @@ internal sealed class Peer : PeerEntry, IPeer
 
         BudgetClient.OnPacket(packet.Label);
         Sender.Send(now, packet, enteredAt: now);
-        WakeBy(Sender.DueAt);
+        WakeBy(Instant.Min(Sender.DueAt, now + Prober.LeastTailDelay));
     }
 
     public bool IsBusy(Instant now) => Activity.IsBusy(now);
@@ -212,6 +212,7 @@ internal sealed class Peer : PeerEntry, IPeer
     {
         _changes.Announce(Settings.Name);
         Sender.Release(now);
+        WakeBy(Sessions.Current(now) is null ? Instant.Never : Prober.TailProbeAt());
     }
 
     /// <summary>Answers the peer's initiation.</summary>
@@ -256,7 +257,7 @@ internal sealed class Peer : PeerEntry, IPeer
             Sender.Restart(session.Remote.Features & _context.Settings.Features);
 
             // A short period of probing gives every tunnel its first estimates.
-            Activity.OnTraffic(now);
+            Activity.OnNews(now);
         }
 
         WakeBy(now);
@@ -281,7 +282,7 @@ internal sealed class Peer : PeerEntry, IPeer
         Controller.Advance(now);
         if (Sessions.Current(now) is { } session)
         {
-            probeAt = Prober.Advance(now, _context.Settings.Controller.ProbeInterval, session.Remote.Features);
+            probeAt = Prober.Advance(now, _context.Settings.Controller, session.Remote.Features);
             if (now >= Reporter.DueAt)
             {
                 Reporter.Send(now);
@@ -354,7 +355,7 @@ internal sealed class Peer : PeerEntry, IPeer
             tunnel.Probes.Hasten();
         }
 
-        Activity.OnTraffic(now);
+        Activity.OnNews(now);
         WakeBy(now);
     }
 

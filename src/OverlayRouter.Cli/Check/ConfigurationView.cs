@@ -44,6 +44,7 @@ internal static class ConfigurationView
         ["budget_step"] = controller.BudgetStep,
         ["max_price"] = controller.MaxPrice,
         ["probe_interval"] = controller.ProbeInterval.ToString(),
+        ["scale_probes"] = !controller.IsProbeIntervalFixed,
     };
 
     private static JsonObject Of(TunConfiguration tun) => new()
@@ -91,7 +92,7 @@ internal static class ConfigurationView
         ["redundancy"] = flow.Deadline is null ? null : flow.Redundancy.ToString("0.####%", CultureInfo.InvariantCulture),
         ["resend"] = flow.Resends,
         ["ordered"] = flow.IsOrdered,
-        ["orders_quic"] = flow.OrdersQuic,
+        ["ordered_quic"] = flow.OrdersQuic,
         ["budget"] = flow.IsShared ? "shared" : "own",
     };
 

@@ -6,7 +6,8 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>The keys that say how a flow's packets are to arrive, which a node's file and a scenario have in common.</summary>
 internal static class DeliveryReader
 {
-    public static readonly string[] Keys = ["delay_target", "deadline", "redundancy", "resend", "ordered", "budget"];
+    public static readonly string[] Keys =
+        ["delay_target", "deadline", "redundancy", "resend", "ordered", "ordered_quic", "budget"];
 
     private static readonly Dictionary<string, bool> IsSharedByName = new() { ["own"] = false, ["shared"] = true };
 
@@ -30,7 +31,7 @@ internal static class DeliveryReader
             Redundancy = ReadRedundancy(flow) ?? FlowSettings.DefaultRedundancy,
             Resends = flow.Optional("resend")?.AsBoolean() ?? true,
             IsOrdered = ordered ?? false,
-            OrdersQuic = ordered ?? true,
+            OrdersQuic = ReadQuicOrder(flow.Optional("ordered_quic"), ordered) ?? ordered ?? true,
             IsShared = flow.Optional("budget")?.AsChoice(IsSharedByName) ?? false,
         };
     }
@@ -49,6 +50,17 @@ internal static class DeliveryReader
     // The target is for the mean. Half the deadline leaves the other half for slower packets, and for sending one again.
     private static Duration DefaultTarget(Duration? deadline) =>
         deadline is { } limit ? Duration.Min(limit / 2, FlowSettings.Default.DelayTarget) : FlowSettings.Default.DelayTarget;
+
+    private static bool? ReadQuicOrder(YamlValue? value, bool? ordered)
+    {
+        var ordersQuic = value?.AsBoolean();
+        if ((ordered, ordersQuic) == (true, false))
+        {
+            value!.Error("contradicts 'ordered: true', which orders every connection", "remove one of the two");
+        }
+
+        return ordersQuic;
+    }
 
     private static double? ReadRedundancy(YamlMapping flow)
     {

@@ -13,18 +13,31 @@ internal sealed class Activity
     /// <summary>When the first packet left that should have drawn an answer, if nothing has been heard since.</summary>
     public Instant UnansweredSince { get; private set; } = Instant.Never;
 
+    /// <summary>What has ever been earned for probes: one for each user's packet in either direction.</summary>
+    public long Credit { get; private set; }
+
+    /// <summary>A tunnel's probe waits for <see cref="Credit"/> to exceed this.</summary>
+    public long AwaitedCredit { get; set; } = long.MaxValue;
+
     public bool IsBusy(Instant now) => now < BusyUntil;
 
     /// <summary>Whether it is busy with more than the datagrams of relayed tunnels.</summary>
     public bool HasOwnTraffic(Instant now) => now < _ownUntil;
 
-    /// <returns>Whether the peer was idle until now.</returns>
+    /// <returns>Whether a probe may have become due.</returns>
     public bool OnTraffic(Instant now, bool isRelayed = false)
     {
         var wasIdle = !IsBusy(now);
         BusyUntil = now + Linger;
         _ownUntil = isRelayed ? _ownUntil : BusyUntil;
-        return wasIdle;
+        return ++Credit > AwaitedCredit || wasIdle;
+    }
+
+    /// <summary>Starts a short period of frequent probes, as a burst of traffic would.</summary>
+    public void OnNews(Instant now)
+    {
+        Credit += ProbeSchedule.MaxCredit;
+        OnTraffic(now);
     }
 
     public void OnAsked(Instant now) => UnansweredSince = Instant.Min(UnansweredSince, now);

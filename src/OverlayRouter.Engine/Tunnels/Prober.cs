@@ -1,3 +1,4 @@
+using OverlayRouter.Control;
 using OverlayRouter.Control.Paths;
 using OverlayRouter.Engine.Wire;
 
@@ -6,7 +7,7 @@ namespace OverlayRouter.Engine.Tunnels;
 /// <summary>
 /// The small packets that set a tunnel up and keep it measured: probes, and the challenge and echo of an address.
 /// </summary>
-internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter reporter, IFrameSender sender)
+internal sealed class Prober(TunnelSet tunnels, Controller controller, Activity activity, Reporter reporter, IFrameSender sender)
 {
     // An announcement is padded to this, which pays for the challenge and the report that answer it.
     private const int AnnouncementLength = 72;
@@ -14,12 +15,15 @@ internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter repo
     private const int MaxProbeLength = 384;
     private const int TokenFrameLength = FrameReader.HeaderLength + sizeof(ulong);
 
+    /// <summary>No packet needs a tail loss probe sooner after it has left.</summary>
+    public static Duration LeastTailDelay { get; } = FeedbackHorizon.ReportInterval * 3;
+
     /// <summary>Probes the tunnels that are due.</summary>
     /// <returns>When the next one is.</returns>
-    public Instant Advance(Instant now, Duration probeInterval, Features features)
+    public Instant Advance(Instant now, ControllerSettings settings, Features features)
     {
-        Duration? whileBusy = activity.IsBusy(now) ? probeInterval : null;
-        var next = Instant.Never;
+        var (isBusy, next) = (activity.IsBusy(now), Instant.Never);
+        activity.AwaitedCredit = long.MaxValue;
         foreach (var tunnel in tunnels.All)
         {
             if (tunnel.Endpoint is not { } endpoint)
@@ -27,17 +31,39 @@ internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter repo
                 continue;
             }
 
-            if (whileBusy.HasValue && features.HasFlag(Features.Fragments))
+            if (isBusy && features.HasFlag(Features.Fragments))
             {
                 ProbeSize(now, tunnel, endpoint);
             }
 
-            if (now >= tunnel.Probes.NextAt(tunnel.Control, whileBusy))
+            if (now >= Instant.Min(NextAt(tunnel), TailProbeAt(tunnel)))
             {
                 Probe(now, tunnel, endpoint);
             }
 
-            next = Instant.Min(next, tunnel.Probes.NextAt(tunnel.Control, whileBusy));
+            next = Instant.Min(next, NextAt(tunnel));
+            activity.AwaitedCredit = Math.Min(activity.AwaitedCredit, HasCredit(tunnel) ? long.MaxValue : tunnel.Probes.Spent);
+        }
+
+        return next;
+
+        // A search for the MTU is short, and needs other packets to show which of its own are missing.
+        bool HasCredit(Tunnel tunnel) =>
+            settings.IsProbeIntervalFixed
+            || activity.Credit > tunnel.Probes.Spent
+            || (tunnel.Mtu.IsProbing && tunnel.Estimator.IsUp);
+
+        Instant NextAt(Tunnel tunnel) =>
+            tunnel.Probes.NextAt(tunnel.Control, isBusy && HasCredit(tunnel) ? settings.ProbeInterval : null);
+    }
+
+    /// <summary>When the next tail loss probe is due, unless a report comes first.</summary>
+    public Instant TailProbeAt()
+    {
+        var next = Instant.Never;
+        foreach (var tunnel in tunnels.All)
+        {
+            next = Instant.Min(next, TailProbeAt(tunnel));
         }
 
         return next;
@@ -72,6 +98,19 @@ internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter repo
     {
         writer.FrameHeader(type, sizeof(ulong));
         writer.UInt64(token);
+    }
+
+    /// <summary>Only a later packet's report shows that one is lost, so the last of a burst needs a probe (RFC 8985).</summary>
+    private Instant TailProbeAt(Tunnel tunnel)
+    {
+        if (tunnel is not { Endpoint: not null, Estimator: { InFlight: > 0, IsAwaitingReport: true } })
+        {
+            return Instant.Never;
+        }
+
+        // On a lossy tunnel a lone packet is never taken for a stall.
+        var stallAt = controller.StallAt(tunnel.Control, sentAt: tunnel.Control.DataSentAt);
+        return Instant.Max(stallAt, tunnel.Probes.TailProbeAllowedAt(tunnel.Control));
     }
 
     /// <summary>An ordinary probe follows a repeated try, and shows within a round trip whether that is missing too.</summary>
@@ -112,7 +151,7 @@ internal sealed class Prober(TunnelSet tunnels, Activity activity, Reporter repo
 
         tunnels.RetireQueue.Write(ref writer, isLikelyHeard: isUp);
         sender.SendFrames(now, tunnel, endpoint, PacketRole.Probe, writer.Written);
-        tunnel.Probes.OnProbed(now, isUp);
+        tunnel.Probes.OnProbed(now, tunnel.Control, activity.Credit);
 
         // Silence on a tunnel that is known to be down says nothing of the peer while others are up.
         if (isUp || tunnels.Quickest(now) is null)

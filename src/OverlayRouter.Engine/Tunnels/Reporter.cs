@@ -12,6 +12,9 @@ internal sealed class Reporter(
     /// <summary>With its headers this fits the least MTU of IPv6.</summary>
     public const int MaxFrameLength = 1200;
 
+    // Only sparse traffic leaves such pauses, and its probes are too few to show in time that a tunnel has died.
+    private static readonly Duration LongPause = Duration.FromMilliseconds(250);
+
     private Instant _reportedAt = Instant.LongAgo;
     private Instant _copiedAt = Instant.LongAgo;
     private Tunnel? _askedBy;
@@ -45,8 +48,12 @@ internal sealed class Reporter(
         Send(now, first, endpoint);
 
         // If both ends report over a link that has died, every tunnel looks overdue to both, and only a copy ends that.
-        var isInDoubt = first.Estimator.Overdue(controller.HorizonAt(now)) > FeedbackHorizon.ReportInterval;
-        var isCopyDue = (_hasUncopiedData || isInDoubt) && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2;
+        var isInDoubt = first.Estimator.Overdue(controller.HorizonAt(now)) > FeedbackHorizon.ReportInterval
+            || now - first.Heard?.At > LongPause;
+
+        // A lone report that goes back the way its packet came is not copied. A tail loss probe would draw another, which is.
+        var isLone = now - _reportedAt > LongPause && asker == first;
+        var isCopyDue = ((_hasUncopiedData && !isLone) || isInDoubt) && now - _copiedAt >= FeedbackHorizon.ReportInterval * 2;
         var wantsCopy = isCopyDue || !first.Estimator.IsUp;
         if (wantsCopy && (tunnels.Quickest(now, except: first) ?? asker) is { Endpoint: { } other } second && second != first)
         {

@@ -62,6 +62,7 @@ public sealed class ConfigurationFileTests
             BudgetStep = 0.01,
             MaxPrice = 8,
             ProbeInterval = Duration.FromSeconds(1),
+            IsProbeIntervalFixed = true,
         };
         Assert.Equal(controller, node.Controller);
     }

@@ -40,6 +40,7 @@ public sealed class DeliveryReaderTests
     [InlineData("redundancy: 10%", "add 'deadline'")]
     [InlineData("budget: joint", "shared")]
     [InlineData("ordered: always", "true or false")]
+    [InlineData("ordered: true, ordered_quic: false", "contradicts")]
     [InlineData("resend: twice", "true or false")]
     public void A_fault_is_named_once(string keys, string expected) => OnlyError(Flow(keys)).Says(expected);
 
@@ -48,6 +49,7 @@ public sealed class DeliveryReaderTests
     [InlineData("resend: false", false, false, true)]
     [InlineData("ordered: true", true, true, true)]
     [InlineData("ordered: false", true, false, false)]
+    [InlineData("ordered: false, ordered_quic: true", true, false, true)]
     public void Packets_are_resent_and_quic_is_ordered_unless_written_otherwise(
         string keys, bool resends, bool isOrdered, bool ordersQuic)
     {
