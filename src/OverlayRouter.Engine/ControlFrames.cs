@@ -18,6 +18,7 @@ internal readonly struct ControlFrames(Peer peer, Instant now, Tunnel cameBy, Wo
         FrameType.Retire => OnRetire(new WireReader(body)),
         FrameType.Claim => OnClaim(new WireReader(body)),
         FrameType.Allowance => OnAllowance(new WireReader(body)),
+        FrameType.Throttled => OnThrottled(body),
         _ => true,
     };
 
@@ -41,6 +42,17 @@ internal readonly struct ControlFrames(Peer peer, Instant now, Tunnel cameBy, Wo
         }
 
         return frame.HasValue;
+    }
+
+    private bool OnThrottled(ReadOnlySpan<byte> body)
+    {
+        if (body is [var id, ..] && peer.Tunnels.Find(id) is { Endpoint: not null, Trial: { } trial })
+        {
+            trial.StartIfAllowed(now);
+            peer.WakeBy(trial.DueAt);
+        }
+
+        return !body.IsEmpty;
     }
 
     private bool OnRetire(WireReader reader)
@@ -104,6 +116,13 @@ internal readonly struct ControlFrames(Peer peer, Instant now, Tunnel cameBy, Wo
     private bool OnChallenge(WireReader reader)
     {
         var token = reader.UInt64();
+
+        // A challenge that comes to a port on trial shows that the port works both ways.
+        if (!reader.Failed && cameBy.Trial?.Candidate is { } fresh && cameBy.Heard?.Socket == fresh.Socket)
+        {
+            peer.SetEndpoint(now, cameBy, fresh);
+        }
+
         if (!reader.Failed && cameBy.Endpoint is { } endpoint && peer.Sessions.Current(now) is not null)
         {
             peer.Prober.Echo(now, cameBy, endpoint, token);

@@ -23,6 +23,7 @@ internal sealed class Peer : PeerEntry, IPeer
     private readonly RouterContext _context;
     private readonly TimerTable.Timer _timer;
     private readonly ChangeAnnouncer _changes;
+    private readonly PortChanger _ports;
     private int _flowsVersion = -1;
 
     public Peer(RouterContext context, PeerSettings settings)
@@ -43,6 +44,7 @@ internal sealed class Peer : PeerEntry, IPeer
         ReorderBuffer = new ReorderBuffer(context.Store);
         BudgetClient = new BudgetClient(context.Flows, Controller, Activity, Transmitter);
         BudgetServer = new BudgetServer(context.Budgets, settings.Id, Transmitter);
+        _ports = new PortChanger(Tunnels, Transmitter);
         _changes = new ChangeAnnouncer(context.Events, context.Flows, Tunnels, Controller);
         CatchUp();
     }
@@ -94,6 +96,7 @@ internal sealed class Peer : PeerEntry, IPeer
             WakeBy(now);
         }
 
+        _ports.OnOffered(packet.UnderlayLength);
         BudgetClient.OnPacket(packet.Label);
         Sender.Send(now, packet, enteredAt: now);
         WakeBy(Instant.Min(Sender.DueAt, now + Prober.LeastTailDelay));
@@ -108,6 +111,13 @@ internal sealed class Peer : PeerEntry, IPeer
         var isRedial = tunnel is { IsDialled: true, Endpoint: not null };
         tunnel.Mtu = endpoint is { } next && tunnel.Endpoint?.LeadsToSameHost(next) == true ? tunnel.Mtu : new PathMtu();
         tunnel.Endpoint = endpoint;
+        tunnel.Trial?.End();
+        if (tunnel.Throttle.IsThrottled)
+        {
+            tunnel.Throttle.Reset();
+            tunnel.Estimator.ForgetLosses();
+        }
+
         if (endpoint is null)
         {
             tunnel.Estimator.GiveUp();
@@ -283,6 +293,7 @@ internal sealed class Peer : PeerEntry, IPeer
         if (Sessions.Current(now) is { } session)
         {
             probeAt = Prober.Advance(now, _context.Settings.Controller, session.Remote.Features);
+            probeAt = Instant.Min(probeAt, _ports.Advance(now, session.Remote.Features));
             if (now >= Reporter.DueAt)
             {
                 Reporter.Send(now);

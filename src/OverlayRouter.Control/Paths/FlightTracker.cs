@@ -41,6 +41,8 @@ internal sealed class FlightTracker(SendLog log, CongestionControl congestion, I
         return log.Append(packet);
     }
 
+    public void SettleInto(CongestionControl fresh) => congestion = fresh;
+
     public void OnUnnamedArrivals(long count) => _unnamedArrivals += count;
 
     public void OnArrival(long sequence, ref SentPacket packet, Instant arrivedAt)

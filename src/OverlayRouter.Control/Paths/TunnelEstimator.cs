@@ -36,7 +36,7 @@ internal sealed class TunnelEstimator
 
     public CapacityEstimator Capacity => _path.Capacity;
 
-    public CongestionControl Congestion { get; }
+    public CongestionControl Congestion { get; private set; }
 
     /// <summary>How fast it can be sent on: its capacity, or less where that would lose packets.</summary>
     public DataRate Rate => new(Math.Min(Capacity.Rate.BytesPerSecond, Congestion.Limit));
@@ -166,6 +166,9 @@ internal sealed class TunnelEstimator
         (_awaited, _givenUpBefore) = (null, _log.Next);
         IsUp = false;
     }
+
+    /// <summary>Starts afresh from the capacity, with no limit on the rate, on a path that may not be policed.</summary>
+    public void ForgetLosses() => _flight.SettleInto(Congestion = new CongestionControl(_path, Delays));
 
     public void Trim() => _log.Trim();
 

@@ -23,13 +23,15 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
     /// <summary>A socket is bound to an interface's index, and so does not follow one that is made again.</summary>
     public bool HasLostInterface => _current is not null && InterfaceIndex is { } index && index != _interfaceIndex;
 
+    public bool HasFixedPort => configuration.Local is { Port: > 0 };
+
     private int? InterfaceIndex => configuration.Interface is { } name ? transport.IndexOf(name) : 0;
 
     /// <summary>Sends from a fresh port from now on, unless the port is configured.</summary>
     /// <exception cref="IOException">The address is in use or not this host's, or the interface does not exist.</exception>
     public TransportSocket Renew(AddressFamily family)
     {
-        if (configuration.Local is { Port: > 0 } && _current is not null)
+        if (HasFixedPort && _current is not null)
         {
             if (!HasLostInterface)
             {
@@ -40,13 +42,35 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
             CloseEarlier(Instant.Never);
         }
 
-        var anywhere = new IPEndPoint(family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
-        var options = new UdpSocketOptions(configuration.Local ?? anywhere) { Interface = configuration.Interface };
         var index = InterfaceIndex ?? 0;
-        var opened = transport.Open(router, options, $"tunnel {configuration.Name}");
+        var opened = Open(family);
         Release();
         _interfaceIndex = index;
         return _current = opened;
+    }
+
+    /// <summary>Opens a socket that is closed as a replaced one is, unless the tunnel comes to send from it.</summary>
+    /// <exception cref="IOException">As for <see cref="Renew"/>.</exception>
+    public TransportSocket OpenForTrial(AddressFamily family)
+    {
+        _earlier.Add((Open(family), loop.Sockets.Now));
+        return _earlier[^1].Socket;
+    }
+
+    /// <summary>Follows the tunnel to the socket of this number, if its trial has moved it there.</summary>
+    /// <returns>The socket, if it has.</returns>
+    public TransportSocket? Follow(int? number)
+    {
+        var place = _current is null ? -1 : _earlier.FindIndex(other => other.Socket.Number == number);
+        if (place < 0)
+        {
+            return null;
+        }
+
+        Release();
+        _current = _earlier[place].Socket;
+        _earlier.RemoveAt(place);
+        return _current;
     }
 
     public void Release()
@@ -72,5 +96,12 @@ internal sealed class DialledSockets(EventLoop loop, UdpTransport transport, Rou
                 _earlier.RemoveAt(index);
             }
         }
+    }
+
+    private TransportSocket Open(AddressFamily family)
+    {
+        var anywhere = new IPEndPoint(family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
+        var options = new UdpSocketOptions(configuration.Local ?? anywhere) { Interface = configuration.Interface };
+        return transport.Open(router, options, $"tunnel {configuration.Name}");
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Control.Pricing;
@@ -11,7 +12,7 @@ using OverlayRouter.Linux.Udp;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>A tunnel that this node dials, as the packet loop's thread sees it. Each has a socket of its own.</summary>
-internal sealed class DialledTunnel : IConfiguredTunnel, IDialled
+internal sealed partial class DialledTunnel : IConfiguredTunnel, IDialled
 {
     // The peer probes every tunnel, so such a silence means that the way back is dead, however well the way there works.
     private static readonly Duration MaxSilence = ProbeSchedule.Keepalive * 2.5;
@@ -43,6 +44,7 @@ internal sealed class DialledTunnel : IConfiguredTunnel, IDialled
         _dialler = new TunnelDialler(this, loop.Mailbox, loop.Log);
         _tunnel.WentDown = _askForReview = scheduler.Add(this);
         _tunnel.HostProblem = () => DialProblem ?? SendProblem;
+        _tunnel.Trial = sockets.HasFixedPort ? null : new PortTrial(OpenFreshPort);
     }
 
     public TunnelConfiguration Configuration { get; }
@@ -101,6 +103,12 @@ internal sealed class DialledTunnel : IConfiguredTunnel, IDialled
     public TunnelHealth Review()
     {
         var now = _loop.Sockets.Now;
+        if (_sockets.Follow(_tunnel.Endpoint?.Socket) is { } fresh)
+        {
+            fresh.SendFailed = OnSendFailure;
+            LogMoved(_loop.Log, Configuration.Name, PeerName, fresh.Socket.LocalEndpoint.Port);
+        }
+
         _sockets.CloseEarlier(now, spared: _isRetired ? null : _tunnel.Heard?.Socket);
         if (_isRetired)
         {
@@ -136,6 +144,27 @@ internal sealed class DialledTunnel : IConfiguredTunnel, IDialled
         _sockets.Release();
         _sockets.CloseEarlier(closesAtOnce ? Instant.Never : _loop.Sockets.Now);
         _askForReview();
+    }
+
+    [LoggerMessage(LogLevel.Information, "Tunnel {Tunnel} to {Peer} seemed throttled, and now sends from port {Port}")]
+    private static partial void LogMoved(ILogger log, string tunnel, string peer, int port);
+
+    [LoggerMessage(LogLevel.Debug, "Tunnel {Tunnel} to {Peer} seems throttled, and cannot try a fresh port. {Cause}")]
+    private static partial void LogNoFreshPort(ILogger log, string tunnel, string peer, string cause);
+
+    private Endpoint? OpenFreshPort()
+    {
+        try
+        {
+            var opened = _sockets.OpenForTrial(_plan.Current!.AddressFamily);
+            _askForReview();
+            return _tunnel.Endpoint!.Value with { Socket = opened.Number };
+        }
+        catch (IOException error)
+        {
+            LogNoFreshPort(_loop.Log, Configuration.Name, PeerName, error.Message);
+            return null;
+        }
     }
 
     private void OnSendFailure(SendFailure failure)

@@ -48,6 +48,11 @@ internal sealed class Tunnel(
     /// <summary>Asks the host what keeps it from resolving, binding or sending for the tunnel.</summary>
     public Func<string?>? HostProblem { get; set; }
 
+    /// <summary>Set by the host of a dialled tunnel whose source port may change.</summary>
+    public PortTrial? Trial { get; set; }
+
+    public ThrottleDetector Throttle { get; } = new();
+
     public PathMtu Mtu { get; set; } = new();
 
     public ReplayWindow Replays { get; private set; } = new(before.NextSequence);

@@ -101,6 +101,7 @@ internal sealed class TunnelSet(
     public void Retire(Instant now, Tunnel tunnel)
     {
         (tunnel.Endpoint, tunnel.RetiredUntil) = (null, Instant.Min(tunnel.RetiredUntil, now + Grace));
+        tunnel.Trial?.End();
         tunnel.Estimator.GiveUp();
         controller.Advance(now);
         if (tunnel.IsDialled)

@@ -15,6 +15,7 @@ internal enum FrameType : byte
     Retire = 6,
     Claim = 7,
     Allowance = 8,
+    Throttled = 9,
 
     FirstEliciting = 64,
     Probe = FirstEliciting,

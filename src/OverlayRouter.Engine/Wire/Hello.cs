@@ -48,5 +48,8 @@ internal enum Features : uint
     /// <summary>Packets of any flow may come twice, and a whole reorder timeout late.</summary>
     Resending = 4,
 
-    All = Fragments | ResponseProof | Resending,
+    /// <summary>It knows <see cref="FrameType.Throttled"/>.</summary>
+    FreshPorts = 8,
+
+    All = Fragments | ResponseProof | Resending | FreshPorts,
 }

@@ -7,6 +7,7 @@ using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Traffic.Tcp;
@@ -124,6 +125,7 @@ internal sealed class SimulatedSource : ISource, IFlowCarrier, IDelivery, IRoute
             (path.Dialler, path.Listener) = (_sender.Node, _receiver.Node);
             var weight = (int)Math.Ceiling(scenario.NominalRate(tunnel).BytesPerSecond / fastest * Limits.TunnelWeight);
             var dialled = _sender.Peer.Tunnels.Dial(settings.Name, new TunnelTraits(rank, weight, settings.IsMetered));
+            dialled.Trial = new PortTrial(path.OpenFreshPort);
             _sender.Peer.SetEndpoint(_sender.Node.Now, dialled, path.ToListener);
         }
     }

@@ -77,11 +77,12 @@ internal sealed class VirtualNetwork
     public void Transmit(VirtualNode from, in Endpoint endpoint, byte[] datagram)
     {
         Transmitted?.Invoke(from, endpoint, datagram);
-        var path = Paths[endpoint.Socket];
-        if ((from == path.Dialler || endpoint == path.ToDialler) && endpoint.HeaderBytes + datagram.Length <= path.Mtu)
+        var index = VirtualPath.IndexOf(endpoint);
+        var path = Paths[index];
+        if (path.PortOf(endpoint, from == path.Dialler) is { } port && endpoint.HeaderBytes + datagram.Length <= path.Mtu)
         {
             var direction = from == path.Dialler ? Direction.Forward : Direction.Reverse;
-            Underlay.Send(Now, endpoint.Socket, direction, datagram.Length, datagram, path.MappedPort);
+            Underlay.Send(Now, index, direction, datagram.Length, new Carried(datagram, port), path.MappedPort + port);
         }
     }
 
@@ -103,19 +104,21 @@ internal sealed class VirtualNetwork
     private void Deliver(Delivery<object> delivery)
     {
         var path = Paths[delivery.Path];
-        if (delivery.Packet is not byte[] datagram)
+        if (delivery.Packet is not Carried(var datagram, var port))
         {
             ((Action)delivery.Packet)();
         }
         else if (delivery.Direction == Direction.Forward)
         {
-            path.Listener?.Receive(datagram, path.ToDialler);
+            path.Listener?.Receive(datagram, path.ToDiallerAt(port));
         }
         else
         {
-            path.Dialler?.Receive(datagram, path.ToListener);
+            path.Dialler?.Receive(datagram, path.ToListenerFrom(port));
         }
     }
+
+    private sealed record Carried(byte[] Datagram, int Port);
 }
 
 /// <summary>Repeatable, and so of no use for real keys.</summary>
