@@ -25,7 +25,8 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
             Table(
                 ["PEER", "TUNNEL", "STATE", "REMOTE", "DELAY", "CAPACITY", "MTU", "SENT", "LOST"],
                 status.Peers.SelectMany(Tunnels)),
-            Table(["PEER", "FLOW", "TARGET", "MEAN DELAY", "STATE"], status.Peers.SelectMany(Flows)),
+            Table(["PEER", "TUNNEL", "CONDITION"], status.Peers.SelectMany(Conditions)),
+            Table(["PEER", "FLOW", "TARGET", "MEAN DELAY", "STATE", "RESENT"], status.Peers.SelectMany(Flows)),
             Table(["DROPPED", "PACKETS"], status.DroppedPackets.Select(drop => Cells(drop.Key, $"{drop.Value}"))),
         ];
         foreach (var part in tables.Where(table => table.Rows.Count > 1).Concat<IRenderable>(status.Peers.SelectMany(Problems)))
@@ -61,6 +62,10 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
         ])
         .DefaultIfEmpty([.. Cells(peer.Name, null), Verdict(false, "up", "down")]);
 
+    private static IEnumerable<Text[]> Conditions(PeerStatus peer) => peer.Tunnels
+        .Where(tunnel => tunnel.Condition is not null)
+        .Select(tunnel => Cells(peer.Name, tunnel.Name, tunnel.Condition));
+
     // Tunnels that are down for one reason, as all are when a key is wrong, get one explanation.
     private static IEnumerable<Text> Problems(PeerStatus peer) => peer.Problem is { } own
         ? [Explain(peer.Name, own)]
@@ -89,6 +94,7 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
         [
             .. Cells(peer.Name, flow.Name, Target(flow), Milliseconds(mean)),
             mean is null ? new("idle") : Verdict(flow.TargetMet, "met", "missed"),
+            new($"{flow.ResentPackets}"),
         ];
     });
 }

@@ -10,7 +10,8 @@ internal sealed record FlowStatus(
     bool TargetMet,
     long DelayCountPackets,
     double DelaySumSeconds,
-    IReadOnlyList<FlowStatus.Share> Tunnels)
+    IReadOnlyList<FlowStatus.Share> Tunnels,
+    long ResentPackets)
 {
     public static FlowStatus Of(FlowSnapshot flow, IEnumerable<TunnelSnapshot> tunnels) => new(
         flow.Name,
@@ -19,7 +20,8 @@ internal sealed record FlowStatus(
         flow.TargetMet,
         flow.Delays.Buckets.Sum(bucket => bucket.Count),
         flow.Delays.Buckets.Sum(bucket => bucket.TotalSeconds),
-        [.. tunnels.Zip(flow.Prices, flow.Budgets).Select(each => new Share(each.First.Name, each.Second, each.Third))]);
+        [.. tunnels.Zip(flow.Prices, flow.Budgets).Select(each => new Share(each.First.Name, each.Second, each.Third))],
+        flow.Resent);
 
     /// <summary>In seconds; since the start if there is no <paramref name="earlier"/>. Null if the flow was idle.</summary>
     public double? MeanDelaySince(FlowStatus? earlier) =>

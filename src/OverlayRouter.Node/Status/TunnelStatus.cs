@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json;
 using OverlayRouter.Engine.Snapshots;
 
 namespace OverlayRouter.Node.Status;
@@ -22,7 +23,11 @@ internal sealed record TunnelStatus(
     long SentPackets,
     long SentBytes,
     long LostPackets,
-    long OverheadBytes)
+    long OverheadBytes,
+    string State,
+    string? Condition,
+    double? RateLimitBytesPerSecond,
+    double? BackgroundLossRatio)
 {
     public static TunnelStatus Of(TunnelSnapshot tunnel, Problem? problem) => new(
         tunnel.Name,
@@ -42,7 +47,11 @@ internal sealed record TunnelStatus(
         tunnel.SentPackets,
         tunnel.SentBytes,
         tunnel.LostPackets,
-        tunnel.OverheadBytes);
+        tunnel.OverheadBytes,
+        JsonNamingPolicy.SnakeCaseLower.ConvertName(tunnel.State.ToString()),
+        TunnelCondition.Of(tunnel),
+        tunnel.IsUp ? tunnel.RateLimit?.BytesPerSecond : null,
+        tunnel.IsUp ? tunnel.Loss : null);
 
     public static string? RemoteOf(TunnelSnapshot tunnel) =>
         tunnel.Endpoint is { IsRelayed: false } endpoint

@@ -52,6 +52,23 @@ public sealed class PageTests(Chromium browser) : ControlTest, IClassFixture<Chr
     }
 
     [Fact]
+    public async Task A_lossy_link_is_described_and_what_is_resent_is_counted()
+    {
+        var stream = Bed.Own(new TimedStream());
+        var pair = new Pair(stream.Target) { DelayTarget = Duration.FromSeconds(1) };
+        var links = Bed.Own(EmulatedLinks.Start(pair.Listen, EmulatedLinks.Link(10) with { Loss = 0.05 }));
+        pair.Tunnels = [$"remote: '{links.ListenEndpoints[0]}'"];
+        await Bed.StartAsync(pair);
+        await using var tab = await OpenAsync(pair.Branch);
+
+        stream.Start(pair.Forward);
+
+        await tab.WaitForAsync(".resent, .condition", @"resent: [\d.]+/s\|.*loses [\d.]+% at any rate");
+        await tab.AssertFitsAsync(Phone);
+        tab.AssertWellBehaved();
+    }
+
+    [Fact]
     public async Task It_says_when_the_node_hangs_or_has_gone_and_recovers_by_itself()
     {
         var file = new NodeFile("alone");

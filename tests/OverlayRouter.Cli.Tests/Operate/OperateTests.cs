@@ -35,6 +35,33 @@ public sealed class OperateTests : IDisposable
     }
 
     [Fact]
+    public void A_tunnels_condition_and_a_flows_resent_packets_are_shown()
+    {
+        var lte = TunnelStatus.Of(
+            new()
+            {
+                Name = "lte",
+                IsUp = true,
+                Loss = 0.01,
+                InFlight = 0,
+                Delay = null,
+                RoundTrip = null,
+                Capacity = null,
+                SentPackets = 0,
+                SentBytes = 0,
+                LostPackets = 0,
+                OverheadBytes = 0,
+            },
+            problem: null);
+        var status = StatusOf(1, 0.01);
+
+        var shown = Shown(status with { Peers = [status.Peers[0] with { Tunnels = [lte] }] }, earlier: null);
+
+        Assert.Matches("hub +lte +loses 1% at any rate", shown);
+        Assert.Matches("voice .* met +7", shown);
+    }
+
+    [Fact]
     public void A_cause_is_neither_markup_nor_an_escape() =>
         Assert.Contains(@"hub: [red]\u001B[2J", Shown(StatusOf(0, 0, new("host", "[red]\e[2J", "Mend it.")), earlier: null));
 
@@ -64,7 +91,7 @@ public sealed class OperateTests : IDisposable
 
     private static NodeStatus StatusOf(long packets, double seconds, Problem? problem = null)
     {
-        PeerStatus hub = new("hub", "established", problem, [], [new("voice", 0.04, null, true, packets, seconds, [])]);
+        PeerStatus hub = new("hub", "established", problem, [], [new("voice", 0.04, null, true, packets, seconds, [], 7)]);
         return new("branch", "key", "poc-t", 60, [hub], new Dictionary<string, long>());
     }
 

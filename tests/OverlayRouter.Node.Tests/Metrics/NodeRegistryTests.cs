@@ -31,6 +31,10 @@ public sealed class NodeRegistryTests
     [InlineData("""overlay_tunnel_budget_packets{peer="hub",tunnel="fibre",flow="voice"}""", 7)]
     [InlineData("""overlay_flow_delay_target_seconds{peer="hub",flow="voice"}""", 0.04)]
     [InlineData("""overlay_flow_marked_packets_total{peer="hub",flow="voice"}""", 5)]
+    [InlineData("""overlay_flow_resent_packets_total{peer="hub",flow="voice"}""", 6)]
+    [InlineData("""overlay_tunnel_state{peer="hub",tunnel="fibre"}""", 3)]
+    [InlineData("""overlay_tunnel_rate_limit_bytes_per_second{peer="hub",tunnel="fibre"}""", 5e5)]
+    [InlineData("""overlay_tunnel_background_loss_ratio{peer="hub",tunnel="fibre"}""", 0.01)]
     [InlineData("""overlay_flow_target_met{peer="hub",flow="voice"}""", 1)]
     [InlineData("""overlay_flow_delay_seconds_count{peer="hub",flow="voice"}""", 0)]
     [InlineData("""overlay_flow_delay_seconds_bucket{peer="hub",flow="voice",le="0.015"}""", 0)]
@@ -40,6 +44,8 @@ public sealed class NodeRegistryTests
     [Theory]
     [InlineData("overlay_tunnel_delay_seconds")]
     [InlineData("overlay_tunnel_rtt_seconds")]
+    [InlineData("overlay_tunnel_rate_limit_bytes_per_second")]
+    [InlineData("overlay_tunnel_background_loss_ratio")]
     [InlineData("overlay_tunnel_capacity_bytes_per_second")]
     public async Task An_estimate_that_was_never_measured_has_no_series(string metric) =>
         Assert.DoesNotContain($$"""{{metric}}{peer="hub",tunnel="lte"}""", (await ScrapeAsync(Router(Peer("hub")))).Series);
@@ -175,7 +181,7 @@ public sealed class NodeRegistryTests
 
         var scrape = await ScrapeAsync(Router([.. Enumerable.Range(0, peers).Select(each => peer with { Name = $"ü{each}" })]));
 
-        var forEachPeer = (11 * tunnels) + (25 * flows) + (2 * tunnels * flows) + (4 * withDeadline) + shared;
+        var forEachPeer = (14 * tunnels) + (26 * flows) + (2 * tunnels * flows) + (4 * withDeadline) + shared;
         Assert.Equal((peers * forEachPeer) + Enum.GetValues<DropReason>().Length, OwnSeries(scrape).Count);
         Assert.Equal(1, scrape[$$"""overlay_flow_target_met{peer="ü{{peers - 1}}",flow="f0"}"""]);
     }

@@ -1,4 +1,5 @@
 using System.Net;
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
@@ -12,6 +13,9 @@ internal static class Snapshots
     {
         Name = "fibre",
         IsUp = true,
+        State = TunnelState.Policed,
+        RateLimit = DataRate.FromMegabitsPerSecond(4),
+        Loss = 0.01,
         InFlight = 3,
         Queued = 12,
         Delay = Duration.FromMilliseconds(10),
@@ -24,7 +28,7 @@ internal static class Snapshots
     };
 
     private static readonly TunnelSnapshot Lte =
-        Fibre with { Name = "lte", IsUp = false, Delay = null, RoundTrip = null, Capacity = null };
+        Fibre with { Name = "lte", IsUp = false, State = TunnelState.Down, Delay = null, RoundTrip = null, Capacity = null };
 
     public static RouterSnapshot Router(params PeerSnapshot[] peers) => new(peers, new Dictionary<DropReason, long>());
 
@@ -39,5 +43,5 @@ internal static class Snapshots
     public static PeerSnapshot Peer(string name) => new(
         name,
         [Fibre, Lte],
-        [new("voice", Duration.FromMilliseconds(40), true, new DelayHistogram(), [0.5, 1.5], [7, 2]) { Marked = 5 }]);
+        [new("voice", Duration.FromMilliseconds(40), true, new DelayHistogram(), [0.5, 1.5], [7, 2]) { Marked = 5, Resent = 6 }]);
 }

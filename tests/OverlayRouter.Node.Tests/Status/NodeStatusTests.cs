@@ -35,10 +35,13 @@ public sealed class NodeStatusTests
                "tunnels": [{"name": "fibre", "up": true, "problem": null, "dialled": false, "metered": false,
                  "remote": "[2001:db8::1]:7400", "via": null, "heard_ago_seconds": 0.5, "mtu_bytes": 1500, "delay_seconds": 0.01,
                  "rtt_seconds": 0.021, "capacity_bytes_per_second": 1000000, "in_flight_packets": 3, "queued_packets": 12,
-                 "sent_packets": 100, "sent_bytes": 120000000000, "lost_packets": 2, "overhead_bytes": 4800}],
+                 "sent_packets": 100, "sent_bytes": 120000000000, "lost_packets": 2, "overhead_bytes": 4800,
+                 "state": "policed", "condition": "policed at 4 Mbit/s, and loses 1% at any rate",
+                 "rate_limit_bytes_per_second": 500000, "background_loss_ratio": 0.01}],
                "flows": [{"name": "voice", "delay_target_seconds": 0.04, "shared_target_seconds": null,
                 "target_met": true, "delay_count_packets": 1,
-                 "delay_sum_seconds": 0.25, "tunnels": [{"name": "fibre", "price": 0.5, "budget_packets": 7}]}]}],
+                 "delay_sum_seconds": 0.25, "tunnels": [{"name": "fibre", "price": 0.5, "budget_packets": 7}],
+                 "resent_packets": 6}]}],
              "dropped_packets": {"no_tunnel": 4} }
             """);
         Assert.Equal(expected!.ToJsonString(), JsonSerializer.Serialize(status, ControlJson.Default.NodeStatus));

@@ -16,7 +16,8 @@ internal sealed record PeerFigures(
     {
         var tunnels = now.Tunnels.Select(tunnel =>
             TunnelFigures.Of(tunnel, earlier?.Tunnels.FirstOrDefault(each => each.Name == tunnel.Name), period));
-        var flows = now.Flows.Select(flow => FlowFigures.Of(flow, earlier?.Flows.FirstOrDefault(each => each.Name == flow.Name)));
+        var flows = now.Flows.Select(flow =>
+            FlowFigures.Of(flow, earlier?.Flows.FirstOrDefault(each => each.Name == flow.Name), period));
         return new(now.Name, now.Problem?.Code, [.. tunnels], [.. flows]);
     }
 }
@@ -40,7 +41,8 @@ internal sealed record TunnelFigures(
     double? CapacityBytesPerSecond,
     int InFlightPackets,
     double? BytesPerSecond,
-    double? LostPerSecond)
+    double? LostPerSecond,
+    string? Condition)
 {
     public static TunnelFigures Of(TunnelStatus now, TunnelStatus? earlier, Period period) => new(
         now.Name,
@@ -50,17 +52,24 @@ internal sealed record TunnelFigures(
         now.CapacityBytesPerSecond,
         now.InFlightPackets,
         period.Rate(now.SentBytes, earlier?.SentBytes),
-        period.Rate(now.LostPackets, earlier?.LostPackets));
+        period.Rate(now.LostPackets, earlier?.LostPackets),
+        now.Condition);
 }
 
 /// <summary>A flow on the page, with the target that it is held to now. An idle one has no delay and no verdict.</summary>
 internal sealed record FlowFigures(
-    string Name, double TargetSeconds, double? DelaySeconds, bool? TargetMet, IReadOnlyList<FlowStatus.Share> Tunnels)
+    string Name,
+    double TargetSeconds,
+    double? DelaySeconds,
+    bool? TargetMet,
+    IReadOnlyList<FlowStatus.Share> Tunnels,
+    double? ResentPerSecond)
 {
-    public static FlowFigures Of(FlowStatus now, FlowStatus? earlier)
+    public static FlowFigures Of(FlowStatus now, FlowStatus? earlier, Period period)
     {
         var delay = earlier is null ? null : now.MeanDelaySince(earlier);
         var target = now.SharedTargetSeconds ?? now.DelayTargetSeconds;
-        return new(now.Name, target, delay, delay is null ? null : now.TargetMet, now.Tunnels);
+        var resent = period.Rate(now.ResentPackets, earlier?.ResentPackets);
+        return new(now.Name, target, delay, delay is null ? null : now.TargetMet, now.Tunnels, resent);
     }
 }

@@ -24,6 +24,7 @@ export class FlowView extends View {
     this.write(".delay", format.delay(flow.delaySeconds));
     this.write(".target", `mean delay; target ${format.delay(flow.targetSeconds)}`);
     this.judge(".verdict", ...verdict(flow.targetMet));
+    this.write(".resent", flow.resentPerSecond > 0 ? `resent: ${format.perSecond(flow.resentPerSecond)}` : "");
     this.#draw(flow.targetSeconds, Math.round(timeline.span));
     this.#accounts.show(flow.tunnels, flow.tunnels.reduce((sum, tunnel) => sum + tunnel.budgetPackets, 0));
   }

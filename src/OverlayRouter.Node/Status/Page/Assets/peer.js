@@ -60,7 +60,9 @@ class TunnelView extends View {
     this.write(".in-flight", format.count(tunnel.inFlightPackets));
     this.write(".lost", format.perSecond(tunnel.lostPerSecond));
     this.write(".tunnel-problem", explain(tunnel.problem));
-    this.reveal(".explanation", tunnel.problem !== null);
+    this.reveal(".tunnel-problem", tunnel.problem !== null);
+    this.write(".condition", tunnel.condition ?? "");
+    this.reveal(".explanation", tunnel.problem !== null || tunnel.condition !== null);
   }
 }
 

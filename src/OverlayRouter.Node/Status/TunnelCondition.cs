@@ -1,0 +1,31 @@
+using System.Globalization;
+using OverlayRouter.Control.Paths;
+using OverlayRouter.Engine.Snapshots;
+
+namespace OverlayRouter.Node.Status;
+
+/// <summary>What the node has found out about a tunnel's link, in plain words.</summary>
+internal static class TunnelCondition
+{
+    // Any less would be shown as no loss.
+    private const double LeastLoss = 0.0005;
+
+    /// <returns>Null if there is nothing to say. A tunnel that is down has a <see cref="Problem"/> instead.</returns>
+    public static string? Of(TunnelSnapshot tunnel)
+    {
+        var at = tunnel.RateLimit is { } limit ? $" at {Rounded(limit.MegabitsPerSecond)} Mbit/s" : "";
+        var state = tunnel.State switch
+        {
+            TunnelState.Policed => $"policed{at}",
+            TunnelState.Shallow => $"overflows a short buffer{at}",
+            TunnelState.Competing => "shares its bottleneck with other traffic",
+            TunnelState.Stalled => "its packets are overdue",
+            TunnelState.Flapping => "keeps going dark",
+            _ => null,
+        };
+        var loss = tunnel.Loss >= LeastLoss ? $"loses {Rounded(tunnel.Loss * 100)}% at any rate" : null;
+        return !tunnel.IsUp ? null : state is null || loss is null ? state ?? loss : $"{state}, and {loss}";
+    }
+
+    private static string Rounded(double value) => value.ToString(value < 10 ? "0.#" : "0", CultureInfo.InvariantCulture);
+}
