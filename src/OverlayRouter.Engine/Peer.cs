@@ -218,12 +218,7 @@ internal sealed class Peer : PeerEntry, IPeer
         }
     }
 
-    public void OnTunnelsChanged(Instant now)
-    {
-        _changes.Announce(Settings.Name);
-        Sender.Release(now);
-        WakeBy(Sessions.Current(now) is null ? Instant.Never : Prober.TailProbeAt());
-    }
+    public void OnTunnelsChanged(Instant now) => WakeBy(Release(now));
 
     /// <summary>Answers the peer's initiation.</summary>
     public void SendResponse(Instant now, ReadOnlySpan<byte> response, in Endpoint to)
@@ -315,7 +310,7 @@ internal sealed class Peer : PeerEntry, IPeer
         Reassembler.Expire(now);
         var claimAt = BudgetClient.Advance(now);
         BudgetServer.Expire(now);
-        OnTunnelsChanged(now);
+        probeAt = Instant.Min(probeAt, Release(now));
         foreach (var tunnel in Tunnels.All)
         {
             Tidy(now, tunnel);
@@ -324,6 +319,14 @@ internal sealed class Peer : PeerEntry, IPeer
 
         WakeBy(Earliest(
             NextDue, retireAt, probeAt, timeoutAt, claimAt, HandshakeAt(now), Initiator.NextExpiry, Sessions.NextExpiry));
+    }
+
+    /// <returns>When what has been sent by now calls for a tail loss probe.</returns>
+    private Instant Release(Instant now)
+    {
+        _changes.Announce(Settings.Name);
+        Sender.Release(now);
+        return Sessions.Current(now) is null ? Instant.Never : Prober.TailProbeAt();
     }
 
     private static Instant Earliest(params ReadOnlySpan<Instant> times)
