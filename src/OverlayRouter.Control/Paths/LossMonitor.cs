@@ -102,6 +102,13 @@ internal sealed class LossMonitor
     /// <summary>Ends a report.</summary>
     public void Update(Instant now)
     {
+        // Congestion would have shown by now.
+        if (_suspect.Length > Memory / 10)
+        {
+            AddToBackground(_suspect);
+            (_suspect, _evidence) = (default, 0);
+        }
+
         var faded = Math.Exp(-((now - _updatedAt) / Memory));
         var kept = Math.Min(faded, EnoughRuns / Math.Max(1, _background.Runs));
         _background = (_background.Packets * kept, _background.Runs * kept, _background.Lost * kept);

@@ -40,11 +40,11 @@ public sealed class BulkTests
         Assert.InRange(new FinishedRun(links, [Upload], seconds: 60).Megabits(0, from: 20), sum * 0.88, sum);
 
     [Theory]
-    [InlineData("rate: 20Mbit/s, delay: 5ms, loss: 2%")]
-    [InlineData("rate: 1Mbit/s, delay: 300ms")]
-    public void An_upload_leaves_out_a_link_that_would_only_slow_it(string link)
+    [InlineData("rate: 20Mbit/s, delay: 5ms, loss: 2%", ", resend: false")]
+    [InlineData("rate: 1Mbit/s, delay: 300ms", "")]
+    public void An_upload_leaves_out_a_link_that_would_only_slow_it(string link, string keys)
     {
-        var run = new FinishedRun(["rate: 20Mbit/s, delay: 20ms", link], [Upload], seconds: 30);
+        var run = new FinishedRun(["rate: 20Mbit/s, delay: 20ms", link], [Upload + keys], seconds: 30);
 
         Assert.InRange(run.Megabits(0, from: 14), 17.5, 25);
         Assert.InRange(run.Mean(from: 14), 20, 60);

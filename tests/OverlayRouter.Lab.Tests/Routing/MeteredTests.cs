@@ -33,7 +33,7 @@ public sealed class MeteredTests
             "{at: 8s, link: a, blackout: true}, {at: 12s, link: a, blackout: false}",
             metered: "b");
 
-        Assert.InRange(run.Sample().Lost, 1, 100);
+        Assert.Equal(0, run.Sample().Lost);
         Assert.InRange(run.Mean(from: 13), 20, 21);
     }
 
