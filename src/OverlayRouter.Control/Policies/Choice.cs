@@ -24,6 +24,9 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>Whether the receiver will keep it until earlier packets have come.</summary>
     public bool IsOrdered { get; init; }
 
+    /// <summary>Whether its sender may never measure its least round trip again.</summary>
+    public bool IsQuic { get; init; }
+
     /// <summary>Whether it will be sent again if it is lost.</summary>
     public bool IsResent { get; init; }
 

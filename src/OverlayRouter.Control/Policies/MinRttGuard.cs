@@ -10,6 +10,7 @@ namespace OverlayRouter.Control.Policies;
 internal sealed class MinRttGuard
 {
     private const double PartOfSlowest = 0.6;
+    private const int Reach = 3;
     private const int PauseBytes = 6000;
 
     private static readonly Duration MinPause = Duration.FromMilliseconds(10);
@@ -47,13 +48,45 @@ internal sealed class MinRttGuard
         _isKeeping &= now - _heldAt < Memory;
         if (!_isKeeping)
         {
-            return chosen;
+            return choice.IsQuic ? KeepWidestInReach(chosen, tunnels, choice, offset) : chosen;
         }
 
         var slowest = Slowest(chosen, tunnels, choice);
         var least = offset + ((slowest.Estimator.Floor - offset) * PartOfSlowest);
         chosen = Duration.Max(_coveredUntil - now, choice.RawDelay(chosen)) < least ? slowest : chosen;
         _coveredUntil = Instant.Max(_coveredUntil, now + choice.RawDelay(chosen));
+        return chosen;
+    }
+
+    /// <summary>
+    /// Some senders of QUIC bound their window by about three times the least round trip that they have ever seen. Where that
+    /// would leave them less than the widest tunnel alone can carry, no packet may come too soon.
+    /// </summary>
+    private ControlledTunnel KeepWidestInReach(
+        ControlledTunnel chosen, ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, Duration offset)
+    {
+        var widest = chosen;
+        foreach (var tunnel in tunnels)
+        {
+            // Of two that are not measured yet, the slower is the one that could be out of reach.
+            var gain = tunnel.Estimator.Rate.BytesPerSecond - widest.Estimator.Rate.BytesPerSecond;
+            var isWider = gain > 0 || (gain == 0 && tunnel.Estimator.Floor > widest.Estimator.Floor);
+            var isInTime = tunnel.Estimator.Floor - offset < choice.Flow.DelayTarget / 2 && choice.Stall(tunnel) == Duration.Zero;
+            widest = isWider && isInTime && tunnel.ShouldFill(choice.Flow) ? tunnel : widest;
+        }
+
+        var least = offset + ((widest.Estimator.Floor - offset) / Reach);
+        if (Duration.Max(_coveredUntil - choice.Now, choice.RawDelay(chosen)) < least)
+        {
+            chosen = widest;
+            foreach (var tunnel in tunnels)
+            {
+                var delay = choice.RawDelay(tunnel);
+                chosen = delay >= least && delay < choice.RawDelay(chosen) && !tunnel.Traits.IsMetered ? tunnel : chosen;
+            }
+        }
+
+        _coveredUntil = Instant.Max(_coveredUntil, choice.Now + choice.RawDelay(chosen));
         return chosen;
     }
 

@@ -25,6 +25,11 @@ internal sealed class InboundConnection(uint firstSeen)
     /// <summary>Everything before this has been delivered or given up.</summary>
     public long Next { get; private set; } = Origin + Math.Max(0, firstSeen - MaxHeadStart);
 
+    public bool HasReady => _early.TryPeek(out _, out var number) && number <= Next;
+
+    /// <summary>Whether packets that are in turn are being let out a few at a time.</summary>
+    public bool IsDraining { get; set; }
+
     /// <summary>How many entries it has memory for.</summary>
     public int Places => _early.Capacity;
 

@@ -14,17 +14,25 @@ internal sealed class ReorderBuffer(PacketStore store)
     /// </summary>
     public const int MaxPlaces = 1 << 18;
 
+    // A round trip's worth at once would overflow an application's socket, which by default holds under a hundred packets.
+    private const int Burst = 24;
+
+    private static readonly Duration BurstInterval = Duration.FromMilliseconds(1);
+
     private readonly Dictionary<int, InboundConnection> _connections = [];
 
     // When each held packet stops waiting. One that has left is skipped when it comes up, about a second later at most.
     private readonly PriorityQueue<(InboundConnection Connection, long Number), long> _timeouts = new();
     private readonly Queue<ReleasedPacket> _released = [];
+    private readonly Queue<(InboundConnection Connection, Instant At)> _draining = [];
     private InboundConnection? _latest;
 
     /// <summary>How many early packets the connections have memory for.</summary>
     public int Places { get; private set; }
 
-    public Instant DueAt => _timeouts.TryPeek(out _, out var until) ? new Instant(until) : Instant.Never;
+    public Instant DueAt => Instant.Min(
+        _timeouts.TryPeek(out _, out var until) ? new Instant(until) : Instant.Never,
+        _draining.TryPeek(out var next) ? next.At : Instant.Never);
 
     /// <summary>Follow this with <see cref="Advance"/>, once a packet that is due has been delivered.</summary>
     public Placement Add(Instant now, in Numbering numbering, in OutboundPacket packet)
@@ -55,14 +63,23 @@ internal sealed class ReorderBuffer(PacketStore store)
     {
         if (_latest is { } latest)
         {
+            // Two for each that arrives empty it at any rate.
             _latest = null;
-            Release(latest, before: latest.Next);
+            Release(latest, before: latest.Next, most: latest.IsDraining ? 2 : Burst);
+            Drain(now, latest);
         }
 
         while (_timeouts.TryPeek(out var held, out var until) && (held.Number < held.Connection.Next || until <= now.Nanoseconds))
         {
             _timeouts.Dequeue();
-            Release(held.Connection, before: held.Number + 1);
+            Release(held.Connection, before: held.Number + 1, most: held.Number < held.Connection.Next ? 0 : int.MaxValue);
+        }
+
+        while (_draining.TryPeek(out var next) && next.At <= now)
+        {
+            _draining.Dequeue().Connection.IsDraining = false;
+            Release(next.Connection, before: next.Connection.Next, most: Burst);
+            Drain(now, next.Connection);
         }
     }
 
@@ -106,9 +123,18 @@ internal sealed class ReorderBuffer(PacketStore store)
         }
     }
 
-    private void Release(InboundConnection connection, long before)
+    private void Drain(Instant now, InboundConnection connection)
     {
-        while (connection.TakeReady(before) is { } stored)
+        if (!connection.IsDraining && connection.HasReady)
+        {
+            connection.IsDraining = true;
+            _draining.Enqueue((connection, now + BurstInterval));
+        }
+    }
+
+    private void Release(InboundConnection connection, long before, int most = int.MaxValue)
+    {
+        while (most-- > 0 && connection.TakeReady(before) is { } stored)
         {
             _released.Enqueue(new ReleasedPacket(connection, stored));
         }

@@ -12,6 +12,9 @@ namespace OverlayRouter.Engine.Send;
 internal sealed class Resender(
     Controller controller, TunnelSet tunnels, TunnelChooser chooser, Backlog backlog, PacketStore store)
 {
+    // A packet of QUIC this small most likely only acknowledges, and to wait for it would hold up the other direction.
+    private const int QuicAckBytes = 160;
+
     private readonly ResendBuffer<(Connection Connection, EntryStamp Stamp)> _kept = new(store);
 
     /// <summary>How long after its first sending a stream's packet may still be resent. The receiver waits no longer.</summary>
@@ -52,7 +55,9 @@ internal sealed class Resender(
         {
             var again = stamp with { FirstSentAt = stamp.FirstSentAt ?? now, ReorderTimeout = timeout, ExpectedAt = null };
             tag = _kept.Keep(copy, tunnel, (connection, again));
-            connection.ResendsUntil = Instant.Max(connection.ResendsUntil, now + TimeLeft(now, connection, again));
+            var isAwaited = !packet.Label.IsQuic || packet.BodyLength > QuicAckBytes;
+            var until = isAwaited ? now + TimeLeft(now, connection, again) : Instant.LongAgo;
+            connection.ResendsUntil = Instant.Max(connection.ResendsUntil, until);
             StallAt = tunnel.KeptPackets == 1 ? Instant.Min(StallAt, controller.StallAt(tunnel.Control, sentAt: now)) : StallAt;
         }
 

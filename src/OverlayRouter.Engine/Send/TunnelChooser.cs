@@ -16,6 +16,7 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         {
             Guard = connection.IsStream ? connection.Guard : null,
             IsOrdered = connection.WantsOrder || connection.Label.IsBareAck,
+            IsQuic = connection.IsStream && connection.Label.IsQuic,
             IsResent = connection.IsResent,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,
