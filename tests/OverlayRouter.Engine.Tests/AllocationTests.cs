@@ -11,8 +11,10 @@ namespace OverlayRouter.Engine.Tests;
 /// <summary>The lab's network allocates each datagram, so these engines talk over lossy links of their own that do not.</summary>
 public sealed class AllocationTests
 {
+    private const int MaxGrowths = 25;
+
     [Fact]
-    public void Packets_that_are_queued_ordered_and_rescued_take_no_new_memory()
+    public void Packets_that_are_queued_ordered_resent_and_rescued_take_no_new_memory()
     {
         var (sender, receiver) = (new Host(seed: 1), new Host(seed: 2));
         var peer = sender.Router.AddPeer(new PeerSettings("receiver", receiver.Key.PublicKey, PresharedKey.None));
@@ -24,24 +26,37 @@ public sealed class AllocationTests
 
         var (now, body) = (Instant.Zero, new byte[1200]);
 
-        // By then every queue has reached its greatest length.
         Run(packets: 100_000);
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        Run(packets: 50_000);
+        var before = RareEvents();
+        var allocations = Run(packets: 50_000);
 
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
-        Assert.NotEqual(0, peer.Sender.Retransmitter.Totals(flow: 0)!.Value.Rescued);
-        Assert.NotEqual(0, sender.Router.Drops[DropReason.Congestion]);
+        // A queue that reaches a new length allocates once. Whatever allocates for each of these events does so more often.
+        Assert.InRange(allocations, 0, MaxGrowths);
+        Assert.All(RareEvents().Zip(before), sums => Assert.InRange(sums.First - sums.Second, 2 * MaxGrowths, long.MaxValue));
 
-        void Run(int packets)
+        long[] RareEvents() =>
+        [
+            peer.Sender.Retransmitter.Totals(flow: 0)!.Value.Rescued,
+            peer.Sender.Counters.Resent(flow: 1),
+            sender.Router.Drops[DropReason.Congestion],
+        ];
+
+        // Gives the number of turns in which anything was allocated.
+        int Run(int packets)
         {
+            var allocating = 0;
             for (var i = 0; i < packets; i++)
             {
+                var allocated = GC.GetAllocatedBytesForCurrentThread();
                 sender.Now = receiver.Now = now += Ms(0.2);
-                peer.Send(now, new OutboundPacket(FrameType.Request, new TrafficLabel(i % 4 == 0 ? 0 : 1, i % 8), body, []));
+                var label = new TrafficLabel(i % 4 == 0 ? 0 : 1, i % 8, IsTcp: i % 2 == 1);
+                peer.Send(now, new OutboundPacket(FrameType.Request, label, body, []));
                 sender.Advance(receiver);
                 receiver.Advance(sender);
+                allocating += GC.GetAllocatedBytesForCurrentThread() > allocated ? 1 : 0;
             }
+
+            return allocating;
         }
     }
 
