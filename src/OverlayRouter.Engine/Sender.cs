@@ -138,29 +138,37 @@ internal sealed class Sender
                 return;
             }
 
-            (var subflow, StoredPacket? stored, var stamp) = queue.Serve();
-            var packet = stored.Packet;
-            var choice = _controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
-            ReorderTimeouts.Review(stamp, subflow, choice);
+            var (subflow, stored, stamp) = queue.Serve();
+            SendQueued(now, subflow, stored, stamp);
+        }
+    }
 
-            // The flow may have come to need numbers while the packet waited.
-            var dropped = stored.IsRedundant ? null
-                : !subflow.Connection.Fits(packet) ? DropReason.TooLarge
-                : RefuseIfLate(subflow, choice, stamp.EnteredAt) ?? Number(now, subflow, packet, ref stored, stamp);
-            if (dropped is { } reason)
-            {
-                Counters.OnDropped(packet.Label, reason);
-            }
+    /// <summary>Sends a packet whose turn has come, unless it is too late or has been reported while it waited.</summary>
+    private void SendQueued(Instant now, Subflow subflow, StoredPacket stored, in EntryStamp stamp)
+    {
+        var packet = stored.Packet;
+        var choice = _controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+        ReorderTimeouts.Review(stamp, subflow, choice);
 
-            if (stored is not null)
-            {
-                _store.Return(stored, ref subflow.Connection.StoredBytes);
-            }
+        // The flow may have come to need numbers while the packet waited. A resend is from before its flow had any deadline.
+        var unkept = stored;
+        var dropped = stored.IsRedundant ? null
+            : !subflow.Connection.Fits(packet) ? DropReason.TooLarge
+            : (stamp.IsResend ? null : RefuseIfLate(subflow, choice, stamp.EnteredAt))
+                ?? Number(now, subflow, packet, ref unkept, stamp);
+        if (dropped is { } reason)
+        {
+            _backlog.Drop(subflow.Connection, stored, stamp, reason);
+        }
+        else if (unkept is not null)
+        {
+            _store.Return(unkept, ref subflow.Connection.StoredBytes);
         }
     }
 
     /// <summary>5. Numbers a packet that must be put in order, and tracks one that may have to be sent again.</summary>
-    private DropReason? Number(Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp)
+    private DropReason? Number(
+        Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp)
     {
         if (_sessions.Current(now) is null
             || subflow.Tunnel is not { Endpoint: { } endpoint } tunnel

@@ -70,6 +70,50 @@ public sealed class ConservationTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Streams_come_once_and_but_for_a_restart_whole_and_in_order(int seed)
+    {
+        var random = new Random(seed);
+        var pair = Pair.Connected([Link(4, 10), Link(6, 30), Link(10, 60)], new PairSettings { Seed = seed });
+        var (sender, receiver) = seed % 2 == 0 ? (pair.Dialler, pair.Listener) : (pair.Listener, pair.Dialler);
+        List<(TrafficLabel Label, Instant At, bool IsRefused)> sent = [];
+        List<Instant> restarts = [];
+
+        for (var spell = 1; spell <= 30; spell++)
+        {
+            pair.Change(random.Next(3), new ConditionsPatch { Loss = random.Next(4) * 0.015, Jitter = Ms(random.Next(3)) });
+            var other = new FlowSettings($"f{random.Next(3)}", FlowMatch.Everything, Ms(random.Next(20, 300)));
+            sender.Node.Router.Configure(new(), [other, FlowSettings.Default with { DelayTarget = Ms(random.Next(20, 300)) }]);
+            for (int packets = random.Next(50, 600), left = packets; left > 0; left--)
+            {
+                var (flow, isTcp) = (sender.Node.Router.Flows.InOrder[random.Next(2)], random.Next(2) == 0);
+                var (label, dropped) = (new TrafficLabel(flow, random.Next(2), isTcp) { IsQuic = !isTcp }, sender.Dropped);
+                sender.Send(random.Next(200, 1300), label);
+                sent.Add((label, pair.Network.Now, sender.Dropped > dropped));
+                pair.Run(Ms(400.0 / packets));
+            }
+
+            if (spell % 12 == 0)
+            {
+                restarts.Add(pair.Network.Now);
+                pair.Restart(spell == 12 ? receiver : sender);
+            }
+        }
+
+        pair.Run(Seconds(5));
+
+        Assert.Distinct(receiver.Order);
+        bool IsCalm(int number) =>
+            restarts.TrueForAll(at => sent[number].At < at - Seconds(1) || sent[number].At > at + Seconds(2));
+        var expected = Enumerable.Range(0, sent.Count).Where(number => IsCalm(number) && !sent[number].IsRefused);
+        var delivered = receiver.Order.Where(IsCalm).ToLookup(number => sent[number].Label);
+        Assert.All(expected.GroupBy(number => sent[number].Label), stream => Assert.Equal(stream, delivered[stream.Key]));
+        Assert.NotEqual(0, sender.Snapshot.Flows.Sum(flow => flow.Resent));
+        Assert.Equal((0, 0), (sender.StoredBytes, receiver.StoredBytes));
+        Assert.All(sender.Peer.Tunnels.All.ToArray(), tunnel => Assert.Equal(0, tunnel.KeptPackets));
+    }
+
     /// <returns>How many copies were sent.</returns>
     private static long CheckDeadlines(End sender, long[] offered)
     {

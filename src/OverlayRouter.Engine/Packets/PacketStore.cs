@@ -42,6 +42,7 @@ internal sealed class PacketStore(int maxBytes = PacketStore.MaxBytes)
         LentBytes += cost;
         held += cost;
         (stored.Length, stored.EarlierTag, stored.IsRedundant) = (length, 0, false);
+        stored.Loan++;
         return stored;
     }
 
@@ -54,7 +55,7 @@ internal sealed class PacketStore(int maxBytes = PacketStore.MaxBytes)
     }
 
     /// <summary>Whether a borrower has had its share.</summary>
-    public bool IsExhausted(long held) => held >= MaxBytes - LentBytes;
+    public bool IsExhausted(long held) => held >= maxBytes - LentBytes;
 
     public void Return(StoredPacket stored, ref long held)
     {

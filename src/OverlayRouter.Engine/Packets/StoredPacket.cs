@@ -11,6 +11,9 @@ internal sealed class StoredPacket(int capacity)
 
     public int Length { get; set; }
 
+    /// <summary>How often it has been lent, which tells a packet from the next in the same memory.</summary>
+    public int Loan { get; set; }
+
     public FrameType Type { get; private set; }
 
     public TrafficLabel Label { get; private set; }

@@ -16,8 +16,15 @@ internal sealed class InboundConnection(uint firstSeen)
     /// <summary>Its account with the packet store.</summary>
     public long StoredBytes;
 
+    // The peer chooses the numbers, so their hash has a random seed.
+    private static readonly EqualityComparer<long> Seeded =
+        EqualityComparer<long>.Create((one, other) => one == other, number => HashCode.Combine((int)number, (int)(number >> 32)));
+
     // An entry with no packet stands for one that is known to be lost.
     private readonly PriorityQueue<StoredPacket?, long> _early = new();
+
+    // The numbers of the early packets. It exists only from a copy that is too old for the window until nothing is held.
+    private HashSet<long>? _held;
     private ReplayWindow? _seen;
     private long _highest = Origin + firstSeen;
     private Instant _heardAt;
@@ -53,6 +60,7 @@ internal sealed class InboundConnection(uint firstSeen)
     public void Hold(long number, StoredPacket packet, byte stepOnTunnel)
     {
         _early.Enqueue(packet, number);
+        _held?.Add(number);
 
         // Its forerunner on the tunnel is here already, or never will be. If it is here, this entry is passed over with it.
         if (stepOnTunnel > 0 && number - stepOnTunnel >= Next)
@@ -69,6 +77,8 @@ internal sealed class InboundConnection(uint firstSeen)
         while (_early.TryPeek(out var packet, out var number) && (number <= Next || number < before))
         {
             _early.Dequeue();
+            _held = _early.Count > 0 ? _held : null;
+            _held?.Remove(number);
             Pass(number);
             if (packet is not null)
             {
@@ -79,11 +89,14 @@ internal sealed class InboundConnection(uint firstSeen)
         return null;
     }
 
-    public void Trim() => _early.TrimExcess();
-
-    private bool IsAwaited(long number)
+    public void Trim()
     {
-        // The one that is next is never held, and the search is rare for any other.
-        return number == Next || (number > Next && !_early.UnorderedItems.Any(held => held.Priority == number));
+        _early.TrimExcess();
+        _held = null;
     }
+
+    private bool IsAwaited(long number) => number >= Next && (_early.Count == 0 || !(_held ??= FindHeld()).Contains(number));
+
+    private HashSet<long> FindHeld() =>
+        new(_early.UnorderedItems.Where(entry => entry.Element is not null).Select(entry => entry.Priority), Seeded);
 }

@@ -53,7 +53,8 @@ internal sealed class ReorderBuffer(PacketStore store)
             return Placement.Held;
         }
 
-        Release(connection, before: number);
+        // Only a packet that gives up a gap has others to go before it.
+        Release(connection, before: number, most: number > connection.Next ? int.MaxValue : 0);
         connection.Pass(number);
         return Placement.Due;
     }

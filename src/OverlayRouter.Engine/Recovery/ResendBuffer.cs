@@ -28,17 +28,15 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
     /// <returns>The tag to send it with.</returns>
     public int Keep(StoredPacket packet, Tunnel tunnel, in TOrigin origin)
     {
-        if (!_unused.TryPop(out var index))
-        {
-            index = _entries.Count;
-            _entries.Add(default);
-        }
-
-        _entries[index] = new Entry(packet, tunnel, origin, IsCopy: packet.EarlierTag != 0, IsHeld: true);
+        var tag = Add(new Entry(packet, packet.Loan, tunnel, origin, IsCopy: packet.EarlierTag != 0, IsHeld: true));
         packet.EarlierTag = 0;
         tunnel.KeptPackets++;
-        return ~index;
+        return tag;
     }
+
+    /// <summary>Follows a packet that could not be kept. If it is lost it is missing too, but without its bytes.</summary>
+    /// <returns>The tag to send it with.</returns>
+    public int Watch(Tunnel tunnel, in TOrigin origin) => Add(new Entry(null, 0, tunnel, origin, IsCopy: false, IsHeld: false));
 
     public void OnOutcome(in PacketOutcome outcome)
     {
@@ -46,7 +44,14 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
 
         // An arrival that only a count vouches for may have been another packet's.
         var hasArrived = outcome.Fate == PacketFate.Arrived;
-        if (entry.IsHeld && hasArrived)
+        if (entry.Packet is null)
+        {
+            if (!hasArrived)
+            {
+                _missing.Enqueue(new Missing<TOrigin>(Packet: null, entry.Origin, StrandedOn: null));
+            }
+        }
+        else if (entry.IsHeld && hasArrived)
         {
             entry.Tunnel.KeptPackets--;
             store.Return(entry.Packet, ref StoredBytes);
@@ -55,8 +60,9 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         {
             GiveBack(ref entry, isLost: true);
         }
-        else if (entry.Packet.EarlierTag == outcome.Tag)
+        else if (entry.Packet.Loan == entry.Loan && entry.Packet.EarlierTag == outcome.Tag)
         {
+            // The tag alone would not do: the memory may have passed to another peer, whose tags are the same.
             (entry.Packet.EarlierTag, entry.Packet.IsRedundant) = (0, hasArrived);
         }
 
@@ -74,7 +80,7 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         {
             if (entries[index] is { IsHeld: true } entry && entry.Tunnel == tunnel && !(sparesCopies && entry.IsCopy))
             {
-                entry.Packet.EarlierTag = ~index;
+                entry.Packet!.EarlierTag = ~index;
                 GiveBack(ref entries[index], isLost: false);
             }
         }
@@ -83,7 +89,13 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
     /// <summary>The packet is still on this account, for the caller to move or to <see cref="Discard"/>.</summary>
     public bool TryTakeMissing(out Missing<TOrigin> missing) => _missing.TryDequeue(out missing);
 
-    public void Discard(StoredPacket packet) => store.Return(packet, ref StoredBytes);
+    public void Discard(StoredPacket? packet)
+    {
+        if (packet is not null)
+        {
+            store.Return(packet, ref StoredBytes);
+        }
+    }
 
     /// <summary>Every outcome must have been given.</summary>
     public void Clear()
@@ -94,6 +106,18 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         }
     }
 
+    private int Add(in Entry entry)
+    {
+        if (!_unused.TryPop(out var index))
+        {
+            index = _entries.Count;
+            _entries.Add(default);
+        }
+
+        _entries[index] = entry;
+        return ~index;
+    }
+
     private void GiveBack(ref Entry entry, bool isLost)
     {
         entry.Tunnel.KeptPackets--;
@@ -101,8 +125,8 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         _missing.Enqueue(new Missing<TOrigin>(entry.Packet, entry.Origin, isLost ? null : entry.Tunnel));
     }
 
-    private record struct Entry(StoredPacket Packet, Tunnel Tunnel, TOrigin Origin, bool IsCopy, bool IsHeld);
+    private record struct Entry(StoredPacket? Packet, int Loan, Tunnel Tunnel, TOrigin Origin, bool IsCopy, bool IsHeld);
 }
 
 /// <summary>A packet to send again, and the tunnel on which it is stranded unless it is known to be lost.</summary>
-internal readonly record struct Missing<TOrigin>(StoredPacket Packet, TOrigin Origin, Tunnel? StrandedOn);
+internal readonly record struct Missing<TOrigin>(StoredPacket? Packet, TOrigin Origin, Tunnel? StrandedOn);

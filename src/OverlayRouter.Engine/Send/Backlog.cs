@@ -32,6 +32,33 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
         subflow.Queue.Add(subflow, packet, stamp);
     }
 
+    /// <summary>Drops a packet that has left its queue. One that was sent before counts as its link's loss.</summary>
+    public void Drop(Connection connection, StoredPacket packet, in EntryStamp stamp, DropReason reason)
+    {
+        if (!stamp.IsResend)
+        {
+            counters.OnDropped(connection.Label, reason);
+        }
+
+        connection.OnGivenUp(stamp.Number);
+        store.Return(packet, ref connection.StoredBytes);
+    }
+
+    /// <summary>Leaves only the packets that have never been sent.</summary>
+    public void DropResends()
+    {
+        foreach (var connection in _waiting)
+        {
+            foreach (var subflow in connection.Subflows)
+            {
+                while (subflow.HasResends)
+                {
+                    store.Return(subflow.Queue.Withdraw(subflow).Packet, ref connection.StoredBytes);
+                }
+            }
+        }
+    }
+
     /// <summary>Drops everything. No tunnel may have an endpoint.</summary>
     public void Clear(Instant now)
     {
@@ -97,8 +124,7 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
             }
             else
             {
-                counters.OnDropped(connection.Label, DropReason.NoTunnel);
-                store.Return(entry.Packet, ref connection.StoredBytes);
+                Drop(connection, entry.Packet, entry.Stamp, DropReason.NoTunnel);
             }
         }
     }

@@ -28,6 +28,12 @@ internal sealed class Connection(int id, TunnelQueues queues)
     private uint _nextNumber;
     private Instant _lastEnteredAt;
 
+    // The latest packet that will not be sent again, until one after it has told the receiver to stop waiting.
+    private uint? _givenUp;
+
+    /// <summary>Longer than a packet can wait at both ends, and than the pauses of a ping.</summary>
+    public static Duration IdleAfter { get; } = Duration.FromSeconds(3);
+
     public int Id => id;
 
     public TrafficLabel Label { get; private set; }
@@ -60,7 +66,7 @@ internal sealed class Connection(int id, TunnelQueues queues)
     public void Begin(TrafficLabel label, FlowSettings flow, int rank, bool canResend = false)
     {
         (Label, CoDel, _lastEnteredAt, ResendsUntil) = (label, default, Instant.LongAgo, Instant.LongAgo);
-        PredictionError = new FadingPeak(ErrorMemory);
+        (PredictionError, _givenUp) = (new FadingPeak(ErrorMemory), null);
         Guard.Reset();
         Follow(flow, rank, canResend);
         _subflows.Clear();
@@ -77,6 +83,19 @@ internal sealed class Connection(int id, TunnelQueues queues)
 
     public bool Fits(in OutboundPacket packet) =>
         packet.SealedLength + (WantsOrder || Flow.Deadline.HasValue ? Numbering.Length : 0) <= OutboundPacket.MaxSealedLength;
+
+    /// <summary>Whether the object may have passed to another connection, or be about to.</summary>
+    public bool IsIdle(Instant now) => now - ActiveAt >= IdleAfter && StoredBytes == 0;
+
+    public void OnGivenUp(uint number) => _givenUp = _givenUp is { } later && (int)(later - number) > 0 ? later : number;
+
+    /// <summary>True once, for the first packet to leave whose number is beyond one that was given up.</summary>
+    public bool TakeGapBefore(uint number)
+    {
+        var follows = _givenUp is { } gap && (int)(number - gap) > 0;
+        _givenUp = follows ? null : _givenUp;
+        return follows;
+    }
 
     public bool IsNewest(uint number) => number + 1 == _nextNumber;
 

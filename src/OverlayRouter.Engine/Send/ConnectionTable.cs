@@ -10,9 +10,6 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
     /// <summary>The remaining ids are for each flow's overflow, one for each kind of label.</summary>
     public const int MaxSeparate = Numbering.Connections - (5 * Limits.Flows);
 
-    // Longer than a packet can wait at both ends, and than the pauses of a ping.
-    private static readonly Duration IdleAfter = Duration.FromSeconds(3);
-
     private readonly Dictionary<TrafficLabel, Connection> _active = [];
     private readonly Stack<Connection> _idle = [];
     private Connection? _latest;
@@ -21,7 +18,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
     private bool _canResend;
 
     /// <summary>Whether more than one connection has been sending lately.</summary>
-    public bool IsShared(Instant now) => now - _switchedAt < IdleAfter;
+    public bool IsShared(Instant now) => now - _switchedAt < Connection.IdleAfter;
 
     public Connection Find(Instant now, TrafficLabel label)
     {
@@ -60,7 +57,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
 
     private Connection Open(Instant now, TrafficLabel label)
     {
-        if (now - _sweptAt >= IdleAfter / 3)
+        if (now - _sweptAt >= Connection.IdleAfter / 3)
         {
             Sweep(now);
         }
@@ -80,7 +77,7 @@ internal sealed class ConnectionTable(IReadOnlyList<FlowSettings> flows, TunnelQ
         _sweptAt = now;
         foreach (var (label, connection) in _active)
         {
-            if (now - connection.ActiveAt >= IdleAfter && connection.StoredBytes == 0)
+            if (connection.IsIdle(now))
             {
                 _active.Remove(label);
                 _idle.Push(connection);

@@ -8,14 +8,14 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
 
-/// <summary>Hides the links' loss from connections: it decides which packets to keep, and queues the missing ones again.</summary>
+/// <summary>Hides the links' loss from connections: it decides which packets to keep, and queues missing ones again.</summary>
 internal sealed class Resender(
     Controller controller, TunnelSet tunnels, TunnelChooser chooser, Backlog backlog, PacketStore store)
 {
     // A packet of QUIC this small most likely only acknowledges, and to wait for it would hold up the other direction.
     private const int QuicAckBytes = 160;
 
-    private readonly ResendBuffer<(Connection Connection, EntryStamp Stamp)> _kept = new(store);
+    private readonly ResendBuffer<Origin> _kept = new(store);
 
     /// <summary>How long after its first sending a stream's packet may still be resent. The receiver waits no longer.</summary>
     private static Duration MaxAge => Numbering.MaxReorderTimeout;
@@ -23,48 +23,36 @@ internal sealed class Resender(
     /// <summary>When a tunnel with kept packets will count as stalled, unless a report comes.</summary>
     public Instant StallAt { get; private set; } = Instant.Never;
 
-    /// <summary>Whether a packet that is about to leave could be sent again in time.</summary>
-    private bool IsWorthKeeping(Instant now, Connection connection, Tunnel tunnel, int bytes, in EntryStamp stamp) =>
-        connection.IsResent
-        && !_kept.IsFull
-        && bytes + Numbering.Length <= OutboundPacket.MaxSealedLength
-        && (connection.IsStream || TimeLeft(now, connection, stamp) > tunnel.Estimator.Delays.RoundTrip);
-
     /// <summary>Keeps a packet, and has the receiver wait for the earlier ones that may be resent.</summary>
     /// <param name="now">The time.</param>
     /// <param name="subflow">Its connection and tunnel.</param>
     /// <param name="packet">The packet.</param>
     /// <param name="stored">Its copy on the connection's account, if it has waited. That is taken over, and set to null.</param>
     /// <param name="stamp">What it was given on entry.</param>
-    /// <param name="numbering">Its place.</param>
+    /// <param name="place">Its place in its connection.</param>
     public Sending Keep(
-        Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp, Numbering numbering)
+        Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp, Numbering place)
     {
         var (connection, tunnel) = (subflow.Connection, subflow.Tunnel);
         var role = !stamp.IsResend ? PacketRole.Data : stored?.EarlierTag is null or 0 ? PacketRole.Resend : PacketRole.Copy;
-        var timeout = stamp.ReorderTimeout;
-        if (!stamp.IsResend && numbering.IsOrdered && now < connection.ResendsUntil)
-        {
-            var passage = tunnel.Control.Delay ?? Duration.Zero;
-            timeout = connection.IsStream ? MaxAge : Duration.Max(timeout, connection.ResendsUntil - now - passage);
-        }
-
+        var timeout = place.IsOrdered ? ReorderTimeout(now, subflow, stamp) : stamp.ReorderTimeout;
+        var copy = IsWorthKeeping(now, subflow, packet.SealedLength, stamp) ? Take(connection, packet, ref stored) : null;
         var tag = 0;
-        if (IsWorthKeeping(now, connection, tunnel, packet.SealedLength, stamp)
-            && Take(connection, packet, ref stored) is { } copy)
+        if (copy is not null)
         {
             var again = stamp with { FirstSentAt = stamp.FirstSentAt ?? now, ReorderTimeout = timeout, ExpectedAt = null };
-            tag = _kept.Keep(copy, tunnel, (connection, again));
-            var isAwaited = !packet.Label.IsQuic || packet.BodyLength > QuicAckBytes;
-            var until = isAwaited ? now + TimeLeft(now, connection, again) : Instant.LongAgo;
-            connection.ResendsUntil = Instant.Max(connection.ResendsUntil, until);
-            StallAt = tunnel.KeptPackets == 1 ? Instant.Min(StallAt, controller.StallAt(tunnel.Control, sentAt: now)) : StallAt;
+            tag = Track(now, subflow, copy, again);
+        }
+        else if (connection is { IsResent: true, IsStream: true })
+        {
+            // With no room to keep it, its loss must still end the receiver's wait.
+            tag = _kept.Watch(tunnel, new Origin(connection, connection.Label, stamp));
         }
 
-        var step = stamp.IsResend ? default : subflow.OnSent(stamp.Number, mayBeResent: tag != 0);
-        numbering = numbering with
+        var step = stamp.IsResend ? default : subflow.OnSent(stamp.Number, mayBeResent: copy is not null);
+        var numbering = place with
         {
-            IsCopied = tag != 0 || stamp.IsResend,
+            IsCopied = copy is not null || stamp.IsResend,
             ReorderTimeout = timeout,
             StepOnTunnel = tunnel.Estimator.Reordering > Duration.Zero ? default : step,
         };
@@ -93,16 +81,45 @@ internal sealed class Resender(
 
         while (_kept.TryTakeMissing(out var missing))
         {
-            Requeue(now, missing.Packet, missing.Origin.Connection, missing.Origin.Stamp, missing.StrandedOn);
+            Requeue(now, missing);
         }
     }
 
-    /// <summary>The peer has forgotten what it delivered. Every outcome must have been given.</summary>
-    public void Clear() => _kept.Clear();
+    /// <summary>The peer has forgotten what it delivered, and would do so again. Every outcome must have been given.</summary>
+    public void Clear()
+    {
+        _kept.Clear();
+        backlog.DropResends();
+    }
+
+    /// <summary>A packet waits at the receiver for earlier ones to be resent, unless one of them never will be.</summary>
+    private static Duration ReorderTimeout(Instant now, Subflow subflow, in EntryStamp stamp)
+    {
+        var connection = subflow.Connection;
+        if (connection.IsStream && connection.TakeGapBefore(stamp.Number))
+        {
+            return stamp.IsResend ? Duration.Zero : stamp.ReorderTimeout;
+        }
+
+        if (stamp.IsResend || now >= connection.ResendsUntil)
+        {
+            return stamp.ReorderTimeout;
+        }
+
+        var passage = subflow.Tunnel.Control.Delay ?? Duration.Zero;
+        return connection.IsStream ? MaxAge : Duration.Max(stamp.ReorderTimeout, connection.ResendsUntil - now - passage);
+    }
 
     private static Duration TimeLeft(Instant now, Connection connection, in EntryStamp stamp) => connection.IsStream
         ? (stamp.FirstSentAt ?? now) + MaxAge - now
         : stamp.EnteredAt + Duration.Min(connection.Flow.DelayTarget, MaxAge) - now;
+
+    /// <summary>Whether a packet that is about to leave could be sent again in time. A resend takes no more memory.</summary>
+    private bool IsWorthKeeping(Instant now, Subflow subflow, int bytes, in EntryStamp stamp) =>
+        subflow.Connection.IsResent
+        && (stamp.IsResend || !_kept.IsFull)
+        && bytes + Numbering.Length <= OutboundPacket.MaxSealedLength
+        && (subflow.Connection.IsStream || TimeLeft(now, subflow.Connection, stamp) > subflow.Tunnel.Estimator.Delays.RoundTrip);
 
     private StoredPacket? Take(Connection connection, in OutboundPacket packet, ref StoredPacket? stored)
     {
@@ -116,21 +133,49 @@ internal sealed class Resender(
         return waited;
     }
 
-    private void Requeue(Instant now, StoredPacket packet, Connection connection, in EntryStamp stamp, Tunnel? strandedOn)
+    /// <returns>The tag by which its outcome will be told.</returns>
+    private int Track(Instant now, Subflow subflow, StoredPacket packet, in EntryStamp stamp)
     {
-        // Only a connection that has long been idle passes its object on, and by then no time is left.
-        var isWanted = connection.Label == packet.Label && (!packet.Label.IsBareAck || connection.IsNewest(stamp.Number));
-        var timeLeft = isWanted ? TimeLeft(now, connection, stamp) : Duration.Zero;
-        timeLeft += connection.IsStream && timeLeft > Duration.Zero ? MaxAge : Duration.Zero;
-        if (timeLeft > Duration.Zero
-            && chooser.ChooseForResend(now, connection, packet.Packet.UnderlayLength, timeLeft, strandedOn) is { } tunnel)
+        var (connection, tunnel) = (subflow.Connection, subflow.Tunnel);
+        if (!packet.Label.IsQuic || packet.Length > QuicAckBytes)
+        {
+            connection.ResendsUntil = Instant.Max(connection.ResendsUntil, now + TimeLeft(now, connection, stamp));
+        }
+
+        if (tunnel.KeptPackets == 0)
+        {
+            StallAt = Instant.Min(StallAt, controller.StallAt(tunnel.Control, sentAt: now));
+        }
+
+        return _kept.Keep(packet, tunnel, new Origin(connection, connection.Label, stamp));
+    }
+
+    private void Requeue(Instant now, in Missing<Origin> missing)
+    {
+        var (packet, (connection, label, stamp), strandedOn) = missing;
+        if (connection.Label != label || connection.IsIdle(now) || (label.IsBareAck && !connection.IsNewest(stamp.Number)))
+        {
+            _kept.Discard(packet);
+            return;
+        }
+
+        // A stream's packet need only be queued in time. It is of use even if it comes late.
+        var timeLeft = TimeLeft(now, connection, stamp);
+        var longestWay = connection.IsStream ? timeLeft + MaxAge : timeLeft;
+        if (packet is not null
+            && timeLeft > Duration.Zero
+            && chooser.ChooseForResend(now, connection, packet.Packet.UnderlayLength, longestWay, strandedOn) is { } tunnel)
         {
             PacketStore.Move(packet, ref _kept.StoredBytes, ref connection.StoredBytes);
             backlog.Add(now, connection.SubflowOn(tunnel), packet, stamp);
         }
         else
         {
+            connection.OnGivenUp(stamp.Number);
             _kept.Discard(packet);
         }
     }
+
+    /// <summary>The label is the connection's, which past the limit of connections is not the packet's.</summary>
+    private readonly record struct Origin(Connection Connection, TrafficLabel Label, EntryStamp Stamp);
 }

@@ -31,6 +31,8 @@ internal sealed class Subflow(Connection connection, Tunnel tunnel, FairQueue qu
 
     public bool IsEmpty => _held.Count + _resends.Count == 0;
 
+    public bool HasResends => _resends.Count > 0;
+
     /// <summary>Whether its packets must move: the tunnel leads nowhere, or the flow's place has changed.</summary>
     public bool IsObsolete => tunnel.Endpoint is null || Rank != connection.Rank;
 

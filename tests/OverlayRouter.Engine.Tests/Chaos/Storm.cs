@@ -42,8 +42,9 @@ internal sealed class Storm
             {
                 var sender = Pick(Directions).Sender;
                 var flow = Pick([.. sender.Node.Router.Flows.InOrder]);
-                sender.Send(
-                    Pick([20, 200, 1200, 1400, 4000]), new TrafficLabel(flow, _random.Next(6), IsTcp: _random.Next(4) == 0));
+                var label = new TrafficLabel(flow, _random.Next(6));
+                var (tcp, quic) = (label with { IsTcp = true }, label with { IsQuic = true });
+                sender.Send(Pick([20, 200, 1200, 1400, 4000]), Pick([label, label, tcp, quic, label with { IsBareAck = true }]));
                 Pair.Run(Ms(_random.NextDouble() * 6));
             }
         }
@@ -87,6 +88,8 @@ internal sealed class Storm
             Deadline = Pick<Duration?>([null, Ms(80), Ms(400)]),
             Redundancy = Pick([0, 0.1, 1]),
             IsOrdered = _random.Next(2) == 0,
+            OrdersQuic = _random.Next(4) != 0,
+            Resends = _random.Next(4) != 0,
         });
         var controller = new ControllerSettings { Policy = Pick([PolicyKind.PocT, PolicyKind.PocT, PolicyKind.Weighted]) };
         Pick(Directions).Sender.Node.Router.Configure(controller, [.. flows, FlowSettings.Default]);

@@ -9,6 +9,17 @@ public sealed class PacketStoreTests
     private static readonly byte[] Noise = [.. Enumerable.Range(0, 70_000).Select(index => (byte)(index % 251))];
 
     [Fact]
+    public void A_borrower_is_exhausted_by_the_stores_own_limit()
+    {
+        var (store, held) = (new PacketStore(maxBytes: 2 * 1664), 0L);
+        Assert.False(store.IsExhausted(held));
+
+        store.Borrow(1500, ref held);
+
+        Assert.True(store.IsExhausted(held));
+    }
+
+    [Fact]
     public void Packets_keep_their_bytes_and_accounts_add_up() =>
         Gen.Select(Gen.Int[0, 2], Gen.OneOf(Gen.Int[0, 2000], Gen.Int[0, 65_535]), Gen.Bool).Array[1, 100].Sample(steps =>
         {

@@ -28,6 +28,7 @@ public sealed class ReorderBufferTests
                     Receive(Packet(first + (uint)offset) with { Connection = connection, IsCopied = true }, offset);
                 }
 
+                _pair.Run(Ms(1));
                 Assert.Equal([0, .. numbers], Delivered);
                 Assert.Equal(0, _pair.Listener.StoredBytes);
             },
@@ -141,6 +142,65 @@ public sealed class ReorderBufferTests
 
             _pair.Run(Ms(100));
             Assert.InRange(buffer.Places, 10_000, ReorderBuffer.MaxPlaces);
+        }
+    }
+
+    [Fact]
+    public void What_a_gap_held_up_comes_out_24_at_a_time()
+    {
+        HoldUp(60);
+        Receive(Packet(0));
+        Assert.Equal(1 + 24, Delivered.Count);
+        Assert.Equal(1 + 48, _pair.Run(Ms(1)).Listener.Order.Count);
+        Assert.Equal(Enumerable.Range(0, 61), _pair.Run(Ms(1)).Listener.Order);
+    }
+
+    [Fact]
+    public void A_straggler_does_not_let_out_all_that_is_in_turn()
+    {
+        Receive(Packet(1, timeout: 0));
+        HoldUp(100, after: 2);
+        Receive(Packet(2));
+        var before = Delivered.Count;
+
+        Receive(Packet(0));
+
+        Assert.InRange(Delivered.Count - before, 1, 24);
+    }
+
+    [Fact]
+    public void What_is_let_out_keeps_up_with_packets_that_come_in_no_time_at_all()
+    {
+        HoldUp(1000);
+        Receive(Packet(0));
+        for (var number = 1001u; number <= 2000; number++)
+        {
+            var before = Delivered.Count;
+            Receive(Packet(number));
+            Assert.InRange(Delivered.Count - before, 1, 24);
+        }
+
+        Assert.Equal(Enumerable.Range(0, 2001), Delivered);
+    }
+
+    [Fact]
+    public void Very_old_copies_of_packets_that_are_being_let_out_are_dropped()
+    {
+        HoldUp(10_000);
+        Receive(Packet(0) with { IsCopied = true });
+        for (var number = 0u; number < 1000; number++)
+        {
+            Receive(Packet(number) with { IsCopied = true });
+        }
+
+        Assert.Equal(Enumerable.Range(0, 10_001), _pair.Run(Seconds(1)).Listener.Order);
+    }
+
+    private void HoldUp(int count, uint after = 0)
+    {
+        for (var number = after + 1; number <= after + count; number++)
+        {
+            Receive(Packet(number, timeout: 1000) with { IsCopied = true });
         }
     }
 
