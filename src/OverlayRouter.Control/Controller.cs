@@ -89,19 +89,14 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
     /// <summary>When a tunnel counts as stalled unless a report shows progress, or would for a lone packet.</summary>
     public Instant StallAt(ControlledTunnel tunnel, Instant? sentAt = null) =>
-        Instant.Min(tunnel.Estimator.OverdueAt(), sentAt + tunnel.Estimator.Floor ?? Instant.Never)
-        + tunnel.Estimator.Jitter + (FeedbackHorizon.ReportInterval * 2) + _horizon.RawLag;
+        tunnel.Estimator.StallsAt(sentAt) + _horizon.RawLag;
 
+    /// <summary>For the operator, to whom a stall or a run of outages matters more than what limits the rate.</summary>
     public TunnelState StateOf(Instant now, ControlledTunnel tunnel) => tunnel.Estimator switch
     {
-        { IsUp: false } => TunnelState.Down,
-        _ when now >= StallAt(tunnel) => TunnelState.Stalled,
-        { Congestion.Losses.Flapping.Nanoseconds: > 0 } => TunnelState.Flapping,
-        { CrossTraffic.Nanoseconds: > 0 } or { Congestion.IsShared: true } => TunnelState.Competing,
-        { Congestion: { Bottleneck: not null, Buffer: not null } } => TunnelState.Shallow,
-        { Congestion: { Bottleneck: not null, IsPoliced: true } } => TunnelState.Policed,
-        { Capacity.IsMeasured: false } => TunnelState.Starting,
-        _ => TunnelState.Steady,
+        { IsUp: true } when now >= StallAt(tunnel) => TunnelState.Stalled,
+        { IsUp: true, Congestion.Losses.Flapping.Nanoseconds: > 0 } => TunnelState.Flapping,
+        var estimator => estimator.State,
     };
 
     /// <summary>A packet that the peer stamped at <paramref name="sentAt"/> on its clock came back over a tunnel.</summary>

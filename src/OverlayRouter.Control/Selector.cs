@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
 
@@ -7,9 +8,6 @@ namespace OverlayRouter.Control;
 internal sealed class Selector(Controller controller, PolicyKind kind)
 {
     private const double UsualBytesGain = 1.0 / 64;
-
-    // How far predictions differ from one report to the next, besides a part of the queueing.
-    private static readonly Duration Doubt = Duration.FromMilliseconds(5);
 
     private readonly IPolicy _policy = kind.Create();
     private double _usualBytes = 1500;
@@ -41,7 +39,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
             chosen = choice.Deadline is { } deadline ? Timeliness.Correct(chosen, open, choice, deadline + offset) : chosen;
         }
 
-        chosen.OnChosen(choice.Now, choice.Flow.Index, choice.RawDelay(chosen));
+        chosen.OnChosen(choice.Now, choice.Flow.Index, choice.On(chosen).Delay);
         return chosen;
     }
 
@@ -58,8 +56,9 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
             return !tunnel.Estimator.IsUp && !open.IsEmpty;
         }
 
-        var doubt = Doubt + (choice.Queueing(tunnel) / 8);
-        return choice.RawDelay(_policy.Choose(open, choice)!) + doubt < choice.RawDelay(tunnel);
+        var present = choice.On(tunnel);
+        var doubt = (present.QueueError + FeedbackHorizon.ReportInterval) / 2;
+        return choice.On(_policy.Choose(open, choice)!).Delay + doubt < present.Delay;
     }
 
     /// <summary>How long a packet must wait in the node before the tunnel has room.</summary>
@@ -84,7 +83,8 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
         {
             if (tunnel != except && !(tunnel.Traits.IsMetered && hasFreeWay))
             {
-                best.Offer(tunnel, (choice.RawDelay(tunnel) + PocT.Risk(tunnel, choice)).Nanoseconds);
+                var prediction = choice.On(tunnel);
+                best.Offer(tunnel, (prediction.Delay + PocT.Risk(tunnel, prediction, choice)).Nanoseconds);
             }
         }
 

@@ -7,9 +7,6 @@ internal sealed class ArrivalLog(long total = 0)
 {
     public const int Capacity = 128;
 
-    // By then the sender has asked again.
-    private static readonly Duration MaxRepeatAge = Duration.FromMilliseconds(250);
-
     private readonly ArrivalRun[] _runs = new ArrivalRun[Capacity];
     private long _count;
 
@@ -41,7 +38,7 @@ internal sealed class ArrivalLog(long total = 0)
     public Span<ArrivalRun> Pending(Instant now, int maxRepeats, Span<ArrivalRun> space)
     {
         var first = Math.Max(Math.Max(_reported.Third, _reported.Last - maxRepeats), _count - Capacity);
-        while (first < _reported.Last && now - _runs[first & (Capacity - 1)].At > MaxRepeatAge)
+        while (first < _reported.Last && now - _runs[first & (Capacity - 1)].At > Scales.MaxHold)
         {
             first++;
         }

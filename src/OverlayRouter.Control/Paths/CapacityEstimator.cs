@@ -8,7 +8,6 @@ internal sealed class CapacityEstimator
 {
     // The sums remember about 40 full packets: more if those take under 10 ms, and as few as four if they take over 100 ms.
     private const double MemoryBytes = 60_000;
-    private const double MinMemoryBytes = 6000;
     private const double MinMemoryNanoseconds = 10e6;
     private const double MaxMemoryNanoseconds = 100e6;
     private const double UsualMemoryBytes = 100 * MemoryBytes;
@@ -19,8 +18,6 @@ internal sealed class CapacityEstimator
 
     // At any less a full packet takes over 10 ms, which alone may keep all traffic off the tunnel.
     private const double HopefulBytesPerNanosecond = 1500 / 10e6;
-
-    private static readonly Duration StaleAfter = Duration.FromSeconds(1);
 
     private double _bytes = PriorBytes;
     private double _nanoseconds = PriorBytes * PriorNanosecondsPerByte;
@@ -38,7 +35,7 @@ internal sealed class CapacityEstimator
 
     public bool IsMeasured => _usualBytes >= 3 * PriorBytes;
 
-    public bool IsStale => _updatedAt - _sampledAt > StaleAfter;
+    public bool IsStale => _updatedAt - _sampledAt > Scales.SampleLifetime;
 
     public Duration TimeToSend(long bytes) => new((long)(bytes * _nanosecondsPerByte));
 
@@ -59,11 +56,11 @@ internal sealed class CapacityEstimator
             _usualBytesPerNanosecond += (bytesPerNanosecond - _usualBytesPerNanosecond) * Math.Min(1, _freshBytes / _usualBytes);
             (_freshBytes, _sampledAt) = (0, now);
         }
-        else if (now - _sampledAt > StaleAfter)
+        else if (now - _sampledAt > Scales.SampleLifetime)
         {
             // A tunnel that was left for being slow gives no samples, so the estimate must grow back until it is tried again.
             var room = Math.Max(_usualBytesPerNanosecond, HopefulBytesPerNanosecond) / bytesPerNanosecond;
-            _nanoseconds /= Math.Clamp(room, 1, 1 + Math.Min(1, (now - _updatedAt) / StaleAfter));
+            _nanoseconds /= Math.Clamp(room, 1, 1 + Math.Min(1, (now - _updatedAt) / Scales.SampleLifetime));
         }
 
         Peak = IsMeasured ? Math.Max(Peak * Math.Exp(-(now - _updatedAt).Seconds / 60), 1e9 * _bytes / _nanoseconds) : 0;
@@ -76,7 +73,7 @@ internal sealed class CapacityEstimator
     {
         var surplus = Math.Max(
             Math.Min(_bytes / MemoryBytes, _nanoseconds / MinMemoryNanoseconds),
-            Math.Min(_bytes / MinMemoryBytes, _nanoseconds / MaxMemoryNanoseconds));
+            Math.Min(_bytes / Scales.FewPacketsBytes, _nanoseconds / MaxMemoryNanoseconds));
         _bytes /= Math.Max(1, surplus);
         _nanoseconds /= Math.Max(1, surplus);
     }

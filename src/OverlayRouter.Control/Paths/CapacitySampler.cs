@@ -8,9 +8,6 @@ internal struct CapacitySampler(CapacityEstimator capacity)
     // A stretch lasts this many times the jitter, which blurs both its ends.
     private const int LengthInJitters = 4;
 
-    // A stretch with more than this is no mere pair.
-    private const int LongBytes = 6000;
-
     // Less than all, or too high an estimate could confirm itself by overflowing the queue.
     private const double CreditForLost = 0.8;
 
@@ -47,7 +44,7 @@ internal struct CapacitySampler(CapacityEstimator capacity)
             var hope = wasUnhindered ? Duration.Min(jitter / 2, _open.Spacing / 4) : Duration.Zero;
             capacity.Add(_open.ArrivedBytes + LostAfterBottleneck(), _open.Spacing - hope);
         }
-        else if (isAboveLeast && capacity.IsStale && _open.ArrivedBytes > LongBytes)
+        else if (isAboveLeast && capacity.IsStale && _open.ArrivedBytes > Scales.FewPacketsBytes)
         {
             // Jitter hides the link's rate from every pair, and a queue stands somewhere: what gets through is the best guess.
             capacity.Add(_open.ArrivedBytes, _open.Spacing);

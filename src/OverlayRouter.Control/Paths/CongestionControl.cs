@@ -17,9 +17,6 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     // A limit that no loss has confirmed for so long is lifted.
     private static readonly Duration Lifetime = Duration.FromSeconds(30);
 
-    // What may leave back to back, and make up for a late timer.
-    private static readonly Duration Burst = Duration.FromMilliseconds(2);
-
     private Instant _paidUntil = Instant.LongAgo;
     private Instant _sentAt;
     private Instant _cutAt = Instant.LongAgo;
@@ -44,7 +41,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public DataRate? Bottleneck => _cuts > 1 ? new DataRate(_plateau) : null;
 
     /// <summary>The queue at which the link drops packets, if that can be told from jitter.</summary>
-    public Duration? Buffer => Losses.Overflow.Buffer > path.Jitter + (Burst / 2) ? Losses.Overflow.Buffer : null;
+    public Duration? Buffer => Losses.Overflow.Buffer > path.Jitter + (Scales.HostDelay / 2) ? Losses.Overflow.Buffer : null;
 
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
 
@@ -54,7 +51,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     /// <summary>What is not given up to cross traffic that ignores loss.</summary>
     private double FairShare => _linkRate / 2;
 
-    private Duration Credit => Duration.Max(Burst, TimeToSend(2 * 1500));
+    private Duration Credit => Duration.Max(Scales.HostDelay, TimeToSend(2 * 1500));
 
     private Duration Feedback => (delays.BestRoundTrip ?? Duration.Zero) + FeedbackHorizon.ReportInterval;
 

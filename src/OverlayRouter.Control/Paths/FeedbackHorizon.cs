@@ -3,8 +3,6 @@ namespace OverlayRouter.Control.Paths;
 /// <summary>The time on the receiver's clock up to which we would have heard of any arrival.</summary>
 internal sealed class FeedbackHorizon
 {
-    private static readonly Duration Slack = Duration.FromMilliseconds(1);
-
     private Instant _latestReport = Instant.LongAgo;
     private Duration _rawJourney;
     private Duration _deviation;
@@ -13,7 +11,7 @@ internal sealed class FeedbackHorizon
     public static Duration ReportInterval { get; } = new(10_000_000);
 
     /// <summary>From an arrival on the receiver's clock until we should have heard of it on ours.</summary>
-    public Duration RawLag => _rawJourney + (_deviation * 2) + ReportInterval + Slack;
+    public Duration RawLag => _rawJourney + (_deviation * 2) + ReportInterval + Scales.Granularity;
 
     public Instant At(Instant now) => _latestReport == Instant.LongAgo
         ? Instant.LongAgo

@@ -3,9 +3,6 @@ namespace OverlayRouter.Control.Paths;
 /// <summary>Settles every packet of a tunnel, as arrived or as lost, so that none stays in flight for ever.</summary>
 internal sealed class FlightTracker(SendLog log, CongestionControl congestion, IPacketFates fates)
 {
-    private static readonly Duration MinReorderWindow = Duration.FromMilliseconds(1);
-    private static readonly Duration MaxReorderWindow = Duration.FromMilliseconds(250);
-
     // A tunnel that has kept this many packets in order is taken to have mended its ways.
     private const long OrderlyPackets = 100_000;
 
@@ -54,8 +51,8 @@ internal sealed class FlightTracker(SendLog log, CongestionControl congestion, I
         }
         else
         {
-            var window = Duration.Max((arrivedAt - DueAt(packet)) * 1.5, MinReorderWindow);
-            Reordering = Duration.Min(Duration.Max(Reordering, window), MaxReorderWindow);
+            var window = Duration.Max((arrivedAt - DueAt(packet)) * 1.5, Scales.Granularity);
+            Reordering = Duration.Min(Duration.Max(Reordering, window), Scales.MaxHold);
             _reorderedAt = Newest;
         }
 
@@ -82,7 +79,7 @@ internal sealed class FlightTracker(SendLog log, CongestionControl congestion, I
     public void DetectLosses(Instant horizon)
     {
         SkipSettled();
-        while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > Duration.Max(Reordering, MinReorderWindow))
+        while (log.Oldest < Newest && horizon - DueAt(log[log.Oldest]) > Duration.Max(Reordering, Scales.Granularity))
         {
             if (_unnamedArrivals == 0 && log[log.Oldest].Role != PacketRole.SizeProbe)
             {

@@ -9,13 +9,7 @@ internal sealed class JitterEstimator
     private const int RiseReports = 4;
     private const int FallReports = 64;
 
-    // One stall is not jitter, so a jump counts for no more than twice the estimate and this.
-    private static readonly Duration MaxSurprise = Duration.FromMilliseconds(2);
-
     private Duration? _largest;
-
-    /// <summary>The two hosts may cause this much themselves, so it says nothing of a tunnel.</summary>
-    public static Duration OfBusyHost { get; } = Duration.FromMilliseconds(2);
 
     public Duration Value { get; private set; }
 
@@ -26,7 +20,8 @@ internal sealed class JitterEstimator
     {
         if (_largest is { } largest)
         {
-            var jump = Duration.Min(largest, (Value * 2) + MaxSurprise);
+            // One stall is not jitter, so a jump counts for little more than twice the estimate.
+            var jump = Duration.Min(largest, (Value * 2) + Scales.HostDelay);
             Value += (jump - Value) / (jump > Value ? RiseReports : FallReports);
             _largest = null;
         }

@@ -8,9 +8,6 @@ internal sealed class PathDelays
 {
     private const double TcpGain = 1.0 / 8;
 
-    // Clocks drift too far in a longer time for two samples to make a round trip.
-    private static readonly Duration MaxPairingGap = Duration.FromSeconds(1);
-
     private SmoothedDelay _forward = new();
     private SmoothedDelay _reverse = new();
     private Duration _tcpForward;
@@ -31,7 +28,7 @@ internal sealed class PathDelays
 
     /// <summary>Whether the two latest samples were taken at about the same time.</summary>
     public bool IsPaired =>
-        _forward.HasValue && Math.Abs((_forward.SampledAt - _reverse.SampledAt).Nanoseconds) < MaxPairingGap.Nanoseconds;
+        _forward.HasValue && Math.Abs((_forward.SampledAt - _reverse.SampledAt).Nanoseconds) < Scales.SampleLifetime.Nanoseconds;
 
     public void AddForward(Instant now, in DelaySamples samples)
     {

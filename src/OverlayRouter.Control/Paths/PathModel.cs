@@ -7,8 +7,6 @@ internal sealed class PathModel
 {
     private static readonly Duration Lately = Duration.FromSeconds(40);
     private static readonly Duration MinCrossTraffic = Duration.FromMilliseconds(8);
-    private static readonly Duration RouteProof = Duration.FromMilliseconds(300);
-    private static readonly Duration ProbeTransmission = Duration.FromMilliseconds(0.5);
 
     private readonly DelayFloor _floor = new();
     private readonly JitterEstimator _jitter = new();
@@ -49,7 +47,7 @@ internal sealed class PathModel
         _leastDelay.Add(packet.SentAt, arrivedAt - packet.SentAt);
 
         // Too low a capacity must not explain away more than any packet, however small, has done without.
-        var delay = Duration.Max(arrivedAt - packet.SentAt - transmission, _leastDelay.Value - ProbeTransmission);
+        var delay = Duration.Max(arrivedAt - packet.SentAt - transmission, _leastDelay.Value - (Scales.Granularity / 2));
         packet.QueuedMicroseconds = (int)Math.Clamp((delay - _leastDelay.Value).Nanoseconds / 1000, 0, int.MaxValue);
         var (wasAlone, spacing) = (false, transmission);
         if (_previous is var (previous, previousAt))
@@ -93,7 +91,7 @@ internal sealed class PathModel
     private void FollowRoute(Instant sentAt, Duration delay, Duration? step)
     {
         _step ??= step is { } size ? (size, Floor, sentAt) : null;
-        if (_step is var (by, from, at) && (delay < from + (by / 2) || sentAt - at > RouteProof + (by * 4)))
+        if (_step is var (by, from, at) && (delay < from + (by / 2) || sentAt - at > Scales.MaxHold + (by * 4)))
         {
             var isRoute = delay >= from + (by / 2);
             _leastDelay.Shift(isRoute ? by : Duration.Zero);

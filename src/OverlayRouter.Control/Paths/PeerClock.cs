@@ -9,9 +9,6 @@ internal sealed class PeerClock
 {
     private const double MaxDrift = 300e-6;
 
-    // A delay this close to the best is taken to have met no queue.
-    private static readonly Duration Unqueued = Duration.FromMilliseconds(0.5);
-
     // When no packet has come that close for so long in either direction, the route has changed.
     private static readonly Duration MaxUnpinned = Duration.FromSeconds(120);
 
@@ -39,7 +36,7 @@ internal sealed class PeerClock
         // A standing queue hides drift from its own direction, so the other direction must carry the offset along.
         var toNearer = offset - lowest < highest - offset ? lowest - offset : highest - offset;
         var drift = (now - _pinnedAt) * MaxDrift;
-        if (Duration.Max(toNearer, -toNearer) < Unqueued)
+        if (Duration.Max(toNearer, -toNearer) < Scales.Granularity / 2)
         {
             offset += Duration.Min(drift, Duration.Max(-drift, toNearer));
             _pinnedAt = now;

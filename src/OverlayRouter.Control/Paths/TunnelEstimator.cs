@@ -8,11 +8,10 @@ internal sealed class TunnelEstimator
 {
     private const int ProvenOrderly = 2000;
 
-    private static readonly Duration MinSuspectJitter = Duration.FromMilliseconds(0.5);
-    private static readonly Duration MinTimeout = Duration.FromSeconds(1);
+    // A stall that has lasted some time is expected to last this many times as long again.
+    private const int StallFactor = 3;
 
-    // An arrival that was reported this late says little of the present, and the clocks have drifted since.
-    private static readonly Duration MaxSampleAge = Duration.FromSeconds(1);
+    private static readonly Duration MinTimeout = Duration.FromSeconds(1);
 
     private readonly SendLog _log;
     private readonly FlightTracker _flight;
@@ -55,6 +54,16 @@ internal sealed class TunnelEstimator
     /// <summary>Whether packets are known to get through.</summary>
     public bool IsUp { get; private set; }
 
+    /// <summary>What limits it, which decides how it is paced.</summary>
+    public TunnelState State => this switch
+    {
+        { IsUp: false } => TunnelState.Down,
+        { CrossTraffic.Nanoseconds: > 0 } or { Congestion.IsShared: true } => TunnelState.Competing,
+        { Congestion: { Bottleneck: not null, Buffer: not null } } => TunnelState.Shallow,
+        { Congestion: { Bottleneck: not null, IsPoliced: true } } => TunnelState.Policed,
+        _ => Capacity.IsMeasured ? TunnelState.Steady : TunnelState.Starting,
+    };
+
     public bool IsAwaitingReport => _awaited.HasValue;
 
     public Duration Floor => _path.Floor;
@@ -71,7 +80,7 @@ internal sealed class TunnelEstimator
     /// How far a packet may fall behind later ones. Jitter is suspected of it until many packets have kept their order.
     /// </summary>
     public Duration Reordering =>
-        _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > MinSuspectJitter)
+        _flight.Reordering > Duration.Zero || (_arrivalsSeen < ProvenOrderly && Jitter > Scales.Granularity / 2)
             ? Duration.Max(_flight.Reordering, Jitter * 3)
             : Duration.Zero;
 
@@ -87,15 +96,26 @@ internal sealed class TunnelEstimator
     /// <summary>How long a packet sent now would queue behind our own.</summary>
     public Duration Wait(Instant now) => _queue.Wait(now);
 
-    /// <summary>How long one would wait behind so many bytes in the node, and then there.</summary>
-    public Duration Wait(Instant now, long bytesAhead) =>
-        Duration.Max(_queue.Wait(now) + Capacity.TimeToSend(bytesAhead), Congestion.Wait(now, bytesAhead));
+    /// <param name="now">The sender's time.</param>
+    /// <param name="horizon">The receiver's time up to which arrivals are known.</param>
+    /// <param name="bytes">The packet's size.</param>
+    /// <param name="bytesAhead">What the tunnel would first send from the node's queue.</param>
+    public Prediction Predict(Instant now, Instant horizon, int bytes, long bytesAhead) => new(
+        Floor + Capacity.TimeToSend(bytes),
+        Duration.Max(_queue.Wait(now) + Capacity.TimeToSend(bytesAhead), Congestion.Wait(now, bytesAhead)),
+        Overdue(horizon) * StallFactor,
+        Jitter,
+        Loss);
+
+    /// <summary>On the receiver's clock, from when on it has stalled, or would for a lone packet sent at some time.</summary>
+    public Instant StallsAt(Instant? sentAt = null) =>
+        Instant.Min(OverdueAt(), sentAt + Floor ?? Instant.Never) + Jitter + (FeedbackHorizon.ReportInterval * 2);
 
     /// <summary>How far the oldest unreported packet is known to be past its predicted arrival.</summary>
     public Duration Overdue(Instant horizon) => Duration.Max(Duration.Zero, horizon - OverdueAt());
 
     /// <summary>On the receiver's clock, from when on a packet is overdue.</summary>
-    public Instant OverdueAt()
+    private Instant OverdueAt()
     {
         // Where packets are known to get lost, one missing packet or report is no sign of a stall.
         var (spared, grace) = Loss > 0 ? (1, FeedbackHorizon.ReportInterval) : (0, Duration.Zero);
@@ -201,7 +221,7 @@ internal sealed class TunnelEstimator
         var samples = default(DelaySamples);
         foreach (var run in runs)
         {
-            var isRecent = writtenAt - run.At < MaxSampleAge;
+            var isRecent = writtenAt - run.At < Scales.SampleLifetime;
             var first = run.First + Math.Max(0, _arrivalsSeen - ordinal);
             if (first < Math.Min(_log.FirstHeld, run.End))
             {
@@ -251,29 +271,4 @@ internal sealed class TunnelEstimator
             _awaited = _log[sequence].IsAwaited ? (sequence, _log[sequence].SentAt) : null;
         }
     }
-}
-
-internal enum TunnelState
-{
-    Down,
-
-    /// <summary>Up, but never yet filled, so its capacity is a guess.</summary>
-    Starting,
-
-    Steady,
-
-    /// <summary>It drops what exceeds some rate, with no queue to warn of that.</summary>
-    Policed,
-
-    /// <summary>Its buffer overflows before the queue is long enough to steer by.</summary>
-    Shallow,
-
-    /// <summary>Cross traffic keeps a queue at its bottleneck.</summary>
-    Competing,
-
-    /// <summary>Its packets are overdue.</summary>
-    Stalled,
-
-    /// <summary>It works now, but has lately gone dark again and again.</summary>
-    Flapping,
 }

@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Policies;
@@ -9,9 +10,6 @@ namespace OverlayRouter.Control.Policies;
 /// <param name="Bytes">Its size in the underlay.</param>
 internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow Flow, int Bytes)
 {
-    // A stall that has lasted some time is expected to last this many times as long again.
-    private const int StallFactor = 3;
-
     /// <summary>Its size over the mean of recent packets.</summary>
     public double RelativeSize { get; init; }
 
@@ -41,17 +39,7 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// </summary>
     public long[]? BytesAhead { get; init; }
 
-    /// <summary>Behind our own packets, in the node and in the underlay.</summary>
-    public Duration Queueing(ControlledTunnel tunnel) => tunnel.Estimator.Wait(Now, BytesAhead?[tunnel.Id] ?? 0);
-
-    public Duration Stall(ControlledTunnel tunnel) => tunnel.Estimator.Overdue(Horizon) * StallFactor;
-
-    public Duration Wait(ControlledTunnel tunnel) => Queueing(tunnel) + Stall(tunnel);
-
-    /// <summary>With no queue and no stall. Like every raw delay it includes the offset between the clocks.</summary>
-    public Duration Passage(ControlledTunnel tunnel) => tunnel.Estimator.Floor + tunnel.Estimator.Capacity.TimeToSend(Bytes);
-
-    public Duration RawDelay(ControlledTunnel tunnel) => Passage(tunnel) + Wait(tunnel);
+    public Prediction On(ControlledTunnel tunnel) => tunnel.Estimator.Predict(Now, Horizon, Bytes, BytesAhead?[tunnel.Id] ?? 0);
 }
 
 /// <summary>Keeps the first tunnel with the least score.</summary>

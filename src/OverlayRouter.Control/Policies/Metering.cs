@@ -7,12 +7,9 @@ internal static class Metering
 {
     private const int QueueInTargets = 2;
 
-    // A tunnel that is this overdue has stalled.
-    private static readonly Duration Stall = Duration.FromMilliseconds(30);
-
     /// <summary>Whether a tunnel is free of charge and seems to work.</summary>
     public static bool IsFreeAndMoving(ControlledTunnel tunnel, Instant horizon) =>
-        !tunnel.Traits.IsMetered && tunnel.Estimator.Overdue(horizon) < Stall;
+        !tunnel.Traits.IsMetered && horizon < tunnel.Estimator.StallsAt();
 
     /// <summary>
     /// Makes a metered tunnel look worse than the slowest free one with a long queue. The surcharge fades as the flow's price

@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Policies;
@@ -11,9 +12,6 @@ internal sealed class MinRttGuard
 {
     private const double PartOfSlowest = 0.6;
     private const int Reach = 3;
-    private const int PauseBytes = 6000;
-
-    private static readonly Duration MinPause = Duration.FromMilliseconds(10);
 
     // Video and web traffic pause much sooner than this, and keep their low delay.
     private static readonly Duration LongUpload = Duration.FromSeconds(4);
@@ -38,7 +36,7 @@ internal sealed class MinRttGuard
     {
         var now = choice.Now;
         _heldAt = choice.BytesAhead is null ? _heldAt : now;
-        if (now - _sentAt > MinPause + chosen.Estimator.Capacity.TimeToSend(PauseBytes))
+        if (now - _sentAt > FeedbackHorizon.ReportInterval + chosen.Estimator.Capacity.TimeToSend(Scales.FewPacketsBytes))
         {
             _isKeeping |= _sentAt - _streamSince > LongUpload;
             _streamSince = now;
@@ -53,8 +51,8 @@ internal sealed class MinRttGuard
 
         var slowest = Slowest(chosen, tunnels, choice);
         var least = offset + ((slowest.Estimator.Floor - offset) * PartOfSlowest);
-        chosen = Duration.Max(_coveredUntil - now, choice.RawDelay(chosen)) < least ? slowest : chosen;
-        _coveredUntil = Instant.Max(_coveredUntil, now + choice.RawDelay(chosen));
+        chosen = Duration.Max(_coveredUntil - now, choice.On(chosen).Delay) < least ? slowest : chosen;
+        _coveredUntil = Instant.Max(_coveredUntil, now + choice.On(chosen).Delay);
         return chosen;
     }
 
@@ -71,22 +69,22 @@ internal sealed class MinRttGuard
             // Of two that are not measured yet, the slower is the one that could be out of reach.
             var gain = tunnel.Estimator.Rate.BytesPerSecond - widest.Estimator.Rate.BytesPerSecond;
             var isWider = gain > 0 || (gain == 0 && tunnel.Estimator.Floor > widest.Estimator.Floor);
-            var isInTime = tunnel.Estimator.Floor - offset < choice.Flow.DelayTarget / 2 && choice.Stall(tunnel) == Duration.Zero;
+            var isInTime = tunnel.Estimator.Floor - offset < choice.Flow.DelayTarget / 2 && choice.On(tunnel).Stall == Duration.Zero;
             widest = isWider && isInTime && tunnel.ShouldFill(choice.Flow) ? tunnel : widest;
         }
 
         var least = offset + ((widest.Estimator.Floor - offset) / Reach);
-        if (Duration.Max(_coveredUntil - choice.Now, choice.RawDelay(chosen)) < least)
+        if (Duration.Max(_coveredUntil - choice.Now, choice.On(chosen).Delay) < least)
         {
             chosen = widest;
             foreach (var tunnel in tunnels)
             {
-                var delay = choice.RawDelay(tunnel);
-                chosen = delay >= least && delay < choice.RawDelay(chosen) && !tunnel.Traits.IsMetered ? tunnel : chosen;
+                var delay = choice.On(tunnel).Delay;
+                chosen = delay >= least && delay < choice.On(chosen).Delay && !tunnel.Traits.IsMetered ? tunnel : chosen;
             }
         }
 
-        _coveredUntil = Instant.Max(_coveredUntil, choice.Now + choice.RawDelay(chosen));
+        _coveredUntil = Instant.Max(_coveredUntil, choice.Now + choice.On(chosen).Delay);
         return chosen;
     }
 
@@ -94,7 +92,9 @@ internal sealed class MinRttGuard
     {
         foreach (var tunnel in tunnels)
         {
-            var isSound = tunnel.Estimator is { Loss: 0, CrossTraffic.Nanoseconds: 0 } && choice.Stall(tunnel) == Duration.Zero;
+            var isSound = tunnel.Estimator.State != TunnelState.Competing
+                && (choice.IsResent || tunnel.Estimator.Loss == 0)
+                && choice.On(tunnel).Stall == Duration.Zero;
             if (isSound && tunnel.ShouldFill(choice.Flow) && tunnel.Estimator.Floor > slowest.Estimator.Floor)
             {
                 slowest = tunnel;

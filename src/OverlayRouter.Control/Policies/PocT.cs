@@ -21,28 +21,26 @@ internal sealed class PocT : IPolicy
     private static readonly Duration DragCost = Duration.FromMilliseconds(500);
 
     /// <summary>A flow that must fight for its mean puts up with jitter and with a little loss, but never with much.</summary>
-    public static Duration Risk(ControlledTunnel tunnel, in Choice choice)
+    public static Duration Risk(ControlledTunnel tunnel, in Prediction prediction, in Choice choice)
     {
-        var (loss, headroom) = (tunnel.Estimator.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
-        var jitter = Duration.Max(Duration.Zero, tunnel.Estimator.Jitter - JitterEstimator.OfBusyHost);
+        var (loss, headroom) = (prediction.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
+        var jitter = Duration.Max(Duration.Zero, prediction.Jitter - Scales.HostDelay);
         var isDear = (choice.IsTcp && !choice.IsResent) || choice.Deadline.HasValue;
         var lossCost = isDear ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
-
-        // The time in a queue is the part of a prediction that goes wrong when a link slows down.
-        var doubt = choice.Deadline.HasValue ? choice.Queueing(tunnel) / 2 : Duration.Zero;
+        var doubt = choice.Deadline.HasValue ? prediction.QueueError * 2 : Duration.Zero;
         doubt += choice.IsTcp ? Duration.Zero : tunnel.Estimator.Congestion.Losses.Flapping;
         return drag + doubt + (jitter * headroom) + (lossCost * (loss * headroom)) + (TotalLossCost * (loss * loss));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
     {
-        Span<Duration> waits = stackalloc Duration[tunnels.Length];
+        Span<Prediction> predictions = stackalloc Prediction[tunnels.Length];
         var leastWait = new Duration(long.MaxValue);
         for (var i = 0; i < tunnels.Length; i++)
         {
-            waits[i] = choice.Wait(tunnels[i]);
-            leastWait = Duration.Min(leastWait, waits[i]);
+            predictions[i] = choice.On(tunnels[i]);
+            leastWait = Duration.Min(leastWait, predictions[i].Wait);
         }
 
         var best = new BestTunnel();
@@ -52,9 +50,9 @@ internal sealed class PocT : IPolicy
             var surcharge = tunnel.Traits.IsMetered ? Metering.Surcharge(tunnel, tunnels, choice) : Duration.Zero;
 
             // A toll buys a lower mean with disorder, which is no gain to packets that are put back in order.
-            var toll = choice.IsOrdered ? Duration.Zero : Toll(tunnel, choice, waits[i] - leastWait);
-            var charges = toll + Risk(tunnel, choice) + surcharge;
-            best.Offer(tunnel, (choice.Passage(tunnel) + waits[i] + charges).Nanoseconds);
+            var toll = choice.IsOrdered ? Duration.Zero : Toll(tunnel, choice, predictions[i].Wait - leastWait);
+            var charges = toll + Risk(tunnel, predictions[i], choice) + surcharge;
+            best.Offer(tunnel, (predictions[i].Delay + charges).Nanoseconds);
         }
 
         return best.Tunnel;

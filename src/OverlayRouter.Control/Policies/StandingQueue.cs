@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
 
 namespace OverlayRouter.Control.Policies;
@@ -21,8 +22,6 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
     private const int BurstBytes = 32 * 1500;
 
     private static readonly Duration MinTarget = Duration.FromMilliseconds(5);
-    private static readonly Duration MinBurst = Duration.FromMilliseconds(50);
-    private static readonly Duration MaxBurst = Duration.FromMilliseconds(500);
     private static readonly Duration MinInterval = Duration.FromMilliseconds(100);
 
     /// <param name="tunnels">Those that are up.</param>
@@ -34,16 +33,18 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice, ControlledTunnel chosen, Duration offset, Duration reportLag)
     {
         var (capacity, lostPerSecond) = (0.0, 0.0);
-        var chosenRisk = choice.IsTcp ? PocT.Risk(chosen, choice) : Duration.Zero;
-        var (wait, delay) = (choice.Queueing(chosen), chosen.Estimator.Floor - offset);
+        var (onChosen, shunsLoss) = (choice.On(chosen), choice is { IsTcp: true, IsResent: false });
+        var chosenRisk = shunsLoss ? PocT.Risk(chosen, onChosen, choice) : Duration.Zero;
+        var (wait, delay) = (onChosen.Queueing, chosen.Estimator.Floor - offset);
         foreach (var tunnel in tunnels)
         {
             capacity += tunnel.Estimator.Rate.BytesPerSecond;
             if (tunnel.ShouldFill(choice.Flow))
             {
-                // TCP shuns a lossy tunnel so much that a queue must not be left to grow until it is taken.
-                var shunned = choice is { IsTcp: true, IsResent: false } ? PocT.Risk(tunnel, choice) - chosenRisk : Duration.Zero;
-                wait = Duration.Min(wait, choice.Wait(tunnel) + Duration.Max(Duration.Zero, shunned));
+                // TCP that is not resent shuns a lossy tunnel so much that no queue must grow until it is taken.
+                var prediction = choice.On(tunnel);
+                var shunned = shunsLoss ? PocT.Risk(tunnel, prediction, choice) - chosenRisk : Duration.Zero;
+                wait = Duration.Min(wait, prediction.Wait + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
                 lostPerSecond += tunnel.Estimator.Loss * tunnel.Estimator.Rate.BytesPerSecond / choice.Bytes;
             }
@@ -52,7 +53,7 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         var roundTrip = delay + reportLag;
 
         // Other senders may not slow down at all, and then a drop is only harm.
-        var burst = Duration.Min(MaxBurst, Duration.Max(MinBurst, new DataRate(capacity).TimeToSend(BurstBytes)));
+        var burst = Duration.Min(Scales.MaxHold * 2, Duration.Max(MinInterval / 2, new DataRate(capacity).TimeToSend(BurstBytes)));
         var chanceOfResend = choice is { IsTcp: true, IsResent: true } ? Math.Min(1, lostPerSecond * roundTrip.Seconds * 4) : 0;
         var target = Duration.Max(roundTrip * (RoundTripsForTcp + (RoundTripsForResend * chanceOfResend)), choice.IsTcp ? MinTarget : burst);
         return new StandingQueue(wait, target, Duration.Max(MinInterval, (roundTrip + target) * 1.5));

@@ -12,8 +12,6 @@ namespace OverlayRouter.Engine.Recovery;
 /// <param name="IsRisky">Whether the tunnel is known to lose packets, or may by chance take too long.</param>
 internal readonly record struct RetransmissionTiming(Instant ReportDueAt, Instant LastChanceAt, Duration Slack, bool IsRisky)
 {
-    private const int Jitters = 2;
-
     public bool IsResendTooLate => ReportDueAt >= LastChanceAt;
 
     /// <summary>Sooner would copy packets that are only a little slow, and later would leave the copy no room to be.</summary>
@@ -27,15 +25,15 @@ internal readonly record struct RetransmissionTiming(Instant ReportDueAt, Instan
 
     public static RetransmissionTiming Of(Controller controller, ControlledTunnel tunnel, in Choice choice, Instant deadline)
     {
-        var delay = controller.Clock.TrueDelay(choice.Passage(tunnel) + choice.Queueing(tunnel)) ?? Duration.Zero;
+        var prediction = choice.On(tunnel);
+        var delay = controller.Clock.TrueDelay(prediction.Passage + prediction.Queueing) ?? Duration.Zero;
         var other = controller.Selector.InTime(choice, deadline - choice.Now, except: tunnel) ?? tunnel;
-        var otherDelay = controller.Clock.TrueDelay(choice.RawDelay(other)) ?? Duration.Zero;
+        var otherDelay = controller.Clock.TrueDelay(choice.On(other).Delay) ?? Duration.Zero;
         var slack = deadline - choice.Now - delay;
-        var doubt = tunnel.Estimator.Jitter * Jitters;
         return new RetransmissionTiming(
             choice.Now + delay + controller.ReportLag,
             deadline - otherDelay - other.Estimator.Jitter,
             slack,
-            tunnel.Estimator.Loss > 0 || slack < doubt + choice.Stall(tunnel));
+            prediction.MayMiss(prediction.Passage + prediction.Queueing + slack));
     }
 }

@@ -51,11 +51,12 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
 
         // One stall makes a link look slow for a moment, so a queue is believed only once it has lasted.
         var hasLasted = choice.Now - queuedSince >= account.Deadline;
-        var queueing = hasLasted ? choice.Queueing(tunnel.Control) : Duration.Zero;
+        var prediction = choice.On(tunnel.Control);
+        prediction = hasLasted ? prediction : prediction with { Queueing = Duration.Zero };
 
         // Without a margin a queue would stand right at the deadline, and every error would make a packet late.
-        var margin = choice.BytesAhead is null ? Duration.Zero : queueing / 4;
-        var delay = controller.Clock.TrueDelay(choice.Passage(tunnel.Control) + queueing + margin);
+        var margin = choice.BytesAhead is null ? Duration.Zero : prediction.QueueError;
+        var delay = controller.Clock.TrueDelay(prediction.Passage + prediction.Queueing + margin);
         var arrival = choice.Now + (tunnel.Estimator.IsUp ? delay ?? Duration.Zero : Duration.Zero);
         return arrival > enteredAt + account.Deadline ? DropReason.Deadline : null;
     }
@@ -157,7 +158,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         var way = controller.Selector.InTime(choice, timeLeft, except: tracked.LastTunnel?.Control)
             ?? (tracked.InFlight == 0 ? controller.Selector.InTime(choice, timeLeft) : null);
         if (way is not null
-            && (tracked.InFlight == 0 || choice.Queueing(way) < account.Deadline * MaxQueueForCopy)
+            && (tracked.InFlight == 0 || choice.On(way).Queueing < account.Deadline * MaxQueueForCopy)
             && tunnels.Find(way.Id) is { Endpoint: not null } tunnel
             && hasSession
             && account.TrySpend(stored.Body.Length))

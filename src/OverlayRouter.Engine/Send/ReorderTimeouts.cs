@@ -1,3 +1,4 @@
+using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
 
 namespace OverlayRouter.Engine.Send;
@@ -8,9 +9,8 @@ namespace OverlayRouter.Engine.Send;
 /// </summary>
 internal static class ReorderTimeouts
 {
-    // A prediction may be wrong by a margin, by the round trip in which a change goes unnoticed, and by more than it lately was.
+    // A prediction may be wrong by the time in which a change goes unnoticed, and by more than it lately was.
     private const double Caution = 1.5;
-    private static readonly Duration Margin = Duration.FromMilliseconds(10);
 
     /// <summary>Call this for each packet of a connection, in order, before the packet joins its subflow.</summary>
     public static EntryStamp Grant(in EntryStamp stamp, Subflow subflow, in Choice choice)
@@ -22,15 +22,17 @@ internal static class ReorderTimeouts
             return stamp;
         }
 
-        var arrival = choice.Now + choice.Passage(tunnel) + choice.Queueing(tunnel);
+        var prediction = choice.On(tunnel);
+        var arrival = choice.Now + prediction.Passage + prediction.Queueing;
         var timeout = estimator.Reordering;
         foreach (var other in subflow.Connection.Subflows)
         {
             timeout = other == subflow ? timeout : Duration.Max(timeout, other.ArrivesBy - arrival);
         }
 
-        var error = subflow.Connection.PredictionError.Value + Duration.Max(estimator.Stalls, estimator.Jitter * 2);
-        subflow.ArrivesBy = arrival + Margin + (estimator.Delays.RoundTrip ?? Duration.Zero) + (error * Caution);
+        var error = subflow.Connection.PredictionError.Value + Duration.Max(estimator.Stalls, prediction.Jitter * 2);
+        var unnoticed = FeedbackHorizon.ReportInterval + (estimator.Delays.RoundTrip ?? Duration.Zero);
+        subflow.ArrivesBy = arrival + unnoticed + (error * Caution);
         return stamp with { ReorderTimeout = timeout, ExpectedAt = stamp.ExpectedAt ?? arrival };
     }
 
@@ -39,9 +41,9 @@ internal static class ReorderTimeouts
     {
         if (stamp.ExpectedAt is { } expectedAt && subflow.Tunnel.Estimator.IsUp)
         {
-            var tunnel = subflow.Tunnel.Control;
+            var prediction = choice.On(subflow.Tunnel.Control);
             subflow.Connection.PredictionError.Fade(choice.Now);
-            subflow.Connection.PredictionError.Add(choice.Now + choice.Passage(tunnel) + choice.Queueing(tunnel) - expectedAt);
+            subflow.Connection.PredictionError.Add(choice.Now + prediction.Passage + prediction.Queueing - expectedAt);
         }
     }
 }

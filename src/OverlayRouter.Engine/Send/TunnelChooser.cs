@@ -2,6 +2,7 @@ using OverlayRouter.Control;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
 
@@ -12,7 +13,7 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
 
     /// <summary>The answer holds until the next is asked for.</summary>
     public Choice Describe(Instant now, Connection connection, int bytes) =>
-        controller.Selector.Describe(now, connection.Label.Flow, bytes) with
+        controller.Selector.Describe(now, connection.Label.Flow, bytes + (connection.IsResent ? Numbering.Length : 0)) with
         {
             Guard = connection.IsStream ? connection.Guard : null,
             IsOrdered = connection.WantsOrder || connection.Label.IsBareAck,

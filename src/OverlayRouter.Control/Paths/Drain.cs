@@ -4,22 +4,13 @@ namespace OverlayRouter.Control.Paths;
 /// A tunnel that is always full never shows its floor, so a queue of our own can hide in it. This leaves the tunnel idle for a
 /// moment now and then. If the delay falls by as much, there was such a queue, and the next pause is twice as long.
 /// </summary>
-internal sealed class FloorCheck
+internal sealed class Drain
 {
     // Pauses cost no more than one part in this many of the tunnel's time.
     private const int IntervalInPauses = 700;
 
     // Other people's packets fill a pause in proportion to their rate, so their queue falls by less.
     private const double OwnQueueFallsBy = 0.7;
-
-    private static readonly Duration MinPause = Duration.FromMilliseconds(2);
-    private static readonly Duration MaxPause = Duration.FromMilliseconds(250);
-
-    // What looks like cross traffic lets our own queue grow, so it must be doubted more often.
-    private static readonly Duration CrossTrafficInterval = Duration.FromSeconds(2);
-
-    // A floor that has not risen can still hide what the clocks have drifted.
-    private static readonly Duration SteadyInterval = Duration.FromSeconds(15);
 
     private Instant _resumeAt = Instant.LongAgo;
     private Instant _judgeAt = Instant.Never;
@@ -36,7 +27,7 @@ internal sealed class FloorCheck
         if (now >= _judgeAt)
         {
             var hasFallen = _floorBefore - _leastFloor > _length * OwnQueueFallsBy;
-            _length = hasFallen ? Duration.Min(_length * 2, MaxPause) : Duration.Zero;
+            _length = hasFallen ? Duration.Min(_length * 2, Scales.MaxHold) : Duration.Zero;
             _judgeAt = Instant.Never;
         }
 
@@ -51,12 +42,9 @@ internal sealed class FloorCheck
         return Duration.Max(Duration.Zero, _resumeAt - now);
     }
 
-    private static Duration Interval(TunnelEstimator estimator) => estimator switch
-    {
-        { CrossTraffic.Nanoseconds: > 0 } => CrossTrafficInterval,
-        _ when estimator.FloorRise < MinPause / 2 => SteadyInterval,
-        _ => Shortest(estimator) * IntervalInPauses,
-    };
+    /// <summary>A floor that has not risen can hide only what the clocks have drifted, and is checked far less often.</summary>
+    private static Duration Interval(TunnelEstimator estimator) =>
+        Shortest(estimator) * IntervalInPauses * (estimator.FloorRise < Scales.Granularity ? 10 : 1);
 
-    private static Duration Shortest(TunnelEstimator estimator) => MinPause + (estimator.Jitter * 2);
+    private static Duration Shortest(TunnelEstimator estimator) => Scales.HostDelay + (estimator.Jitter * 2);
 }
