@@ -14,6 +14,9 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     private static readonly Duration LongestRecovery = Duration.FromSeconds(2);
 
+    // So long a queue has given the pacer its warning.
+    private static readonly Duration LongQueue = Duration.FromMilliseconds(40);
+
     // A limit that no loss has confirmed for so long is lifted.
     private static readonly Duration Lifetime = Duration.FromSeconds(30);
 
@@ -42,6 +45,8 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     /// <summary>The queue at which the link drops packets, if that can be told from jitter.</summary>
     public Duration? Buffer => Losses.Overflow.Buffer > path.Jitter + (Scales.HostDelay / 2) ? Losses.Overflow.Buffer : null;
+
+    public bool IsShallow => Buffer < LongQueue;
 
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
 
@@ -94,6 +99,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
         // Beside cross traffic the capacity shows only our part.
         _linkRate = Math.Max(path.Capacity.Peak, IsShared ? _linkRate : 0);
+        var isContested = IsShared || path.CrossTraffic > Duration.Zero;
         if (group.LastAt <= _cutAt)
         {
             // What left before the cut tells more of what the path delivers, and nothing of the new limit.
@@ -103,11 +109,12 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
                 _plateau = Math.Max(_cause.DeliveryRate, _leastPlateau);
             }
         }
-        else if (group.IsOverflow && Buffer is not null && _cuts > 0)
+        else if (group.IsOverflow && Buffer is not null && (IsShallow || isContested))
         {
             OnOverflow();
         }
-        else if (Losses.FindExcess(group, isExpected: _cuts > 0) is { } excess)
+        else if ((isContested || packet.QueuedMicroseconds * 1000L < LongQueue.Nanoseconds)
+            && Losses.FindExcess(group, isExpected: _cuts > 0) is { } excess)
         {
             OnExcess(excess);
         }
@@ -116,8 +123,8 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     /// <summary>An overflow below the rate that the link has carried is not ours alone, and calls for TCP's answer.</summary>
     private void OnOverflow()
     {
-        var rate = Limit * Math.Min(_use, 1);
-        _isShared = _recovered < _recovery;
+        var rate = _cuts > 0 ? Limit * Math.Min(_use, 1) : path.Capacity.Rate.BytesPerSecond;
+        _isShared = _cuts > 0 && _recovered < _recovery;
         _leastPlateau = _plateau = Math.Max(_isShared ? rate * Kept : rate, Math.Min(_plateau * 1.25, FairShare));
         Cut(default);
     }

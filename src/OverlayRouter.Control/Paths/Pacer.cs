@@ -11,9 +11,6 @@ internal sealed class Pacer
     // What a packet may find ahead of it, and what keeps the link busy while this thread is late.
     private static readonly Duration UsualQueue = Scales.HostDelay * 3;
 
-    // A buffer this short limits the delay by itself, so that only the rate decides our share of it.
-    private static readonly Duration ShortBuffer = Duration.FromMilliseconds(40);
-
     private readonly Drain _drain = new();
     private bool _isFull;
 
@@ -24,8 +21,9 @@ internal sealed class Pacer
     public Duration Pause(Instant now, TunnelEstimator estimator, bool isShared)
     {
         var (state, buffer) = (estimator.State, estimator.Congestion.Buffer);
-        if (state == TunnelState.Down || (estimator.Congestion.IsShared && buffer < ShortBuffer))
+        if (state == TunnelState.Down || estimator.Congestion is { IsShared: true, IsShallow: true })
         {
+            // A short buffer limits the delay by itself, so only the rate decides our share of it.
             return state == TunnelState.Down ? Duration.Zero : estimator.Congestion.Pause(now);
         }
 
@@ -35,7 +33,7 @@ internal sealed class Pacer
         var limit = Duration.Max(burst, state switch
         {
             // A queue serves everyone in proportion to what they have in it, so to keep ours short would give up our share.
-            TunnelState.Competing => estimator.CrossTraffic * 1.25,
+            TunnelState.Competing => estimator.CrossTraffic,
 
             // A radio makes up for a stall in a rush, with packets that it already has. A lone connection delays nobody else.
             TunnelState.Steady when !isShared && estimator.Jitter > Scales.HostDelay =>

@@ -59,7 +59,7 @@ internal sealed class TunnelEstimator
     {
         { IsUp: false } => TunnelState.Down,
         { CrossTraffic.Nanoseconds: > 0 } or { Congestion.IsShared: true } => TunnelState.Competing,
-        { Congestion: { Bottleneck: not null, Buffer: not null } } => TunnelState.Shallow,
+        { Congestion.IsShallow: true } => TunnelState.Shallow,
         { Congestion: { Bottleneck: not null, IsPoliced: true } } => TunnelState.Policed,
         _ => Capacity.IsMeasured ? TunnelState.Steady : TunnelState.Starting,
     };

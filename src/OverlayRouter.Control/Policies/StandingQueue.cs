@@ -46,7 +46,10 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
                 var shunned = shunsLoss ? PocT.Risk(tunnel, prediction, choice) - chosenRisk : Duration.Zero;
                 wait = Duration.Min(wait, prediction.Wait + Duration.Max(Duration.Zero, shunned));
                 delay = Duration.Max(delay, tunnel.Estimator.Floor - offset);
-                lostPerSecond += tunnel.Estimator.Loss * tunnel.Estimator.Rate.BytesPerSecond / choice.Bytes;
+
+                // Where the rate is limited, only loss tells where the limit is.
+                var loss = tunnel.Estimator.Congestion.Bottleneck is null ? prediction.Loss : 1;
+                lostPerSecond += loss * tunnel.Estimator.Rate.BytesPerSecond / choice.Bytes;
             }
         }
 
