@@ -114,11 +114,11 @@ internal sealed class FlightTracker(SendLog log, CongestionControl congestion, I
     /// <summary>A split packet is taken as lost if its last piece came before another.</summary>
     private bool LacksPiece(long last)
     {
-        for (var sequence = last - 1; _unnamedArrivals == 0 && sequence >= log.Oldest; sequence--)
+        for (var at = last - 1; _unnamedArrivals == 0 && at >= log.FirstHeld && log[at].Role == PacketRole.Piece; at--)
         {
-            if (log[sequence].Role != PacketRole.Piece || !log[sequence].IsSettled)
+            if (log[at].Fate is PacketFate.InFlight or PacketFate.Lost)
             {
-                return log[sequence].Role == PacketRole.Piece;
+                return true;
             }
         }
 

@@ -190,7 +190,7 @@ public sealed class ResendTests
 
     [Theory]
     [InlineData(1500)]
-    [InlineData(2000)]
+    [InlineData(4000)]
     public void A_stream_whose_packets_are_split_arrives_whole_and_in_order(int bytes)
     {
         var pair = new Pair([Link(2, 10, loss: 0.03)]);
