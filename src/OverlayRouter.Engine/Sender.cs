@@ -177,7 +177,8 @@ internal sealed class Sender
             return DropReason.NoTunnel;
         }
 
-        var numbering = new Numbering(subflow.Connection.Id, stamp.Number) { IsOrdered = IsOrdered(subflow) };
+        var isOrdered = IsOrdered(subflow, _resender.MayResend(now, subflow));
+        var numbering = new Numbering(subflow.Connection.Id, stamp.Number) { IsOrdered = isOrdered };
         var sending = _resender.Keep(now, subflow, packet, ref stored, stamp, numbering);
         if (subflow.Connection.Flow.Deadline.HasValue && !stamp.IsResend)
         {
@@ -308,14 +309,14 @@ internal sealed class Sender
     private EntryStamp Stamp(Subflow subflow, in Choice choice, Instant enteredAt)
     {
         var stamp = subflow.Connection.Issue(enteredAt);
-        return IsOrdered(subflow) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
+        return IsOrdered(subflow, mayResend: false) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
     }
 
     /// <summary>One tunnel that keeps packets in order, and sends each once, needs no help with it.</summary>
-    private bool IsOrdered(Subflow subflow) =>
+    private bool IsOrdered(Subflow subflow, bool mayResend) =>
         subflow.Connection.WantsOrder
         && (_tunnels.All.Length > 1
             || subflow.Tunnel.Estimator.Reordering > Duration.Zero
-            || subflow.Connection.IsResent
+            || mayResend
             || subflow.Connection.Flow.Deadline.HasValue);
 }

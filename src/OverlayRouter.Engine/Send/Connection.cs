@@ -19,6 +19,8 @@ internal sealed class Connection(int id, TunnelQueues queues)
 
     public CoDel CoDel;
 
+    public CleanRun CleanRun;
+
     /// <summary>By how much the node's queue has lately kept its packets beyond what was expected.</summary>
     public FadingPeak PredictionError;
 
@@ -67,6 +69,7 @@ internal sealed class Connection(int id, TunnelQueues queues)
     {
         (Label, CoDel, _lastEnteredAt, ResendsUntil) = (label, default, Instant.LongAgo, Instant.LongAgo);
         (PredictionError, _givenUp) = (new FadingPeak(ErrorMemory), null);
+        CleanRun = default;
         Guard.Reset();
         Follow(flow, rank, canResend);
         _subflows.Clear();

@@ -16,12 +16,30 @@ internal sealed class Resender(
     private const int QuicAckBytes = 160;
 
     private readonly ResendBuffer<Origin> _kept = new(store);
+    private long _lostPackets;
+    private Instant _lostAt = Instant.LongAgo;
 
     /// <summary>How long after its first sending a stream's packet may still be resent. The receiver waits no longer.</summary>
     private static Duration MaxAge => Numbering.MaxReorderTimeout;
 
     /// <summary>When a tunnel with kept packets will count as stalled, unless a report comes.</summary>
     public Instant StallAt { get; private set; } = Instant.Never;
+
+    /// <summary>Counts a packet that is about to leave.</summary>
+    /// <returns>Whether it, or an earlier one of its connection, may be sent again.</returns>
+    public bool MayResend(Instant now, Subflow subflow)
+    {
+        var connection = subflow.Connection;
+        var wasLong = connection.CleanRun.IsLong;
+        connection.CleanRun.Count(now, _lostAt);
+        if (connection.CleanRun.IsLong && !wasLong)
+        {
+            // What has been kept is reported by then, or else is lost and ends the run.
+            connection.ResendsUntil = now + (controller.ReportLag * 2) + (subflow.Tunnel.Estimator.Delays.RoundTrip ?? MaxAge);
+        }
+
+        return connection.IsResent && (!connection.CleanRun.IsLong || now < connection.ResendsUntil);
+    }
 
     /// <summary>Keeps a packet, and has the receiver wait for the earlier ones that may be resent.</summary>
     /// <param name="now">The time.</param>
@@ -43,7 +61,7 @@ internal sealed class Resender(
             var again = stamp with { FirstSentAt = stamp.FirstSentAt ?? now, ReorderTimeout = timeout, ExpectedAt = null };
             tag = Track(now, subflow, copy, again);
         }
-        else if (connection is { IsResent: true, IsStream: true })
+        else if (connection is { IsResent: true, IsStream: true, CleanRun.IsLong: false })
         {
             // With no room to keep it, its loss must still end the receiver's wait.
             tag = _kept.Watch(tunnel, new Origin(connection, connection.Label, stamp));
@@ -64,9 +82,10 @@ internal sealed class Resender(
     /// <summary>Queues what is lost, and what is stranded on a stalled tunnel if there is another.</summary>
     public void Advance(Instant now)
     {
-        StallAt = Instant.Never;
+        (StallAt, var lostPackets) = (Instant.Never, 0L);
         foreach (var tunnel in tunnels.All)
         {
+            lostPackets += tunnel.Control.LostPackets;
             var stallAt = tunnel.KeptPackets > 0 ? controller.StallAt(tunnel.Control) : Instant.Never;
             if (stallAt > now)
             {
@@ -79,6 +98,7 @@ internal sealed class Resender(
             }
         }
 
+        (_lostAt, _lostPackets) = (lostPackets > _lostPackets ? now : _lostAt, lostPackets);
         while (_kept.TryTakeMissing(out var missing))
         {
             Requeue(now, missing);
@@ -117,7 +137,7 @@ internal sealed class Resender(
     /// <summary>Whether a packet that is about to leave could be sent again in time. A resend takes no more memory.</summary>
     private bool IsWorthKeeping(Instant now, Subflow subflow, int bytes, in EntryStamp stamp) =>
         subflow.Connection.IsResent
-        && (stamp.IsResend || !_kept.IsFull)
+        && (stamp.IsResend || !(_kept.IsFull || subflow.Connection.CleanRun.IsLong))
         && bytes + Numbering.Length <= OutboundPacket.MaxSealedLength
         && (subflow.Connection.IsStream || TimeLeft(now, subflow.Connection, stamp) > subflow.Tunnel.Estimator.Delays.RoundTrip);
 

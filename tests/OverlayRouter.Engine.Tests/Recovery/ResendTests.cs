@@ -98,6 +98,24 @@ public sealed class ResendTests
     }
 
     [Fact]
+    public void A_very_fast_stream_is_not_kept_until_its_link_loses_a_packet()
+    {
+        var pair = Pair.Connected([Link(1000, 1)]);
+        pair.Dialler.Stream(400, Seconds(1.2), Tcp);
+
+        Assert.Equal(0, pair.Run(Ms(600)).Dialler.StoredBytes);
+
+        pair.Change(0, new ConditionsPatch { Loss = 0.002 }, Direction.Forward);
+        var coveredFrom = pair.Run(Ms(100)).Dialler.Sent;
+        pair.Run(Seconds(3));
+
+        var delays = pair.Listener.Received.Sample(coveredFrom, pair.Dialler.Sent);
+        Assert.Equal(0, delays.Lost);
+        Assert.InRange(pair.Listener.Received.Sample(0, pair.Dialler.Sent).Percentile(100)!.Value.Milliseconds, 1, 50);
+        Assert.Equal(pair.Listener.Order.Distinct().Order(), pair.Listener.Order);
+    }
+
+    [Fact]
     public void The_nodes_own_drops_still_reach_a_stream()
     {
         var pair = Pair.Connected([Link(10, 10, loss: 0.01)]);
