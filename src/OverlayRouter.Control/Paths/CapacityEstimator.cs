@@ -28,7 +28,7 @@ internal sealed class CapacityEstimator
     private Instant _sampledAt = Instant.LongAgo;
     private Instant _updatedAt;
 
-    public DataRate Rate => new(1e9 / _nanosecondsPerByte);
+    public DataRate Rate { get; private set; } = new(1e9 / PriorNanosecondsPerByte);
 
     /// <summary>The most bytes a second that it has been in the last minute or so.</summary>
     public double Peak { get; private set; }
@@ -66,6 +66,7 @@ internal sealed class CapacityEstimator
         Peak = IsMeasured ? Math.Max(Peak * Math.Exp(-(now - _updatedAt).Seconds / 60), 1e9 * _bytes / _nanoseconds) : 0;
         _updatedAt = now;
         _nanosecondsPerByte = _nanoseconds / _bytes;
+        Rate = new DataRate(1e9 / _nanosecondsPerByte);
         Forget();
     }
 

@@ -44,7 +44,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public DataRate? Bottleneck => _cuts > 1 ? new DataRate(_plateau) : null;
 
     /// <summary>The queue at which the link drops packets, if that can be told from jitter.</summary>
-    public Duration? Buffer => Losses.Overflow.Buffer > path.Jitter + (Scales.HostDelay / 2) ? Losses.Overflow.Buffer : null;
+    public Duration? Buffer => Losses.Overflow.Buffer is { } size && size > path.Jitter + Scales.Granularity ? size : null;
 
     public bool IsShallow => Buffer < LongQueue;
 
@@ -60,12 +60,13 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     private Duration Feedback => (delays.BestRoundTrip ?? Duration.Zero) + FeedbackHorizon.ReportInterval;
 
-    public Duration Wait(Instant now, long bytesAhead) => Duration.Max(Duration.Zero, _paidUntil - now) + TimeToSend(bytesAhead);
+    public Duration Wait(Instant now, long bytesAhead) =>
+        _cuts == 0 ? Duration.Zero : Duration.Max(Duration.Zero, _paidUntil - now) + TimeToSend(bytesAhead);
 
     /// <summary>How long until the limit allows a packet. It waits for room for two, whose spacing shows the capacity.</summary>
     public Duration Pause(Instant now)
     {
-        _isHeld = now < _paidUntil + (_isHeld ? Credit / 2 : Duration.Zero);
+        _isHeld = _cuts > 0 && now < _paidUntil + (_isHeld ? Credit / 2 : Duration.Zero);
         return _isHeld ? _paidUntil + (Credit / 2) - now : Duration.Zero;
     }
 
@@ -92,7 +93,9 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     /// <summary>Takes packets in the order in which they were sent.</summary>
     public void OnSettled(in SentPacket packet)
     {
-        if (packet.Role == PacketRole.SizeProbe || Losses.Group(packet) is not { } group)
+        if (packet.Role == PacketRole.SizeProbe
+            || (_cuts == 0 && Losses.TryCountPlainArrival(packet))
+            || Losses.Group(packet) is not { } group)
         {
             return;
         }

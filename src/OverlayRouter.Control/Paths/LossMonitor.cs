@@ -39,6 +39,19 @@ internal sealed class LossMonitor
     /// <summary>The mean length of its outages, while they keep coming. It takes the longer to fade the more there were.</summary>
     public Duration Flapping => _outages.Count > 2 ? _outages.Length : Duration.Zero;
 
+    /// <summary>A short cut for nearly every packet: an arrival, with no loss before it that is yet to be sorted.</summary>
+    public bool TryCountPlainArrival(in SentPacket packet)
+    {
+        var isPlain = packet.Fate != PacketFate.Lost && _run.Packets == 0 && _evidence == 0;
+        if (isPlain)
+        {
+            Overflow.OnArrival(packet.QueuedMicroseconds, followsLoss: false);
+            _background.Packets++;
+        }
+
+        return isPlain;
+    }
+
     /// <summary>Takes packets in the order in which they were sent.</summary>
     /// <returns>An arrival, with any run of losses that it ends. Null amid a run, and for an outage.</returns>
     public LossSample? Group(in SentPacket packet)

@@ -20,7 +20,7 @@ internal sealed class Pacer
     /// <param name="isShared">Whether several connections are sending to the peer.</param>
     public Duration Pause(Instant now, TunnelEstimator estimator, bool isShared)
     {
-        var (state, buffer) = (estimator.State, estimator.Congestion.Buffer);
+        var state = estimator.State;
         if (state == TunnelState.Down || estimator.Congestion is { IsShared: true, IsShallow: true })
         {
             // A short buffer limits the delay by itself, so only the rate decides our share of it.
@@ -28,7 +28,7 @@ internal sealed class Pacer
         }
 
         var usual = Duration.Max(UsualQueue, estimator.Capacity.TimeToSend(MinQueueBytes));
-        usual = state == TunnelState.Shallow ? Duration.Min(usual, buffer!.Value / 2) : usual;
+        usual = state == TunnelState.Shallow ? Duration.Min(usual, estimator.Congestion.Buffer!.Value / 2) : usual;
         var burst = Duration.Max(usual, estimator.Jitter * 2);
         var limit = Duration.Max(burst, state switch
         {

@@ -38,7 +38,7 @@ internal sealed class TunnelEstimator
     public CongestionControl Congestion { get; private set; }
 
     /// <summary>How fast it can be sent on: its capacity, or less where that would lose packets.</summary>
-    public DataRate Rate => new(Math.Min(Capacity.Rate.BytesPerSecond, Congestion.Limit));
+    public DataRate Rate => Congestion.Limit < Capacity.Rate.BytesPerSecond ? new(Congestion.Limit) : Capacity.Rate;
 
     public PathDelays Delays { get; } = new();
 
