@@ -29,6 +29,9 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     private double _leastPlateau;
     private double _linkRate;
     private double _use;
+    private double _sendRate;
+    private long _sentBytes;
+    private Instant _updatedAt;
     private int _cuts;
     private int _uncured;
     private bool _isHeld;
@@ -55,6 +58,8 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     /// <summary>What is not given up to cross traffic that ignores loss.</summary>
     private double FairShare => _linkRate / 2;
+
+    private bool IsContested => IsShared || path.CrossTraffic > Duration.Zero;
 
     private Duration Credit => Duration.Max(Scales.HostDelay, TimeToSend(2 * 1500));
 
@@ -100,9 +105,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
             return;
         }
 
-        // Beside cross traffic the capacity shows only our part.
-        _linkRate = Math.Max(path.Capacity.Peak, IsShared ? _linkRate : 0);
-        var isContested = IsShared || path.CrossTraffic > Duration.Zero;
+        var isContested = IsContested;
         if (group.LastAt <= _cutAt)
         {
             // What left before the cut tells more of what the path delivers, and nothing of the new limit.
@@ -120,6 +123,28 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
             && Losses.FindExcess(group, isExpected: _cuts > 0) is { } excess)
         {
             OnExcess(excess);
+        }
+    }
+
+    /// <summary>Ends a report.</summary>
+    /// <param name="now">The sender's time.</param>
+    /// <param name="sentBytes">All that the tunnel has been given.</param>
+    public void Update(Instant now, long sentBytes)
+    {
+        var kept = Math.Exp(-((now - _updatedAt) / Scales.SampleLifetime));
+        _sendRate = (_sendRate * kept) + ((sentBytes - _sentBytes) / Scales.SampleLifetime.Seconds);
+        (_sentBytes, _updatedAt) = (sentBytes, now);
+
+        // Beside cross traffic the capacity shows only our part.
+        _linkRate = Math.Max(path.Capacity.Peak, IsContested ? _linkRate : 0);
+        Losses.Update(now);
+
+        // A deep buffer seldom overflows, so there our share itself calls for the cut. Nearly all of it shows no neighbour.
+        var isGreedy = _sendRate * Kept > FairShare && _sendRate < _linkRate * Kept;
+        if (isGreedy && path.IsCrossTrafficGrowing && now - _cutAt > Scales.SampleLifetime)
+        {
+            _leastPlateau = _plateau = _sendRate * Kept;
+            Cut(default);
         }
     }
 

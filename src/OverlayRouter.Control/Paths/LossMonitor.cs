@@ -36,7 +36,7 @@ internal sealed class LossMonitor
     /// <summary>The same with what is not yet sorted, less one standard deviation, so that chance moves no traffic.</summary>
     public double Proven { get; private set; }
 
-    /// <summary>The mean length of its outages, while they keep coming. It takes the longer to fade the more there were.</summary>
+    /// <summary>The mean length of its outages, while they keep coming. The more there were, the longer that lasts.</summary>
     public Duration Flapping => _outages.Count > 2 ? _outages.Length : Duration.Zero;
 
     /// <summary>A short cut for nearly every packet: an arrival, with no loss before it that is yet to be sorted.</summary>

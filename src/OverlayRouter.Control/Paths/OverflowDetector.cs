@@ -22,8 +22,8 @@ internal sealed class OverflowDetector
         if (followsLoss)
         {
             _atLoss += (_latest - _atLoss) / (_latest > _atLoss ? 4 : 16);
-            _score += (Math.Clamp((_latest - _mean) / (_deviation + 100), -2, 2) - _score) / 12;
-            _overflows = _score > (_overflows ? 0.3 : 0.7);
+            _score += (Math.Clamp((_latest - _mean) / (_deviation + 100), -2, 2) - _score) / 32;
+            _overflows = _score > (_overflows ? 0.25 : 0.6);
         }
 
         _latest = queuedMicroseconds;

@@ -14,6 +14,7 @@ internal sealed class PathModel
     private FadingPeak _stalls = new(Duration.FromSeconds(5));
     private WindowedMinimum _leastDelay = new(Lately);
     private WindowedMinimum _leastFloor = new(Lately);
+    private WindowedMinimum _recentFloor = new(Lately / 10);
     private (Duration Size, Duration From, Instant At)? _step;
     private OwnBacklog _backlog;
     private (SentPacket Packet, Instant ArrivedAt)? _previous;
@@ -33,6 +34,10 @@ internal sealed class PathModel
 
     /// <summary>The queue that other people seem to keep at the bottleneck, or zero if it is too small to be sure of.</summary>
     public Duration CrossTraffic => FloorRise > MinCrossTraffic + (Jitter * 3) ? FloorRise : Duration.Zero;
+
+    /// <summary>A longer route raises the floor once, and a queue again and again.</summary>
+    public bool IsCrossTrafficGrowing =>
+        CrossTraffic > Duration.Zero && Floor - _recentFloor.Value > Jitter + (MinCrossTraffic / 2);
 
     /// <summary>How far the floor is above the least that it has lately been.</summary>
     public Duration FloorRise => Floor - _leastFloor.Value;
@@ -84,6 +89,7 @@ internal sealed class PathModel
         if (IsKnown)
         {
             _leastFloor.Add(now, Floor);
+            _recentFloor.Add(now, Floor);
         }
     }
 

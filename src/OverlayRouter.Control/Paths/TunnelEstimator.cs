@@ -256,7 +256,7 @@ internal sealed class TunnelEstimator
     private void OnProgress(Instant now)
     {
         _lastProgress = now;
-        Congestion.Losses.Update(now);
+        Congestion.Update(now, _log.TotalBytes);
 
         // A late report of what arrived before the tunnel went down says nothing of the present.
         IsUp = _path.IsKnown && _flight.Newest >= _givenUpBefore;

@@ -69,7 +69,8 @@ internal sealed class MinRttGuard
             // Of two that are not measured yet, the slower is the one that could be out of reach.
             var gain = tunnel.Estimator.Rate.BytesPerSecond - widest.Estimator.Rate.BytesPerSecond;
             var isWider = gain > 0 || (gain == 0 && tunnel.Estimator.Floor > widest.Estimator.Floor);
-            var isInTime = tunnel.Estimator.Floor - offset < choice.Flow.DelayTarget / 2 && choice.On(tunnel).Stall == Duration.Zero;
+            var isInTime = tunnel.Estimator.Floor - offset < choice.Flow.DelayTarget / 2
+                && choice.On(tunnel).Stall == Duration.Zero;
             widest = isWider && isInTime && tunnel.ShouldFill(choice.Flow) ? tunnel : widest;
         }
 

@@ -56,9 +56,10 @@ internal readonly record struct StandingQueue(Duration Wait, Duration Target, Du
         var roundTrip = delay + reportLag;
 
         // Other senders may not slow down at all, and then a drop is only harm.
-        var burst = Duration.Min(Scales.MaxHold * 2, Duration.Max(MinInterval / 2, new DataRate(capacity).TimeToSend(BurstBytes)));
+        var burst = Duration.Max(MinInterval / 2, new DataRate(capacity).TimeToSend(BurstBytes));
+        var least = choice.IsTcp ? MinTarget : Duration.Min(Scales.MaxHold * 2, burst);
         var chanceOfResend = choice is { IsTcp: true, IsResent: true } ? Math.Min(1, lostPerSecond * roundTrip.Seconds * 4) : 0;
-        var target = Duration.Max(roundTrip * (RoundTripsForTcp + (RoundTripsForResend * chanceOfResend)), choice.IsTcp ? MinTarget : burst);
+        var target = Duration.Max(roundTrip * (RoundTripsForTcp + (RoundTripsForResend * chanceOfResend)), least);
         return new StandingQueue(wait, target, Duration.Max(MinInterval, (roundTrip + target) * 1.5));
     }
 }

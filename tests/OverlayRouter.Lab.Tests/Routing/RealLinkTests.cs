@@ -1,0 +1,47 @@
+using OverlayRouter.Control.Policies;
+using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Tests.Scenarios;
+
+namespace OverlayRouter.Lab.Tests.Routing;
+
+/// <summary>The scenarios of <c>examples/scenarios/real-links</c>. Rates are of whole IP packets.</summary>
+public sealed class RealLinkTests
+{
+    [Theory]
+    [InlineData("lossy", 85)]
+    [InlineData("lossy-bbr", 83)]
+    [InlineData("slight", 70)]
+    [InlineData("policed-tcp", 34)]
+    [InlineData("shallow-tcp", 50)]
+    [InlineData("rising-loss", 80)]
+    public void An_upload_fills_the_links(string name, double megabits) =>
+        Assert.InRange(Run(name).Megabits[0], megabits, 100);
+
+    [Theory]
+    [InlineData("policed", 0, 0.01)]
+    [InlineData("shallow", 0, 0.005)]
+    [InlineData("flapping", 2, 0.005)]
+    public void A_steady_flow_loses_next_to_nothing(string name, int flow, double loss) =>
+        Assert.InRange(Run(name).Flows[flow].Sample().Loss, 0, loss);
+
+    [Fact]
+    public void A_longer_route_is_not_taken_for_a_queue() =>
+        Assert.InRange(Run("longer-route").Flows[1].Sample().Percentile(99)!.Value.Milliseconds, 70, 90);
+
+    [Theory]
+    [InlineData("fair-cubic-deep")]
+    [InlineData("fair-cubic-shallow")]
+    [InlineData("fair-bbr-deep")]
+    [InlineData("fair-bbr-shallow")]
+    public void An_upload_and_its_neighbour_each_keep_30_percent_of_a_link(string name) =>
+        Assert.All(Run(name).Megabits, megabits => Assert.InRange(megabits / 20, 0.3, 0.7));
+
+    private static (IReadOnlyList<FlowRecord> Flows, double[] Megabits) Run(string name)
+    {
+        var scenario = ScenarioText.Read(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "RealLinks", $"{name}.yaml")));
+        var plan = new RunPlan(scenario, Seed: 7);
+        var flows = new SimulationRun(plan, PolicyKind.PocT).Finish().Flows;
+        var bytes = flows.Select(flow => flow.BytesArrived(plan.CountFrom, plan.TrafficEnd));
+        return (flows, [.. bytes.Select(count => count * 8e-6 / scenario.Length.Seconds)]);
+    }
+}
