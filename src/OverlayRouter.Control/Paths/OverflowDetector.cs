@@ -15,10 +15,11 @@ internal sealed class OverflowDetector
 
     public Duration? Buffer => _overflows ? Duration.FromMicroseconds((long)_atLoss) : null;
 
-    /// <returns>Whether the loss that it follows began with the buffer full.</returns>
+    /// <returns>Whether the loss that it follows came of a queue that had been standing.</returns>
     public bool OnArrival(int queuedMicroseconds, bool followsLoss)
     {
-        var isOverflow = followsLoss && _overflows && _latest > _atLoss * 0.8;
+        // A burst from a late host overflows an empty buffer too, and says nothing of the rate.
+        var isOverflow = followsLoss && _overflows && _latest > _atLoss * 0.8 && _mean > _atLoss * 0.45;
         if (followsLoss)
         {
             _atLoss += (_latest - _atLoss) / (_latest > _atLoss ? 4 : 16);
