@@ -12,6 +12,8 @@ internal sealed class ThrottleDetector
     // Fewer losses in a period say nothing of a rate.
     private const int LeastLost = 10;
 
+    private const double HeavyLoss = 0.05;
+
     private static readonly Duration HalfLife = Duration.FromSeconds(300);
 
     private (long Packets, long Bytes, long Lost) _before;
@@ -36,8 +38,9 @@ internal sealed class ThrottleDetector
         _carried = Math.Max(delivered, _carried * Math.Pow(0.5, period / HalfLife));
 
         // A sender that loses most of its packets has not found the rate.
-        // Traffic then leaves the tunnel, so what it delivered stands until it has done clearly better.
-        var isOverrun = lost >= LeastLost && loss > 0.5;
+        // Traffic then leaves, maybe within a period, so what it delivered stands until it has done clearly better.
+        var hasLeft = tunnel.Estimator.Loss > HeavyLoss && delivered < _carried * FarBelow;
+        var isOverrun = hasLeft || (lost >= LeastLost && loss > 0.5);
         _overrunAt = !tunnel.Estimator.IsUp ? null : isOverrun ? delivered : delivered > _overrunAt * 2 ? null : _overrunAt;
         Usable = tunnel.Estimator.IsUp ? _overrunAt ?? tunnel.Estimator.Rate.BytesPerSecond : 0;
     }

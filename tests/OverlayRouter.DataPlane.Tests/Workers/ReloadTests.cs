@@ -16,7 +16,8 @@ public sealed class ReloadTests
         var withOne = await AllocationsByTurnAsync(Hub(1), Hub(1));
         var withMany = await AllocationsByTurnAsync(Hub(Peers), Hub(Peers));
 
-        Assert.InRange(withMany.Sum(), 0, withOne.Sum() + Peers);
+        // Half of the least object for each peer. A collection can add the 8 KB that the thread had in hand.
+        Assert.InRange(withMany.Sum(), 0, withOne.Sum() + (Peers * 12));
     }
 
     [Theory]

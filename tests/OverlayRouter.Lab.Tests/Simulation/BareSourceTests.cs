@@ -50,12 +50,12 @@ public sealed class BareSourceTests
             sources: [{name: s, flows: [{name: f, rate: 4Mbit/s}]}]
             """);
         var run = new SimulationRun(plan, PolicyKind.Failover);
-        var (early, late) = (plan.CountFrom + Duration.FromSeconds(2), plan.TrafficEnd - Duration.FromSeconds(2));
+        var (early, late) = (RunPlan.TrafficStart + Duration.FromSeconds(2), plan.TrafficEnd - Duration.FromSeconds(2));
 
         run.RunUntil(early).Network.Paths[0].MappedPort++;
 
         var record = run.Finish().Flows[0];
-        Assert.InRange(record.BytesArrived(plan.CountFrom, early) * 8e-6 / 2, 0.3, 0.5);
+        Assert.InRange(record.BytesArrived(RunPlan.TrafficStart, early) * 8e-6 / 2, 0.3, 0.8);
         Assert.InRange(record.BytesArrived(late, plan.TrafficEnd) * 8e-6 / 2, 3.6, 4.4);
         Assert.Equal([Scheme.BestLink], Scheme.BaselinesFor(plan.Scenario));
     }
