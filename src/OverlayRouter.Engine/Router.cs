@@ -4,7 +4,6 @@ using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
-using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
@@ -93,8 +92,6 @@ internal sealed class Router
     });
 
     public void Advance(Instant now) => _context.Timers.Advance(now);
-
-    public RouterSnapshot Snapshot(Instant now) => new([.. Peers.Select(peer => peer.Snapshot(now))], Drops.Snapshot());
 
     private int OwnerOf(ReadOnlySpan<byte> datagram) => datagram switch
     {

@@ -46,7 +46,7 @@ internal sealed class ReplayedNode : IUnderlay, IDelivery, IRouterEvents, IEntro
 
     public long Dropped => _router.Drops.Snapshot().Values.Sum();
 
-    public SortedSet<string> State => [.. _router.Snapshot(_now).Peers.SelectMany(peer => peer.Tunnels
+    public SortedSet<string> State => [.. _router.Peers.Select(peer => peer.Snapshot(_now)).SelectMany(peer => peer.Tunnels
         .Select(tunnel => $"{peer.Name}/{tunnel.Name}: metered {tunnel.IsMetered}, via {tunnel.Via ?? "nobody"}")
         .Append($"{peer.Name}: target {peer.Flows.Single(flow => flow.Name == Recording.SharedFlow).SharedTarget}"))];
 
