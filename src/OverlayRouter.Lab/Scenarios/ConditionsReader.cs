@@ -9,7 +9,7 @@ internal static class ConditionsReader
     public static readonly string[] Keys =
     [
         "rate", "delay", "jitter", "reorder", "loss", "burst_loss", "burst_length", "foreign_traffic", "blackout",
-        "load_loss", "policer_rate", "policer_burst", "port_rate",
+        "load_loss", "policer_rate", "policer_burst", "port_rate", "port_buffer",
     ];
 
     public static ConditionsPatch Read(YamlMapping map) => new()
@@ -25,8 +25,9 @@ internal static class ConditionsReader
         Blackout = map.Optional("blackout")?.AsBoolean(),
         LoadLoss = map.Optional("load_loss")?.AsPercentage(),
         PolicerRate = ReadRateOrZero(map.Optional("policer_rate"), ScenarioLimits.MaxRate),
-        PolicerBurst = map.Optional("policer_burst") is { } burst ? ReadPolicerBurst(burst) : null,
+        PolicerBurst = map.Optional("policer_burst") is { } burst ? ReadSize(burst, ScenarioLimits.MinPolicerBurst.Bytes) : null,
         PortRate = ReadRateOrZero(map.Optional("port_rate"), ScenarioLimits.MaxRate),
+        PortBuffer = map.Optional("port_buffer") is { } buffer ? ReadSize(buffer, least: 0) : null,
     };
 
     public static DataRate? ReadRate(YamlValue value, string hint = "")
@@ -51,9 +52,9 @@ internal static class ConditionsReader
         return rate;
     }
 
-    private static DataSize? ReadPolicerBurst(YamlValue value)
+    private static DataSize? ReadSize(YamlValue value, long least)
     {
-        var (size, least, most) = (value.AsDataSize(), ScenarioLimits.MinPolicerBurst.Bytes, ScenarioLimits.Buffer.Bytes);
+        var (size, most) = (value.AsDataSize(), ScenarioLimits.Buffer.Bytes);
         if (size?.Bytes < least || size?.Bytes > most)
         {
             value.Reject("is out of range", $"use {least}B to {most >> 20}MiB");

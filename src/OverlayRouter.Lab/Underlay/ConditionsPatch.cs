@@ -26,6 +26,8 @@ internal sealed record ConditionsPatch
     /// <summary>Setting it, even to the same rate, moves the limit to the ports that are then in use.</summary>
     public DataRate? PortRate { get; init; }
 
+    public DataSize? PortBuffer { get; init; }
+
     public DataRate? ForeignTraffic { get; init; }
 
     public bool? Blackout { get; init; }
@@ -43,6 +45,7 @@ internal sealed record ConditionsPatch
         PolicerRate = PolicerRate ?? old.PolicerRate,
         PolicerBurst = PolicerBurst ?? old.PolicerBurst,
         PortRate = PortRate ?? old.PortRate,
+        PortBuffer = PortBuffer ?? old.PortBuffer,
         ForeignTraffic = ForeignTraffic ?? old.ForeignTraffic,
         Blackout = Blackout ?? old.Blackout,
     };

@@ -27,8 +27,11 @@ internal sealed record LinkConditions(DataRate Rate, Duration Delay)
     /// <summary>The size of that bucket, and of a limited port's.</summary>
     public DataSize PolicerBurst { get; init; } = new(60_000);
 
-    /// <summary>What the ports that were in use when this was set are policed to. Zero for none.</summary>
+    /// <summary>What the ports that were in use when this was set are held to. Zero for none.</summary>
     public DataRate PortRate { get; init; }
+
+    /// <summary>The queue in which such a port is shaped. Zero for one that is policed.</summary>
+    public DataSize PortBuffer { get; init; }
 
     /// <summary>Other people's full-sized packets, which arrive as a Poisson process and share the queue.</summary>
     public DataRate ForeignTraffic { get; init; }

@@ -11,8 +11,8 @@ internal static class Datagram
 }
 
 /// <summary>
-/// One direction of a link: policers, a drop-tail queue, a transmitter, and then loss, delay and jitter. A packet that is lost
-/// on the way has thus used its share of the rate.
+/// One direction of a link: a limit on a port, a policer, a drop-tail queue, a transmitter, and then loss, delay and jitter. A
+/// packet that is lost on the way has thus used its share of the rate.
 /// </summary>
 internal sealed class OneWayLink<TPacket>
 {
@@ -21,6 +21,7 @@ internal sealed class OneWayLink<TPacket>
     private readonly TraceCursor? _trace;
     private readonly GrantCursor? _grants;
     private readonly PortLimiter _ports = new();
+    private readonly EventQueue<Queued> _shaped = new();
     private readonly LoadMeter _load;
     private readonly Instant _start;
     private readonly LossProcess _loss;
@@ -61,7 +62,7 @@ internal sealed class OneWayLink<TPacket>
     public LinkCounters Counters { get; } = new();
 
     /// <summary>When <see cref="Step"/> is due.</summary>
-    public Instant NextStep => Instant.Min(_headLeaves, _nextForeign);
+    public Instant NextStep => Instant.Min(Instant.Min(_headLeaves, _nextForeign), _shaped.Next);
 
     public void Enqueue(Instant now, PathPort sender, int bytes, TPacket packet)
     {
@@ -69,17 +70,17 @@ internal sealed class OneWayLink<TPacket>
         {
             Drop(packet, LinkDrop.Blackout);
         }
-        else if (!_ports.TryPass(now, sender, bytes, Conditions))
+        else if (_ports.Admit(now, sender, bytes, Conditions) is not { } passesAt)
         {
             Drop(packet, LinkDrop.PortLimit);
         }
-        else if (!PassesPolicer(now, bytes))
+        else if (passesAt > now)
         {
-            Drop(packet, LinkDrop.Policed);
+            _shaped.Add(passesAt, new Queued(now, bytes, IsForeign: false, packet));
         }
-        else if (!TryQueue(now, new Queued(now, bytes, IsForeign: false, packet)))
+        else
         {
-            Drop(packet, LinkDrop.BufferFull);
+            PoliceAndQueue(now, new Queued(now, bytes, IsForeign: false, packet));
         }
     }
 
@@ -89,6 +90,12 @@ internal sealed class OneWayLink<TPacket>
         if (now == _headLeaves)
         {
             FinishHead(now);
+            return;
+        }
+
+        if (now == _shaped.Next)
+        {
+            PoliceAndQueue(now, _shaped.Take());
             return;
         }
 
@@ -117,6 +124,18 @@ internal sealed class OneWayLink<TPacket>
         if (Conditions.ForeignTraffic != old.ForeignTraffic)
         {
             ScheduleForeign(now);
+        }
+    }
+
+    private void PoliceAndQueue(Instant now, Queued entry)
+    {
+        if (!PassesPolicer(now, entry.Bytes))
+        {
+            Drop(entry.Packet, LinkDrop.Policed);
+        }
+        else if (!TryQueue(now, entry))
+        {
+            Drop(entry.Packet, LinkDrop.BufferFull);
         }
     }
 

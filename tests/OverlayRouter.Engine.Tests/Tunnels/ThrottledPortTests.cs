@@ -5,34 +5,38 @@ namespace OverlayRouter.Engine.Tests.Tunnels;
 
 public sealed class ThrottledPortTests
 {
-    private static readonly ConditionsPatch Throttle = new() { PortRate = DataRate.FromMegabitsPerSecond(0.5) };
+    // At the throttled rate, the queues take 48 ms, 1 s and 8 s. A port with none is policed.
+    private static readonly int[] QueueBytes = [0, 3000, 64_000, 500_000];
 
     private int _tries;
 
+    public static TheoryData<int> Queues => [.. QueueBytes];
+
+    public static MatrixTheoryData<int, bool, bool> Streams => new(QueueBytes, [true, false], [true, false]);
+
     [Theory]
-    [InlineData(true, true)]
-    [InlineData(false, true)]
-    [InlineData(true, false)]
-    [InlineData(false, false)]
-    public void A_stream_is_whole_again_within_15_s(bool isFromDialler, bool hasCarriedIt)
+    [MemberData(nameof(Streams))]
+    public void A_stream_is_whole_again_within_15_s(int queueBytes, bool isFromDialler, bool hasCarriedIt)
     {
         var pair = Connect([Link(20, 20)]);
         var from = isFromDialler ? pair.Dialler : pair.Listener;
         pair.Measure(hasCarriedIt ? 4 : 0.1, Seconds(3), from);
-        pair.Change(0, Throttle);
+        pair.Change(0, Throttle(queueBytes));
 
         from.Stream(4, Seconds(15));
         var after = pair.Run(Seconds(15)).Measure(4, Seconds(3), from);
 
         Assert.Equal((1, 0), (_tries, after.Lost));
+        Assert.InRange(after.Percentile(99)!.Value.Milliseconds, 20, 25);
     }
 
-    [Fact]
-    public void A_throttled_tunnel_gets_a_fresh_port_although_another_has_taken_its_traffic()
+    [Theory]
+    [MemberData(nameof(Queues))]
+    public void A_throttled_tunnel_gets_a_fresh_port_although_another_has_taken_its_traffic(int queueBytes)
     {
         var pair = Connect([Link(20, 10), Link(20, 60)]);
         pair.Measure(4, Seconds(3));
-        pair.Change(0, Throttle);
+        pair.Change(0, Throttle(queueBytes));
         pair.Measure(4, Seconds(20));
         var before = pair.Dialler.Tunnels[0].SentPackets;
 
@@ -81,6 +85,9 @@ public sealed class ThrottledPortTests
         Assert.Equal(works, pair.Listener.Tunnels[0].Endpoint != path.ToDialler);
         Assert.Equal((pair.Dialler.Sent, pair.Listener.Sent), (pair.Listener.Order.Count, pair.Dialler.Order.Count));
     }
+
+    private static ConditionsPatch Throttle(int queueBytes) =>
+        new() { PortRate = DataRate.FromMegabitsPerSecond(0.5), PortBuffer = new DataSize(queueBytes) };
 
     private Pair Connect(LinkSettings[] links, PairSettings? settings = null)
     {

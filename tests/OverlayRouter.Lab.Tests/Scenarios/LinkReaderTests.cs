@@ -16,9 +16,10 @@ public sealed class LinkReaderTests : IDisposable
     public void Policers_grants_and_rising_loss_reach_the_model()
     {
         var link = Link("rate: 12Mbit/s, delay: 10ms, load_loss: 2%, policer_rate: 8kbit/s, policer_burst: 2kB, "
-            + "port_rate: 16kbit/s, grant_interval: 5ms, reverse: {policer_rate: 0Mbit/s, grant_interval: 0ms, buffer: 4ms}");
+            + "port_rate: 16kbit/s, port_buffer: 3kB, grant_interval: 5ms, "
+            + "reverse: {policer_rate: 0Mbit/s, grant_interval: 0ms, buffer: 4ms}");
 
-        var both = Plain with { LoadLoss = 0.02, PolicerBurst = new DataSize(2000), PortRate = new DataRate(2000) };
+        var both = Plain with { LoadLoss = 0.02, PolicerBurst = new(2000), PortRate = new(2000), PortBuffer = new(3000) };
         Assert.Equal(both with { PolicerRate = new DataRate(1000), GrantInterval = Ms(5) }, link.Forward);
         Assert.Equal(both with { Buffer = BufferSize.Of(Ms(4)) }, link.Reverse);
     }
@@ -49,6 +50,7 @@ public sealed class LinkReaderTests : IDisposable
     [Theory]
     [InlineData("rate: 1Mbit/s, policer_rate: 1bit/s", "", "use 0Mbit/s, or 0.001Mbit/s to")]
     [InlineData("rate: 1Mbit/s, port_rate: 11Gbit/s", "", "use 0Mbit/s, or 0.001Mbit/s to")]
+    [InlineData("rate: 1Mbit/s, port_buffer: 2GiB", "", "use 0B to 1024MiB")]
     [InlineData("rate: 1Mbit/s, policer_burst: 1kB", "", "use 1500B to 1024MiB")]
     [InlineData("rate: 1Mbit/s, load_loss: 101%", "", "load_loss")]
     [InlineData("rate: 1Mbit/s, grant_interval: 2s", "", "out of range")]

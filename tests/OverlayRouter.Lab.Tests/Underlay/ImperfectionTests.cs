@@ -133,6 +133,18 @@ public sealed class ImperfectionTests
         Assert.All(rig.Drops, drop => Assert.Equal(LinkDrop.PortLimit, drop.Reason));
     }
 
+    [Fact]
+    public void A_shaped_port_waits_in_a_queue_of_its_own_and_overflows_it()
+    {
+        var rig = RigOf(Plain with { PortRate = Megabits(0.12), PortBuffer = new DataSize(5000) });
+
+        rig.Send(0, count: 5, port: 1);
+        rig.Send(0, count: 1, port: 2);
+
+        Assert.Equal([0, 1, 2, 3], rig.Arrivals().Select(at => (int)at / 100));
+        Assert.Equal([LinkDrop.PortLimit, LinkDrop.PortLimit], rig.Drops.Select(drop => drop.Reason));
+    }
+
     private static UnderlayRig RigOf(LinkConditions conditions) => new(new LinkSettings("link", conditions));
 
     private static DataRate Megabits(double rate) => DataRate.FromMegabitsPerSecond(rate);
