@@ -21,6 +21,9 @@ internal readonly record struct Prediction(Duration Passage, Duration Queueing, 
     /// <summary>By how much it may well be later.</summary>
     public Duration Error => Jitter + QueueError;
 
+    /// <summary>By how much one packet in a hundred is later. The jumps of a radio's delay add up over several reports.</summary>
+    public Duration Tail => Jitter * 5;
+
     public Duration Latest => Delay + Error;
 
     /// <summary>Whether it may be lost, or take longer than it has.</summary>

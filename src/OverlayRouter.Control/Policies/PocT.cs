@@ -24,7 +24,7 @@ internal sealed class PocT : IPolicy
     public static Duration Risk(ControlledTunnel tunnel, in Prediction prediction, in Choice choice)
     {
         var (loss, headroom) = (prediction.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
-        var jitter = Duration.Max(Duration.Zero, prediction.Jitter - Scales.HostDelay);
+        var jitter = Duration.Max(Duration.Zero, prediction.Jitter - Scales.HostDelay) + Overrun(tunnel, prediction, choice);
         var isDear = (choice.IsTcp && !choice.IsResent) || choice.Deadline.HasValue;
         var lossCost = isDear ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
@@ -57,6 +57,12 @@ internal sealed class PocT : IPolicy
 
         return best.Tunnel;
     }
+
+    /// <summary>How far the tail of its delay lies beyond the target. It never makes a tunnel look slower than that.</summary>
+    private static Duration Overrun(ControlledTunnel tunnel, in Prediction prediction, in Choice choice) =>
+        !choice.IsTcp && choice.Flow.DelayTarget - tunnel.TrueDelay(prediction.Delay) is { Nanoseconds: > 0 } room
+            ? Duration.Min(room, Duration.Max(Duration.Zero, prediction.Tail - room))
+            : Duration.Zero;
 
     /// <summary>A burst that meets an empty queue harms nobody after it, so the toll grows only as the queue lasts.</summary>
     private static Duration Toll(ControlledTunnel tunnel, in Choice choice, Duration avoidableWait)

@@ -37,7 +37,10 @@ internal sealed class ControlledTunnel : IPacketFates
     public Instant DataSentAt { get; private set; } = Instant.LongAgo;
 
     /// <summary>One way, once it has been measured.</summary>
-    public Duration? Delay => Estimator.Delays.Forward is { } raw ? _ledger.Clock.TrueDelay(raw) : null;
+    public Duration? Delay => Estimator.Delays.Forward is { } raw ? TrueDelay(raw) : null;
+
+    /// <summary>Takes the offset between the two clocks out of a delay, once that is known.</summary>
+    public Duration? TrueDelay(Duration rawDelay) => _ledger.Clock.TrueDelay(rawDelay);
 
     public ref FlowAccount Account(int flow) => ref _accounts[flow];
 

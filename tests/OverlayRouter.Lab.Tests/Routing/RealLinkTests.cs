@@ -1,6 +1,7 @@
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Tests.Scenarios;
+using OverlayRouter.Tests;
 
 namespace OverlayRouter.Lab.Tests.Routing;
 
@@ -25,6 +26,15 @@ public sealed class RealLinkTests
         Assert.InRange(Run(name).Flows[flow].Sample().Loss, 0, loss);
 
     [Fact]
+    public void A_call_keeps_its_tail_within_its_target_while_an_upload_fills_a_radio()
+    {
+        var (flows, megabits) = Run("dish", TestData.Find("traces"));
+
+        Assert.InRange(megabits[0], 57, 100);
+        Assert.InRange(flows[1].Sample().Percentile(99)!.Value.Milliseconds, 10, 40);
+    }
+
+    [Fact]
     public void A_longer_route_is_not_taken_for_a_queue() =>
         Assert.InRange(Run("longer-route").Flows[1].Sample().Percentile(99)!.Value.Milliseconds, 70, 90);
 
@@ -36,9 +46,10 @@ public sealed class RealLinkTests
     public void An_upload_and_its_neighbour_each_keep_30_percent_of_a_link(string name) =>
         Assert.All(Run(name).Megabits, megabits => Assert.InRange(megabits / 20, 0.3, 0.7));
 
-    private static (IReadOnlyList<FlowRecord> Flows, double[] Megabits) Run(string name)
+    private static (IReadOnlyList<FlowRecord> Flows, double[] Megabits) Run(string name, string? traces = null)
     {
-        var scenario = ScenarioText.Read(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "RealLinks", $"{name}.yaml")));
+        var text = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "RealLinks", $"{name}.yaml"));
+        var scenario = ScenarioText.Read(text, traces);
         var plan = new RunPlan(scenario, Seed: 7);
         var flows = new SimulationRun(plan, PolicyKind.PocT).Finish().Flows;
         var bytes = flows.Select(flow => flow.BytesArrived(plan.CountFrom, plan.TrafficEnd));
