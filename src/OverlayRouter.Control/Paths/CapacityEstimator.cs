@@ -10,21 +10,21 @@ internal sealed class CapacityEstimator
     private const double MemoryBytes = 60_000;
     private const double MinMemoryNanoseconds = 10e6;
     private const double MaxMemoryNanoseconds = 100e6;
-    private const double UsualMemoryBytes = 100 * MemoryBytes;
 
     // Until it is measured a tunnel is taken to be fast, since only using it can show that it is not.
-    private const double PriorBytes = 1500;
     private const double PriorNanosecondsPerByte = 80;
 
     // At any less a full packet takes over 10 ms, which alone may keep all traffic off the tunnel.
-    private const double HopefulBytesPerNanosecond = 1500 / 10e6;
+    private const double HopefulBytesPerSecond = 150_000;
 
-    private double _bytes = PriorBytes;
-    private double _nanoseconds = PriorBytes * PriorNanosecondsPerByte;
+    // A neighbour may hide the link's own rate for a long time.
+    private static readonly Duration PeakMemory = Duration.FromSeconds(60);
+
+    private double _bytes = Scales.FullPacketBytes;
+    private double _nanoseconds = Scales.FullPacketBytes * PriorNanosecondsPerByte;
     private double _nanosecondsPerByte = PriorNanosecondsPerByte;
-    private double _freshBytes;
-    private double _usualBytes;
-    private double _usualBytesPerNanosecond;
+    private long _sampledBytes;
+    private bool _hasNewSamples;
     private Instant _sampledAt = Instant.LongAgo;
     private Instant _updatedAt;
 
@@ -33,7 +33,7 @@ internal sealed class CapacityEstimator
     /// <summary>The most bytes a second that it has been in the last minute or so.</summary>
     public double Peak { get; private set; }
 
-    public bool IsMeasured => _usualBytes >= 3 * PriorBytes;
+    public bool IsMeasured => _sampledBytes >= 3 * Scales.FullPacketBytes;
 
     public bool IsStale => _updatedAt - _sampledAt > Scales.SampleLifetime;
 
@@ -41,7 +41,8 @@ internal sealed class CapacityEstimator
 
     public void Add(long bytes, Duration took)
     {
-        _freshBytes += bytes;
+        _hasNewSamples = true;
+        _sampledBytes += bytes;
         _bytes += bytes;
         _nanoseconds += took.Nanoseconds;
     }
@@ -49,24 +50,21 @@ internal sealed class CapacityEstimator
     /// <summary>Puts the samples added since the last call into effect.</summary>
     public void Update(Instant now)
     {
-        var bytesPerNanosecond = _bytes / _nanoseconds;
-        if (_freshBytes > 0)
+        if (_hasNewSamples)
         {
-            _usualBytes = Math.Min(_usualBytes + _freshBytes, UsualMemoryBytes);
-            _usualBytesPerNanosecond += (bytesPerNanosecond - _usualBytesPerNanosecond) * Math.Min(1, _freshBytes / _usualBytes);
-            (_freshBytes, _sampledAt) = (0, now);
+            (_hasNewSamples, _sampledAt) = (false, now);
         }
         else if (now - _sampledAt > Scales.SampleLifetime)
         {
             // A tunnel that was left for being slow gives no samples, so the estimate must grow back until it is tried again.
-            var room = Math.Max(_usualBytesPerNanosecond, HopefulBytesPerNanosecond) / bytesPerNanosecond;
+            var room = Math.Max(Peak, HopefulBytesPerSecond) / Rate.BytesPerSecond;
             _nanoseconds /= Math.Clamp(room, 1, 1 + Math.Min(1, (now - _updatedAt) / Scales.SampleLifetime));
         }
 
-        Peak = IsMeasured ? Math.Max(Peak * Math.Exp(-(now - _updatedAt).Seconds / 60), 1e9 * _bytes / _nanoseconds) : 0;
-        _updatedAt = now;
         _nanosecondsPerByte = _nanoseconds / _bytes;
         Rate = new DataRate(1e9 / _nanosecondsPerByte);
+        Peak = IsMeasured ? Math.Max(Peak * Math.Exp(-((now - _updatedAt) / PeakMemory)), Rate.BytesPerSecond) : 0;
+        _updatedAt = now;
         Forget();
     }
 

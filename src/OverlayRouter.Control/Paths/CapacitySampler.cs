@@ -46,7 +46,7 @@ internal struct CapacitySampler(CapacityEstimator capacity)
         }
         else if (isAboveLeast && capacity.IsStale && _open.ArrivedBytes > Scales.FewPacketsBytes)
         {
-            // Jitter hides the link's rate from every pair, and a queue stands somewhere: what gets through is the best guess.
+            // A queue stands, but jitter or a mild overload hides it from every pair: what gets through is the best guess.
             capacity.Add(_open.ArrivedBytes, _open.Spacing);
         }
 

@@ -9,8 +9,17 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 {
     private const double Kept = 0.85;
 
+    // The first limit returns in this many round trips: one to take effect, one to be heard of, and one to be sure.
+    private const int FirstRecovery = 3;
+
+    // After this many times its recovery the cubic has grown fivefold, and limits nothing.
+    private const int LastRecovery = 4;
+
+    // How far one overflow may raise the limit towards our share, since that share may be out of date.
+    private const double StepToFairShare = 1.25;
+
     // Below this a trial would take seconds, and would hold up a call.
-    private const double LeastLimit = 50 * 1500;
+    private const double LeastLimit = 50 * Scales.FullPacketBytes;
 
     private static readonly Duration LongestRecovery = Duration.FromSeconds(2);
 
@@ -28,14 +37,12 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     private double _plateau;
     private double _leastPlateau;
     private double _linkRate;
-    private double _use;
     private double _sendRate;
     private long _sentBytes;
     private Instant _updatedAt;
     private int _cuts;
     private int _uncured;
     private bool _isHeld;
-    private bool _isShared;
     private LossSample _cause;
 
     public LossMonitor Losses { get; } = new();
@@ -54,14 +61,17 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
 
     /// <summary>Whether cross traffic keeps the buffer overflowing.</summary>
-    public bool IsShared => _isShared && _recovered < _recovery * 1.5;
+    public bool IsShared { get; private set; }
 
     /// <summary>What is not given up to cross traffic that ignores loss.</summary>
     private double FairShare => _linkRate / 2;
 
+    /// <summary>Whether the limit is still below the rate at which the last loss began.</summary>
+    private bool IsRecovering => _cuts > 0 && _recovered < _recovery;
+
     private bool IsContested => IsShared || path.CrossTraffic > Duration.Zero;
 
-    private Duration Credit => Duration.Max(Scales.HostDelay, TimeToSend(2 * 1500));
+    private Duration Credit => Duration.Max(Scales.HostDelay, TimeToSend(2 * Scales.FullPacketBytes));
 
     private Duration Feedback => (delays.BestRoundTrip ?? Duration.Zero) + FeedbackHorizon.ReportInterval;
 
@@ -77,7 +87,6 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     public void OnSent(Instant now, int bytes)
     {
-        var gap = now - _sentAt;
         _sentAt = now;
         if (_cuts == 0)
         {
@@ -88,10 +97,8 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         var time = TimeToSend(bytes);
         _paidUntil = Instant.Min(Instant.Max(_paidUntil, now - Credit), now + Feedback) + time;
 
-        // Only a limit that is being used is put to the test.
-        var memory = Feedback * 2;
-        _use = (_use * Math.Max(0, 1 - (gap / memory))) + (time / memory);
-        _recovered += _use > 0.5 || _recovered < _recovery ? time : Duration.Zero;
+        // Only a limit that is being used is put to the test, so it grows by what is sent and not by the clock.
+        _recovered += time;
         Follow();
     }
 
@@ -99,13 +106,12 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public void OnSettled(in SentPacket packet)
     {
         if (packet.Role == PacketRole.SizeProbe
-            || (_cuts == 0 && Losses.TryCountPlainArrival(packet))
+            || (packet.SentAt > _cutAt && Losses.TryCountPlainArrival(packet))
             || Losses.Group(packet) is not { } group)
         {
             return;
         }
 
-        var isContested = IsContested;
         if (group.LastAt <= _cutAt)
         {
             // What left before the cut tells more of what the path delivers, and nothing of the new limit.
@@ -115,11 +121,11 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
                 _plateau = Math.Max(_cause.DeliveryRate, _leastPlateau);
             }
         }
-        else if (group.IsOverflow && Buffer is not null && (IsShallow || isContested))
+        else if (group.IsOverflow && Buffer is not null && (IsShallow || IsContested))
         {
             OnOverflow();
         }
-        else if ((isContested || packet.QueuedMicroseconds * 1000L < LongQueue.Nanoseconds)
+        else if ((IsContested || packet.QueuedMicroseconds * 1000L < LongQueue.Nanoseconds)
             && Losses.FindExcess(group, isExpected: _cuts > 0) is { } excess)
         {
             OnExcess(excess);
@@ -131,13 +137,14 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     /// <param name="sentBytes">All that the tunnel has been given.</param>
     public void Update(Instant now, long sentBytes)
     {
-        var kept = Math.Exp(-((now - _updatedAt) / Scales.SampleLifetime));
+        var elapsed = now - _updatedAt;
+        var kept = Math.Exp(-(elapsed / Scales.SampleLifetime));
         _sendRate = (_sendRate * kept) + ((sentBytes - _sentBytes) / Scales.SampleLifetime.Seconds);
         (_sentBytes, _updatedAt) = (sentBytes, now);
 
         // Beside cross traffic the capacity shows only our part.
         _linkRate = Math.Max(path.Capacity.Peak, IsContested ? _linkRate : 0);
-        Losses.Update(now);
+        Losses.Update(elapsed);
 
         // A deep buffer seldom overflows, so there our share itself calls for the cut. Nearly all of it shows no neighbour.
         var isGreedy = _sendRate * Kept > FairShare && _sendRate < _linkRate * Kept;
@@ -151,16 +158,16 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     /// <summary>An overflow below the rate that the link has carried is not ours alone, and calls for TCP's answer.</summary>
     private void OnOverflow()
     {
-        var rate = _cuts > 0 ? Limit * Math.Min(_use, 1) : path.Capacity.Rate.BytesPerSecond;
-        _isShared = _cuts > 0 && _recovered < _recovery;
-        _leastPlateau = _plateau = Math.Max(_isShared ? rate * Kept : rate, Math.Min(_plateau * 1.25, FairShare));
+        var rate = _cuts > 0 ? Limit : path.Capacity.Rate.BytesPerSecond;
+        IsShared = IsRecovering;
+        _leastPlateau = _plateau = Math.Max(IsShared ? rate * Kept : rate, Math.Min(_plateau * StepToFairShare, FairShare));
         Cut(default);
     }
 
     private void OnExcess(in LossSample excess)
     {
         // One cut may have been too mild, unless we are known to have sent less than was delivered before it.
-        var isUncured = _cuts > 0 && _recovered < _recovery && Buffer is null && excess.Loss > _cause.Loss / 2;
+        var isUncured = IsRecovering && Buffer is null && excess.Loss > _cause.Loss / 2;
         var wasBelow = excess.SendRate < _cause.SendRate * (1 - _cause.Loss);
         _uncured = isUncured ? _uncured + (wasBelow ? 2 : 1) : 0;
         if (_uncured >= 2)
@@ -176,8 +183,7 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
         else
         {
             // A cut on a few losses is bounded, since they say little of the rate.
-            var share = Buffer is null ? 0 : Math.Min(FairShare, excess.DeliveryRate * 1.6);
-            _leastPlateau = Math.Max(share, _cuts > 0 ? Math.Min(Limit, _plateau) * Kept * (1 - excess.Loss) : 0);
+            _leastPlateau = _cuts > 0 ? Math.Min(Limit, _plateau) * Kept * (1 - excess.Loss) : 0;
             _plateau = Math.Max(excess.DeliveryRate, _leastPlateau);
             Cut(excess);
         }
@@ -185,22 +191,22 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
 
     private void Cut(in LossSample cause)
     {
-        _recovery = Duration.Min(LongestRecovery, _cuts++ > 0 ? _recovery * 2 : Feedback * 3);
-        (_cause, _cutAt, _recovered, _use) = (cause, _sentAt, Duration.Zero, 1);
+        _recovery = Duration.Min(LongestRecovery, _cuts++ > 0 ? _recovery * 2 : Feedback * FirstRecovery);
+        (_cause, _cutAt, _recovered) = (cause, _sentAt, Duration.Zero);
         Follow();
     }
 
     private void Follow()
     {
-        var past = (_recovered - _recovery) / (_recovered < _recovery ? _recovery : Duration.Min(_recovery, Feedback * 12));
+        var past = (_recovered / _recovery) - 1;
         Limit = Math.Max(LeastLimit, _plateau * (1 + ((1 - Kept) * past * past * past)));
-        if (past > 3 || _sentAt - _cutAt > Lifetime)
+        if (_recovered > _recovery * LastRecovery || _sentAt - _cutAt > Lifetime)
         {
             Lift();
         }
     }
 
-    private void Lift() => (Limit, _cuts, _isShared) = (double.PositiveInfinity, 0, false);
+    private void Lift() => (Limit, _cuts, IsShared) = (double.PositiveInfinity, 0, false);
 
     private Duration TimeToSend(long bytes) => new((long)(bytes * 1e9 / Limit));
 }

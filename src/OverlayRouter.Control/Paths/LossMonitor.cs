@@ -12,6 +12,10 @@ internal sealed class LossMonitor
     // Congestion is taken to double the odds of a run and to add this. An unknown link is expected to lose as much.
     private const double LeastExcess = 0.03;
 
+    // That expectation counts for this many packets. It fades as they are seen, but not to nothing, or one loss would alarm.
+    private const int PriorPackets = 100;
+    private const int PriorFadesFor = 2000;
+
     // With this much evidence the background follows a change sooner than its memory would let it.
     private const double EnoughRuns = 50;
 
@@ -24,7 +28,6 @@ internal sealed class LossMonitor
     private double _evidence;
     private (double Packets, double Runs, double Lost) _background;
     private (double Count, Duration Length) _outages;
-    private Instant _updatedAt = Instant.LongAgo;
     private LossSample _run;
     private LossSample _suspect;
 
@@ -39,7 +42,7 @@ internal sealed class LossMonitor
     /// <summary>The mean length of its outages, while they keep coming. The more there were, the longer that lasts.</summary>
     public Duration Flapping => _outages.Count > 2 ? _outages.Length : Duration.Zero;
 
-    /// <summary>A short cut for nearly every packet: an arrival, with no loss before it that is yet to be sorted.</summary>
+    /// <summary>Counts nearly every packet: an arrival, with no loss before it that is yet to be sorted.</summary>
     public bool TryCountPlainArrival(in SentPacket packet)
     {
         var isPlain = packet.Fate != PacketFate.Lost && _run.Packets == 0 && _evidence == 0;
@@ -79,15 +82,9 @@ internal sealed class LossMonitor
     /// <returns>The packets since the loss began, once it is clearly above the background.</returns>
     public LossSample? FindExcess(in LossSample group, bool isExpected)
     {
-        if (group.Runs == 0 && _evidence == 0)
-        {
-            _background.Packets++;
-            return null;
-        }
-
-        var prior = Math.Min(_background.Packets, 2000) + 100;
-        var odds = (_background.Runs / Math.Max(100, _background.Packets - _background.Lost - _background.Runs))
-            + (LeastExcess * 100 / prior);
+        var prior = Math.Min(_background.Packets, PriorFadesFor) + PriorPackets;
+        var odds = (_background.Runs / Math.Max(PriorPackets, _background.Packets - _background.Lost - _background.Runs))
+            + (LeastExcess * PriorPackets / prior);
         var congested = (odds * 2) + LeastExcess;
         _evidence += (group.Runs * Math.Log(congested / odds)) - Math.Log((1 + congested) / (1 + odds));
         _suspect.Add(group);
@@ -96,7 +93,7 @@ internal sealed class LossMonitor
             return null;
         }
 
-        var (sample, isExcess) = (_suspect, _evidence > 0 && (isExpected || _suspect.Loss > LeastExcess * 2));
+        var (sample, isExcess) = (_suspect, _evidence > 0);
         (_suspect, _evidence) = (default, 0);
         if (!isExcess)
         {
@@ -113,7 +110,7 @@ internal sealed class LossMonitor
     }
 
     /// <summary>Ends a report.</summary>
-    public void Update(Instant now)
+    public void Update(Duration elapsed)
     {
         // Congestion would have shown by now.
         if (_suspect.Length > Memory / 10)
@@ -122,10 +119,10 @@ internal sealed class LossMonitor
             (_suspect, _evidence) = (default, 0);
         }
 
-        var faded = Math.Exp(-((now - _updatedAt) / Memory));
+        var faded = Math.Exp(-(elapsed / Memory));
         var kept = Math.Min(faded, EnoughRuns / Math.Max(1, _background.Runs));
         _background = (_background.Packets * kept, _background.Runs * kept, _background.Lost * kept);
-        (_outages.Count, _updatedAt) = (_outages.Count * faded, now);
+        _outages.Count *= faded;
 
         var runs = _background.Runs + _suspect.Runs;
         var loss = (_background.Lost + _suspect.Lost) / Math.Max(1, _background.Packets + _suspect.Packets);

@@ -3,8 +3,10 @@ namespace OverlayRouter.Control.Paths;
 /// <summary>The sizes and times below which nothing can be told of a path, whichever estimate is asked.</summary>
 internal static class Scales
 {
+    public const int FullPacketBytes = 1500;
+
     /// <summary>More than a pair of full packets, and less than any burst.</summary>
-    public const int FewPacketsBytes = 6000;
+    public const int FewPacketsBytes = 4 * FullPacketBytes;
 
     /// <summary>How far the hosts' timers may be out, as in RFC 9002.</summary>
     public static Duration Granularity { get; } = Duration.FromMilliseconds(1);

@@ -1,4 +1,5 @@
 using OverlayRouter.Control.Policies;
+using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Tests.Scenarios;
 using OverlayRouter.Tests;
@@ -46,11 +47,49 @@ public sealed class RealLinkTests
     public void An_upload_and_its_neighbour_each_keep_30_percent_of_a_link(string name) =>
         Assert.All(Run(name).Megabits, megabits => Assert.InRange(megabits / 20, 0.3, 0.7));
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(6)]
+    public void Heavy_random_loss_is_not_taken_for_a_short_buffer(int seed)
+    {
+        var scenario = ScenarioText.Read("""
+            warmup: 4s
+            duration: 20s
+            links: [{name: a, rate: 30Mbit/s, delay: 20ms, loss: 10%}]
+            tunnels: [{name: a, path: a}]
+            sources: [{name: s, flows: [{name: a, traffic: tcp}]}]
+            """);
+
+        Assert.InRange(Run(scenario, seed).Megabits[0], 22.5, 27);
+    }
+
+    [Fact]
+    public void Our_own_queue_does_not_take_the_place_of_a_neighbours_that_has_gone()
+    {
+        var scenario = ScenarioText.Read("""
+            warmup: 27s
+            duration: 15s
+            links: [{name: a, rate: 20Mbit/s, delay: 20ms, buffer: 250ms}]
+            tunnels: [{name: a, path: a}, {name: theirs, path: a}]
+            sources:
+              - name: us
+                tunnels: a
+                flows: [{name: upload, traffic: tcp}, {name: call, traffic: constant, rate: 80kbit/s, packet_size: 200B}]
+              - {name: them, bare: true, tunnels: theirs, flows: [{name: upload, traffic: tcp, start: 4s, stop: 24s}]}
+            """);
+
+        Assert.InRange(Run(scenario, seed: 1).Flows[1].Sample().Percentile(99)!.Value.Milliseconds, 20, 30);
+    }
+
     private static (IReadOnlyList<FlowRecord> Flows, double[] Megabits) Run(string name, string? traces = null)
     {
         var text = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "RealLinks", $"{name}.yaml"));
-        var scenario = ScenarioText.Read(text, traces);
-        var plan = new RunPlan(scenario, Seed: 7);
+        return Run(ScenarioText.Read(text, traces), seed: 7);
+    }
+
+    private static (IReadOnlyList<FlowRecord> Flows, double[] Megabits) Run(Scenario scenario, int seed)
+    {
+        var plan = new RunPlan(scenario, seed);
         var flows = new SimulationRun(plan, PolicyKind.PocT).Finish().Flows;
         var bytes = flows.Select(flow => flow.BytesArrived(plan.CountFrom, plan.TrafficEnd));
         return (flows, [.. bytes.Select(count => count * 8e-6 / scenario.Length.Seconds)]);
