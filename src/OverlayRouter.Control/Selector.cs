@@ -47,6 +47,25 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
     public ControlledTunnel? InTime(in Choice choice, Duration timeLeft, ControlledTunnel? except = null) =>
         timeLeft + Offset is { } rawDeadline ? Timeliness.Best(Up, choice, rawDeadline, except) : null;
 
+    /// <summary>
+    /// The same for a packet that makes up for what a tunnel has lost. Losses come in runs, so it takes another, unless that is
+    /// metered or much less sure.
+    /// </summary>
+    public ControlledTunnel? Detour(in Choice choice, Duration timeLeft, ControlledTunnel avoided)
+    {
+        // Where every way seems stalled, it may be only the reports that are.
+        var judged = InTime(choice, timeLeft) is null ? choice with { Horizon = Instant.LongAgo } : choice;
+        var (best, other) = (InTime(judged, timeLeft), InTime(judged, timeLeft, except: avoided));
+        return best == avoided && other is not null
+            && (!other.Traits.IsMetered || avoided.Traits.IsMetered)
+            && Miss(other) <= (2 * Miss(avoided)) + 1 - (1 / avoided.Estimator.Congestion.Losses.RunLength)
+                ? other
+                : best;
+
+        double Miss(ControlledTunnel tunnel) =>
+            judged.On(tunnel) is var prediction ? prediction.ChanceOfMiss(timeLeft - tunnel.TrueDelay(prediction.Delay)!.Value) : 0;
+    }
+
     /// <summary>Whether packets that wait for a tunnel should be given another.</summary>
     public bool IsClearlyWorse(ControlledTunnel tunnel, in Choice choice)
     {

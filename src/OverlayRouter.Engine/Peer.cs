@@ -1,6 +1,7 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Budgets;
+using OverlayRouter.Engine.Coding;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Receive;
 using OverlayRouter.Engine.Routing;
@@ -41,6 +42,7 @@ internal sealed class Peer : PeerEntry, IPeer
         Reporter = new Reporter(Tunnels, Controller, Activity, context.Workspace, Transmitter);
         Prober = new Prober(Tunnels, Controller, Activity, Reporter, Transmitter);
         Reassembler = new Reassembler(context.Store, context.Drops);
+        Decoders = new Decoders(context.Store);
         ReorderBuffer = new ReorderBuffer(context.Store);
         BudgetClient = new BudgetClient(context.Flows, Controller, Activity, Transmitter);
         BudgetServer = new BudgetServer(context.Budgets, settings.Id, Transmitter);
@@ -69,6 +71,8 @@ internal sealed class Peer : PeerEntry, IPeer
 
     public Reassembler Reassembler { get; }
 
+    public Decoders Decoders { get; }
+
     public ReorderBuffer ReorderBuffer { get; }
 
     public BudgetClient BudgetClient { get; }
@@ -79,7 +83,7 @@ internal sealed class Peer : PeerEntry, IPeer
 
     /// <summary>The deadlines that a packet can bring forward. <see cref="Advance"/> adds those that only it moves.</summary>
     private Instant NextDue =>
-        Earliest(Sender.DueAt, Reporter.DueAt, ReorderBuffer.DueAt, Reassembler.DueAt, BudgetServer.DueAt);
+        Earliest(Sender.DueAt, Reporter.DueAt, ReorderBuffer.DueAt, Reassembler.DueAt, Decoders.DueAt, BudgetServer.DueAt);
 
     public void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false)
     {
@@ -308,6 +312,7 @@ internal sealed class Peer : PeerEntry, IPeer
         ReorderBuffer.Advance(now);
         _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(now);
+        Decoders.Expire(now);
         var claimAt = BudgetClient.Advance(now);
         BudgetServer.Expire(now);
         probeAt = Instant.Min(probeAt, Release(now));
@@ -359,6 +364,7 @@ internal sealed class Peer : PeerEntry, IPeer
         ReorderBuffer.Restart();
         _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(Instant.Never);
+        Decoders.Expire(Instant.Never);
     }
 
     /// <summary>News rides on probes, so a run of them follows.</summary>

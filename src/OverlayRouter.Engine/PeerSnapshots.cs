@@ -13,7 +13,7 @@ internal static class PeerSnapshots
         return new PeerSnapshot(
             peer.Settings.Name,
             [.. tunnels.Select(Describe)],
-            [.. flows.InOrder.Select(slot => Flow(peer, tunnels, slot, flows.Slots[slot]))])
+            [.. flows.InOrder.Select(slot => Flow(now, peer, tunnels, slot, flows.Slots[slot]))])
         {
             Handshake = Handshake(now, peer),
         };
@@ -44,7 +44,7 @@ internal static class PeerSnapshots
         };
     }
 
-    private static FlowSnapshot Flow(Peer peer, Tunnel[] tunnels, int slot, FlowSettings settings)
+    private static FlowSnapshot Flow(Instant now, Peer peer, Tunnel[] tunnels, int slot, FlowSettings settings)
     {
         var flow = peer.Controller.Flows[slot];
         return new FlowSnapshot(
@@ -59,6 +59,7 @@ internal static class PeerSnapshots
             Resent = peer.Sender.Counters.Resent(slot),
             SharedTarget = settings.IsShared ? flow.HeldTarget : null,
             Deadline = peer.Sender.Retransmitter.Totals(slot),
+            Advice = peer.Sender.Retransmitter.Advice(now, slot),
         };
     }
 

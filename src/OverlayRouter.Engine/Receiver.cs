@@ -7,8 +7,8 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine;
 
 /// <summary>
-/// The way in, from top to bottom: open a datagram, accept it on its tunnel, walk its frames, and then reassemble, reorder and
-/// deliver each user's packet. A method that returns a <see cref="bool"/> gives false for a malformed frame.
+/// The way in, from top to bottom: open a datagram, accept it on its tunnel, walk its frames, and then reassemble, decode,
+/// reorder and deliver each user's packet. A method that returns a <see cref="bool"/> gives false for a malformed frame.
 /// </summary>
 internal sealed class Receiver(RouterContext context)
 {
@@ -91,8 +91,8 @@ internal sealed class Receiver(RouterContext context)
 
             var isWellFormed = frame.Type switch
             {
-                FrameType.Ip or FrameType.Request or FrameType.Reply or FrameType.Numbered or FrameType.Relay =>
-                    Unwrap(peer, arrival, frame.Type, frame.Body),
+                FrameType.Ip or FrameType.Request or FrameType.Reply or FrameType.Numbered or FrameType.Relay
+                    or FrameType.Source or FrameType.Repair => Unwrap(peer, arrival, frame.Type, frame.Body),
 
                 // A second piece under the same number could pass for a missing one, and leave old bytes in its place.
                 FrameType.Fragment =>
@@ -127,8 +127,13 @@ internal sealed class Receiver(RouterContext context)
     }
 
     /// <summary>5. Finds the user's packet in a frame, and its place in its connection if it has one.</summary>
-    private bool Unwrap(Peer peer, in Arrival arrival, FrameType type, Span<byte> body)
+    private bool Unwrap(Peer peer, in Arrival arrival, FrameType type, Span<byte> body, bool isRestored = false)
     {
+        if (type is FrameType.Source or FrameType.Repair)
+        {
+            return Decode(peer, arrival, type, body);
+        }
+
         if (type == FrameType.Relay)
         {
             return body.Length >= RelayHead.Length && UnwrapRelayed(peer, arrival, body);
@@ -150,6 +155,8 @@ internal sealed class Receiver(RouterContext context)
         peer.OnUsersPacket(arrival.At, isRelayed: false);
         if (numbering is { } place)
         {
+            // What a restored packet would wait for has been restored with it, or is too late.
+            place = isRestored ? place with { IsCopied = true, ReorderTimeout = Duration.Zero } : place;
             Reorder(arrival.At, peer, place, type, body, arrival.OuterClass);
         }
         else
@@ -178,7 +185,26 @@ internal sealed class Receiver(RouterContext context)
         return true;
     }
 
-    /// <summary>6. Drops a copy, and holds a packet that has overtaken others of its connection.</summary>
+    /// <summary>6. Gives a coded packet to the erasure code, and goes on with it and with those that it restores.</summary>
+    private bool Decode(Peer peer, in Arrival arrival, FrameType type, Span<byte> body)
+    {
+        if (peer.Decoders.Add(arrival.At, type, ref body) is not { } decoder)
+        {
+            return false;
+        }
+
+        var isWellFormed = type == FrameType.Repair || Unwrap(peer, arrival, FrameType.Numbered, body);
+        while (decoder.TryTakeRestored(out var restored))
+        {
+            var copy = context.Workspace.Restored.AsSpan(0, restored.Length);
+            restored.CopyTo(copy);
+            isWellFormed &= Unwrap(peer, arrival with { OuterClass = 0 }, FrameType.Numbered, copy, isRestored: true);
+        }
+
+        return isWellFormed;
+    }
+
+    /// <summary>7. Drops a copy, and holds a packet that has overtaken others of its connection.</summary>
     private void Reorder(Instant now, Peer peer, in Numbering numbering, FrameType type, Span<byte> body, byte outerClass)
     {
         var placement = peer.ReorderBuffer.Add(now, numbering, new OutboundPacket(type, default, body, [], outerClass));
@@ -207,7 +233,7 @@ internal sealed class Receiver(RouterContext context)
         }
     }
 
-    /// <summary>7. Hands the packet to the host, if the peer may send it.</summary>
+    /// <summary>8. Hands the packet to the host, if the peer may send it.</summary>
     private void Deliver(Peer from, FrameType type, Span<byte> body, byte outerClass)
     {
         if (from.IsRemoved)

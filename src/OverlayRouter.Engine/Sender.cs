@@ -45,7 +45,7 @@ internal sealed class Sender
     {
         (_flows, _store, _controller, _tunnels) = (context.Flows, context.Store, controller, tunnels);
         (_sessions, _activity, _transmitter) = (sessions, activity, transmitter);
-        Retransmitter = new Retransmitter(controller, tunnels, _store);
+        Retransmitter = new Retransmitter(controller, tunnels, _store, context.Workspace);
         Counters = new FlowCounters(context.Drops, Retransmitter);
         Queues = new TunnelQueues(tunnels);
         _unconnected = new HoldQueue(Counters, _store, context.Held);
@@ -67,6 +67,8 @@ internal sealed class Sender
 
     /// <summary>Senders no longer slow down for loss that is hidden, so only a policy that paces may hide it.</summary>
     private bool CanResend => _peers.HasFlag(Features.Resending) && _controller.Selector.Paces;
+
+    private bool CanCode => _peers.HasFlag(Features.Coding);
 
     /// <summary>1. Finds the packet's connection, and has the controller choose its tunnel.</summary>
     public void Send(Instant now, in OutboundPacket packet, Instant enteredAt)
@@ -188,6 +190,13 @@ internal sealed class Sender
 
         Seal(now, tunnel, packet, sending);
         _activity.OnAsked(now);
+
+        // In a long burst a repair cannot wait for the timer, or its packets would have left the window.
+        if (sending.Source.HasValue)
+        {
+            SendExtras(now);
+        }
+
         return null;
     }
 
@@ -196,21 +205,18 @@ internal sealed class Sender
     {
         var wantsLargerMtu = _transmitter.SendData(now, tunnel, packet, sending);
         _dueAt = wantsLargerMtu ? now : _dueAt;
-        if (sending.Role != PacketRole.Data)
+        if (sending.Role != PacketRole.Data && packet.Type != FrameType.Repair)
         {
             Counters.OnResent(packet.Label.Flow);
         }
     }
 
-    /// <summary>Sends the copies that are due.</summary>
+    /// <summary>Sends the copies and repairs that are due.</summary>
     public void Advance(Instant now)
     {
         _dueAt = Instant.Never;
         TakeOutcomes();
-        while (Retransmitter.TakeDue(now, hasSession: _sessions.Current(now) is not null) is { } due)
-        {
-            Seal(now, due.Tunnel, due.Packet.Packet, due.Sending);
-        }
+        SendExtras(now);
     }
 
     /// <summary>Sends what is missing, or has waited for a handshake or for room, as far as there is a way now.</summary>
@@ -266,7 +272,7 @@ internal sealed class Sender
         _peers = peers;
         ForgetSent();
         _connections.FollowFlows(CanResend);
-        _chooser.Restart();
+        _chooser.Restart(CanCode);
         _connections.ForgetArrivals();
     }
 
@@ -291,12 +297,22 @@ internal sealed class Sender
                 _resender.OnOutcome(outcome);
             }
         }
+
+        Retransmitter.Settle();
+    }
+
+    private void SendExtras(Instant now)
+    {
+        while (Retransmitter.TryTakeDue(now, hasSession: _sessions.Current(now) is not null, out var due))
+        {
+            Seal(now, due.Tunnel, due.Packet, due.Sending);
+        }
     }
 
     private void ForgetSent()
     {
         TakeOutcomes();
-        Retransmitter.Restart();
+        Retransmitter.Restart(CanCode);
         _resender.Clear();
     }
 

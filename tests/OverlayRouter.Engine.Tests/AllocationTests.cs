@@ -14,7 +14,7 @@ public sealed class AllocationTests
     private const int MaxGrowths = 25;
 
     [Fact]
-    public void Packets_that_are_queued_ordered_resent_and_rescued_take_no_new_memory()
+    public void Packets_that_are_queued_ordered_resent_rescued_and_restored_take_no_new_memory()
     {
         var (sender, receiver) = (new Host(seed: 1), new Host(seed: 2));
         var peer = sender.Router.AddPeer(new PeerSettings("receiver", receiver.Key.PublicKey, PresharedKey.None));
@@ -28,7 +28,7 @@ public sealed class AllocationTests
 
         Run(packets: 100_000);
         var before = RareEvents();
-        var allocations = Run(packets: 50_000);
+        var allocations = Run(packets: 100_000);
 
         // A queue that reaches a new length allocates once. Whatever allocates for each of these events does so more often.
         Assert.InRange(allocations, 0, MaxGrowths);
@@ -38,6 +38,7 @@ public sealed class AllocationTests
         [
             peer.Sender.Retransmitter.Totals(flow: 0)!.Value.Rescued,
             peer.Sender.Counters.Resent(flow: 1),
+            peer.Sender.Retransmitter.Totals(flow: 2)!.Value.Restored,
             sender.Router.Drops[DropReason.Congestion],
         ];
 
@@ -49,7 +50,7 @@ public sealed class AllocationTests
             {
                 var allocated = GC.GetAllocatedBytesForCurrentThread();
                 sender.Now = receiver.Now = now += Ms(0.2);
-                var label = new TrafficLabel(i % 4 == 0 ? 0 : 1, i % 8, IsTcp: i % 2 == 1);
+                var label = new TrafficLabel(i % 4 == 0 ? 0 : i % 8 == 2 ? 2 : 1, i % 8, IsTcp: i % 2 == 1);
                 peer.Send(now, new OutboundPacket(FrameType.Request, label, body, []));
                 sender.Advance(receiver);
                 receiver.Advance(sender);
@@ -73,7 +74,7 @@ public sealed class AllocationTests
         {
             var entropy = new SeededEntropy(seed);
             Key = PrivateKey.Generate(entropy);
-            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered] };
+            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered, Within(34, redundancy: 0.3)] };
             Router = new Router(new RouterContext(settings, this, this, this, entropy, new DropCounters()));
         }
 

@@ -36,7 +36,10 @@ internal sealed class LossMonitor
     /// <summary>The part of its packets that the tunnel loses whatever the rate.</summary>
     public double Background => _background.Lost / Math.Max(1, _background.Packets);
 
-    /// <summary>The same with what is not yet sorted, less one standard deviation, so that chance moves no traffic.</summary>
+    /// <summary>How many of those it loses together, on average.</summary>
+    public double RunLength => (_background.Lost + 1) / (_background.Runs + 1);
+
+    /// <summary>The background with what is not yet sorted, less one standard deviation, so that chance moves no traffic.</summary>
     public double Proven { get; private set; }
 
     /// <summary>The mean length of its outages, while they keep coming. The more there were, the longer that lasts.</summary>

@@ -26,6 +26,11 @@ internal readonly record struct Prediction(Duration Passage, Duration Queueing, 
 
     public Duration Latest => Delay + Error;
 
-    /// <summary>Whether it may be lost, or take longer than it has.</summary>
-    public bool MayMiss(Duration rawDeadline) => Loss > 0 || Latest + Jitter > rawDeadline;
+    /// <summary>The chance that it is lost, or takes this much longer. Beyond twice the tail, jitter counts for nothing.</summary>
+    public double ChanceOfMiss(Duration slack)
+    {
+        var room = Duration.Max(Duration.Zero, slack - QueueError);
+        var late = room < Tail * 2 ? Math.Exp(-(room / Jitter)) / 2 : 0;
+        return Loss + ((1 - Loss) * late);
+    }
 }

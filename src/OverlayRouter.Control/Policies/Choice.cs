@@ -34,6 +34,12 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>How long it has to arrive, if its flow says.</summary>
     public Duration? Deadline { get; init; }
 
+    /// <summary>Under a deadline, the extra bytes that its flow may send for each of its own.</summary>
+    public double Redundancy { get; init; }
+
+    /// <summary>Whether the receiver can restore packets from repairs.</summary>
+    public bool IsCoded { get; init; }
+
     /// <summary>
     /// By tunnel id, how much each would send from the node's queue before it. Null if it would pass whatever the node holds.
     /// </summary>

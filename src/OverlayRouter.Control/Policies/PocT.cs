@@ -11,6 +11,9 @@ internal sealed class PocT : IPolicy
     // To a flow with headroom, a lost packet weighs as much as one that takes this many times its target.
     private const int LossInTargets = 10;
 
+    // Under a deadline that leaves no time to resend, so much loss weighs as half the deadline.
+    private const double SlightLoss = 0.002;
+
     // Heavy loss weighs on any flow: this is the charge for a tunnel that loses everything.
     private static readonly Duration TotalLossCost = Duration.FromSeconds(2);
 
@@ -25,12 +28,10 @@ internal sealed class PocT : IPolicy
     {
         var (loss, headroom) = (prediction.Loss, choice.IsTcp ? 1 : choice.Flow.Headroom);
         var jitter = Duration.Max(Duration.Zero, prediction.Jitter - Scales.HostDelay) + Overrun(tunnel, prediction, choice);
-        var isDear = (choice.IsTcp && !choice.IsResent) || choice.Deadline.HasValue;
-        var lossCost = isDear ? DearLossCost : choice.Flow.DelayTarget * LossInTargets;
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
         var doubt = choice.Deadline.HasValue ? prediction.QueueError * 2 : Duration.Zero;
         doubt += choice.IsTcp ? Duration.Zero : tunnel.Estimator.Congestion.Losses.Flapping;
-        return drag + doubt + (jitter * headroom) + (lossCost * (loss * headroom)) + (TotalLossCost * (loss * loss));
+        return drag + doubt + (jitter * headroom) + (LossCharge(tunnel, loss, choice) * headroom) + (TotalLossCost * (loss * loss));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)
@@ -56,6 +57,22 @@ internal sealed class PocT : IPolicy
         }
 
         return best.Tunnel;
+    }
+
+    /// <summary>A loss is dear only as far as it cannot be made up for.</summary>
+    private static Duration LossCharge(ControlledTunnel tunnel, double loss, in Choice choice)
+    {
+        var usual = choice.Flow.DelayTarget * (LossInTargets * loss);
+        if (choice.Deadline is not { } deadline || loss == 0)
+        {
+            return choice.IsTcp && !choice.IsResent ? DearLossCost * loss : usual;
+        }
+
+        // With repairs any clean tunnel that is in time is still better, but small differences in loss no longer matter.
+        var canResend = (tunnel.Estimator.Delays.RoundTrip + FeedbackHorizon.ReportInterval) * 1.5 < deadline;
+        return loss * 2 > choice.Redundancy || !(canResend || choice.IsCoded) ? DearLossCost * loss
+            : canResend ? usual
+            : (deadline * (loss / (loss + SlightLoss))) + (DearLossCost * (loss * loss));
     }
 
     /// <summary>How far the tail of its delay lies beyond the target. It never makes a tunnel look slower than that.</summary>

@@ -15,6 +15,12 @@ internal sealed class Workspace
     /// <summary>A relayed packet that is split can need this and both bodies at once.</summary>
     public byte[] RelayedDatagram => field ??= new byte[ushort.MaxValue];
 
+    /// <summary>The body of a Repair frame on its way out.</summary>
+    public byte[] Repair => field ??= new byte[ushort.MaxValue];
+
+    /// <summary>A restored packet on its way in, which delivery may change.</summary>
+    public byte[] Restored => field ??= new byte[ushort.MaxValue];
+
     private byte[] RelayedBody => field ??= new byte[ushort.MaxValue];
 
     private byte[] DirectBody => field ??= new byte[ushort.MaxValue];

@@ -2,6 +2,7 @@ using OverlayRouter.Control;
 using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine.Coding;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Tunnels;
@@ -10,34 +11,54 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Recovery;
 
 /// <summary>
-/// Tracks the packets of flows with deadlines, and has them sent again by another way when they seem lost or stranded.
+/// Sees the packets of flows with deadlines through. It waits for a report, resends, repairs or copies, as each packet's
+/// <see cref="Prospects"/> and the price of its flow's redundancy call for.
 /// </summary>
-internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, PacketStore store)
+internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, PacketStore store, Workspace workspace)
 {
-    private const int MaxSendings = 3;
-
-    // A copy of what may yet arrive does not join a queue of this part of the deadline, where it would make others late.
-    private const double MaxQueueForCopy = 0.25;
+    // What may not be needed does not join a queue of this part of the deadline, where it would make others late.
+    private const double MaxQueue = 0.25;
 
     private static readonly Duration Retry = Duration.FromMilliseconds(5);
 
     private readonly DeadlineAccount?[] _accounts = new DeadlineAccount?[Limits.Flows];
-
-    // A packet's tag is its index plus one. The tunnels' send logs bound their number.
-    private readonly List<TrackedPacket> _tracked = [];
-    private readonly Stack<TrackedPacket> _unused = [];
+    private readonly TrackedPackets _tracker = new(store);
     private readonly PriorityQueue<TrackedPacket, long> _agenda = new();
 
-    public Instant DueAt => _agenda.TryPeek(out _, out var at) ? new Instant(at) : Instant.Never;
+    // A window outlives its flow, so that the receiver never meets one of its numbers twice.
+    private readonly List<RepairWindow> _windows = [];
+
+    // A flight's tag is its index plus one. The tunnels' send logs bound their number.
+    private readonly List<Flight> _flights = [];
+    private readonly Stack<int> _unusedTags = [];
+    private bool _canCode;
+    private bool _hasNews;
+
+    public Instant DueAt
+    {
+        get
+        {
+            var dueAt = _agenda.TryPeek(out _, out var at) ? new Instant(at) : Instant.Never;
+            foreach (var window in _windows)
+            {
+                dueAt = Instant.Min(dueAt, window.DueAt);
+            }
+
+            return dueAt;
+        }
+    }
 
     public void Configure(int flow, FlowSettings settings, bool isNew)
     {
         var account = (isNew ? null : _accounts[flow]) ?? new DeadlineAccount();
-        (account.Deadline, account.Redundancy) = (settings.Deadline ?? account.Deadline, settings.Redundancy);
+        (account.Deadline, account.Budget.Redundancy) = (settings.Deadline ?? account.Deadline, settings.Redundancy);
         _accounts[flow] = settings.Deadline.HasValue ? account : null;
     }
 
     public DeadlineTotals? Totals(int flow) => _accounts[flow]?.Totals;
+
+    public DeadlineAdvice? Advice(Instant now, int flow) =>
+        _accounts[flow] is { } account ? DeadlineAdvice.For(now, controller, flow, account) : null;
 
     /// <summary>
     /// Turns a packet away if it cannot arrive in time even on the tunnel chosen. A stall may end at once, so it is no reason.
@@ -48,6 +69,8 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         {
             return null;
         }
+
+        account.Fade(choice.Now);
 
         // One stall makes a link look slow for a moment, so a queue is believed only once it has lasted.
         var hasLasted = choice.Now - queuedSince >= account.Deadline;
@@ -72,34 +95,36 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
     public Sending Track(Instant now, Tunnel tunnel, in OutboundPacket packet, in Sending first, Duration gap)
     {
         var (account, numbering) = (_accounts[packet.Label.Flow]!, first.Numbering!.Value);
-        if (!_unused.TryPop(out var tracked))
-        {
-            _tracked.Add(tracked = new TrackedPacket(_tracked.Count + 1));
-        }
-
-        account.Earn(now, packet.BodyLength);
-        (tracked.Account, tracked.Sent, tracked.IsOnTime) = (account, 0, false);
+        account.Budget.Earn(now, packet.BodyLength);
+        var tracked = _tracker.Begin(account, packet);
         (tracked.EnteredAt, tracked.Gap) = (first.EnteredAt, gap);
 
         // Where a copy may follow, a packet that is missing on its tunnel is not yet lost.
         tracked.Numbering = account.CanCopy ? numbering with { IsCopied = true, StepOnTunnel = 0 } : numbering;
-        tracked.Packet = account.CanCopy ? store.Borrow(packet, ref account.StoredBytes) : null;
         return Plan(now, tunnel, tracked, packet);
     }
 
+    /// <summary>Follow a batch of these with <see cref="Settle"/>.</summary>
     public void OnOutcome(in PacketOutcome outcome)
     {
-        var (tracked, hasArrived) = (_tracked[outcome.Tag - 1], outcome.Fate != PacketFate.Lost);
-        tracked.InFlight--;
-        if (hasArrived && !tracked.IsOnTime && !(outcome.Delay > tracked.Account.Deadline))
+        var ((tracked, window, number), hasArrived) = (_flights[outcome.Tag - 1], outcome.Fate != PacketFate.Lost);
+        _unusedTags.Push(outcome.Tag);
+        _hasNews |= window is not null;
+        if (tracked is null)
         {
-            tracked.IsOnTime = true;
-            tracked.Account.CountOnTime(wasRescued: outcome.IsCopy);
+            window!.Log.OnRepairOutcome(number, outcome);
+            return;
         }
 
-        if (hasArrived || tracked.Packet is null)
+        window?.Log.OnSourceOutcome(number, hasArrived);
+        tracked.InFlight--;
+        if (hasArrived)
         {
-            Retire(tracked);
+            _tracker.OnDelivered(tracked, outcome.Delay, outcome.IsCopy ? ArrivedBy.Copy : ArrivedBy.Itself);
+        }
+        else if (tracked.Packet is null)
+        {
+            _tracker.Retire(tracked);
         }
         else if (tracked.InFlight == 0)
         {
@@ -107,71 +132,171 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         }
     }
 
-    /// <summary>The next copy that is due, which the caller must send at once.</summary>
-    public Retransmission? TakeDue(Instant now, bool hasSession)
+    /// <summary>Counts what the receiver has restored, which then needs no copy.</summary>
+    public void Settle()
+    {
+        for (var i = 0; _hasNews && i < _windows.Count; i++)
+        {
+            _windows[i].Settle();
+        }
+
+        _hasNews = false;
+    }
+
+    /// <summary>The next copy or repair that is due, which the caller must send at once.</summary>
+    public bool TryTakeDue(Instant now, bool hasSession, out Retransmission due)
     {
         while (_agenda.TryPeek(out var tracked, out var at) && (tracked.ActAt.Nanoseconds != at || tracked.ActAt <= now))
         {
             _agenda.Dequeue();
-            if (tracked.ActAt.Nanoseconds == at && Act(now, tracked, hasSession) is { } due)
+            if (tracked.ActAt.Nanoseconds == at && TryCopy(now, tracked, hasSession, out due))
             {
-                return due;
+                return true;
             }
         }
 
-        return null;
+        foreach (var window in _windows)
+        {
+            if (window.DueAt <= now && window.Review(now))
+            {
+                if (hasSession && TryRepair(now, window, out due))
+                {
+                    return true;
+                }
+
+                window.Postpone(now);
+            }
+
+            _hasNews |= window.DueAt == Instant.Never && window.Log.Sources.First < window.Log.Sources.Next;
+        }
+
+        due = default;
+        return false;
     }
 
-    /// <summary>The peer has forgotten what it delivered, so a copy might be delivered again.</summary>
-    public void Restart() => _tracked.FindAll(tracked => tracked.Packet is not null).ForEach(Retire);
+    /// <summary>The peer has forgotten what it delivered, so a copy or a repair might have it delivered again.</summary>
+    public void Restart(bool canCode)
+    {
+        _canCode = canCode;
+        _tracker.RetireAll();
+        foreach (var window in _windows)
+        {
+            window.Review(Instant.Never);
+            window.Settle();
+        }
+    }
 
-    private Sending Plan(Instant now, Tunnel tunnel, TrackedPacket tracked, in OutboundPacket packet)
+    private Sending Plan(Instant now, Tunnel tunnel, TrackedPacket tracked, scoped in OutboundPacket packet)
     {
         var account = tracked.Account;
-        var deadline = tracked.EnteredAt + account.Deadline;
-        var timing = RetransmissionTiming.Of(controller, tunnel.Control, Describe(now, packet), deadline);
-        var timeout = timing.ReorderTimeout(tracked.Gap, tunnel.Estimator.Jitter);
-        timeout = account.CanCopy ? timeout : Duration.Min(timeout, tracked.Numbering.ReorderTimeout);
+        var choice = controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+        var prospects = new Prospects(controller, tunnel.Control, choice, tracked.EnteredAt + account.Deadline);
+        var timeout = prospects.ReorderTimeout(tracked.Gap);
+        var numbering = tracked.Numbering with
+        {
+            ReorderTimeout = account.CanCopy ? timeout : Duration.Min(timeout, tracked.Numbering.ReorderTimeout),
+        };
         (tracked.LastTunnel, tracked.Sent, tracked.InFlight) = (tunnel, tracked.Sent + 1, tracked.InFlight + 1);
+        var flight = new Flight(tracked, Window: null, Number: 0);
         if (tracked.Packet is not null)
         {
-            var copiesAhead = timing.IsResendTooLate && tracked.Sent == 1 && (timing.IsRisky || account.CanCopyAll);
-            Schedule(tracked, copiesAhead ? now : timing.ResendAt);
+            var protection = tracked.Protection = prospects.Choose(account.Budget, tracked.Sent == 1, _canCode && RepairWindow.Takes(packet));
+            Schedule(tracked, protection == Protection.Copy ? now : prospects.ResendAt);
+            if (protection == Protection.Repair
+                && WindowOf(packet.Label.Flow) is var window
+                && window.Add(now, tunnel, tracked, packet, numbering, prospects) is { } number)
+            {
+                flight = new Flight(tracked, window, number);
+            }
         }
 
         var role = tracked.Sent > 1 ? PacketRole.Copy : PacketRole.Data;
-        return new Sending(tracked.EnteredAt, tracked.Numbering with { ReorderTimeout = timeout }, tracked.Tag, role);
+        return new Sending(tracked.EnteredAt, numbering, Tag(flight), role) { Source = flight.Window?.Head(flight.Number) };
     }
 
-    private Retransmission? Act(Instant now, TrackedPacket tracked, bool hasSession)
+    private bool TryCopy(Instant now, TrackedPacket tracked, bool hasSession, out Retransmission due)
     {
-        var (account, stored) = (tracked.Account, tracked.Packet!);
+        var (account, stored, last) = (tracked.Account, tracked.Packet!, tracked.LastTunnel!.Control);
         var timeLeft = tracked.EnteredAt + account.Deadline - now;
-        if (timeLeft <= Duration.Zero || tracked.Sent == MaxSendings)
+        due = default;
+        if (timeLeft <= Duration.Zero)
         {
-            Retire(tracked);
-            return null;
+            _tracker.Retire(tracked);
+            return false;
         }
 
-        // Behind a stranded copy another would be stranded too. After a loss the same tunnel is better than none.
-        var choice = Describe(now, stored.Packet);
-        var way = controller.Selector.InTime(choice, timeLeft, except: tracked.LastTunnel?.Control)
-            ?? (tracked.InFlight == 0 ? controller.Selector.InTime(choice, timeLeft) : null);
-        if (way is not null
-            && (tracked.InFlight == 0 || choice.On(way).Queueing < account.Deadline * MaxQueueForCopy)
-            && tunnels.Find(way.Id) is { Endpoint: not null } tunnel
-            && hasSession
-            && account.TrySpend(stored.Body.Length))
+        // Behind a stranded copy another would be stranded too. Where the first is likely lost, the same tunnel will do.
+        var choice = controller.Selector.Describe(now, stored.Label.Flow, stored.Packet.UnderlayLength);
+        var isLikelyLost = tracked.InFlight == 0 || (last.Estimator.Loss > 0 && tracked.Protection != Protection.Copy);
+        var way = isLikelyLost
+            ? controller.Selector.Detour(choice, timeLeft, last)
+            : controller.Selector.InTime(choice, timeLeft, except: last);
+        if (hasSession
+            && Open(way, choice, account, isNeeded: tracked.InFlight == 0) is { } tunnel
+            && account.TrySpend(stored.Length, isRepair: false))
         {
-            return new Retransmission(tunnel, stored, Plan(now, tunnel, tracked, stored.Packet));
+            due = new Retransmission(tunnel, stored.Packet, Plan(now, tunnel, tracked, stored.Packet));
+            return true;
         }
 
         Schedule(tracked, now + Duration.Max(Retry, timeLeft / 8));
-        return null;
+        return false;
     }
 
-    private Choice Describe(Instant now, in OutboundPacket packet) =>
-        controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+    private bool TryRepair(Instant now, RepairWindow window, out Retransmission due)
+    {
+        var ((length, usual), oldest) = (window.Survey(), window.Oldest);
+        var body = workspace.Repair.AsSpan(0, RepairHead.Length + length);
+
+        // A repair is not delivered, so a mark of congestion on it would reach nobody.
+        var trafficClass = (byte)(oldest.Symbol!.TrafficClass & ~Ecn.Mask);
+        var packet = new OutboundPacket(FrameType.Repair, new TrafficLabel(window.Flow), body, [], trafficClass);
+        var (choice, account) = (controller.Selector.Describe(now, window.Flow, packet.UnderlayLength), oldest.Packet.Account);
+        var way = now < window.RoomAt ? null : controller.Selector.Detour(choice, oldest.Deadline - now, usual.Control);
+        if (Open(way, choice, account, isNeeded: false) is not { } tunnel
+            || !account.TrySpend(length - Symbols.Overhead, isRepair: true))
+        {
+            due = default;
+            return false;
+        }
+
+        var tag = Tag(new Flight(Packet: null, window, window.Write(now, tunnel, body)));
+        due = new Retransmission(tunnel, packet, new Sending(now, Numbering: null, tag, PacketRole.Copy));
+        return true;
+    }
+
+    private Tunnel? Open(ControlledTunnel? way, in Choice choice, DeadlineAccount account, bool isNeeded) =>
+        way is not null
+        && (isNeeded || choice.On(way).Queueing < account.Deadline * MaxQueue)
+        && tunnels.Find(way.Id) is { Endpoint: not null } tunnel
+            ? tunnel
+            : null;
+
+    private RepairWindow WindowOf(int flow)
+    {
+        foreach (var window in _windows)
+        {
+            if (window.Flow == flow)
+            {
+                return window;
+            }
+        }
+
+        _windows.Add(new RepairWindow(flow, store, _tracker));
+        return _windows[^1];
+    }
+
+    private int Tag(in Flight flight)
+    {
+        if (!_unusedTags.TryPop(out var tag))
+        {
+            _flights.Add(default);
+            tag = _flights.Count;
+        }
+
+        _flights[tag - 1] = flight;
+        return tag;
+    }
 
     private void Schedule(TrackedPacket tracked, Instant at)
     {
@@ -179,25 +304,15 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         _agenda.Enqueue(tracked, at.Nanoseconds);
     }
 
-    /// <summary>Sends no more copies, and ends the tracking if none is still on its way.</summary>
-    private void Retire(TrackedPacket tracked)
-    {
-        var account = tracked.Account;
-        if (tracked.Packet is { } stored)
-        {
-            store.Return(stored, ref account.StoredBytes);
-        }
-
-        (tracked.Packet, tracked.ActAt, tracked.LastTunnel) = (null, Instant.Never, null);
-        if (tracked.InFlight == 0)
-        {
-            _unused.Push(tracked);
-            if (!tracked.IsOnTime)
-            {
-                account.CountLate();
-            }
-        }
-    }
+    /// <summary>One sending of a packet, which has a number if it is in a window. With no packet it is a repair.</summary>
+    private readonly record struct Flight(TrackedPacket? Packet, RepairWindow? Window, long Number);
 }
 
-internal readonly record struct Retransmission(Tunnel Tunnel, StoredPacket Packet, Sending Sending);
+internal readonly ref struct Retransmission(Tunnel tunnel, OutboundPacket packet, Sending sending)
+{
+    public readonly OutboundPacket Packet = packet;
+
+    public Tunnel Tunnel => tunnel;
+
+    public Sending Sending => sending;
+}

@@ -8,10 +8,8 @@ namespace OverlayRouter.Engine.Recovery;
 /// <summary>
 /// A packet with a deadline, from its first sending until every copy's fate is known. The object is then used again.
 /// </summary>
-internal sealed class TrackedPacket(int tag)
+internal sealed class TrackedPacket
 {
-    public int Tag => tag;
-
     /// <summary>Its own, since a reload may take the deadline from its flow.</summary>
     public DeadlineAccount Account { get; set; } = null!;
 
@@ -30,9 +28,15 @@ internal sealed class TrackedPacket(int tag)
     /// <summary>When to send another copy, unless an arrival is reported first.</summary>
     public Instant ActAt { get; set; } = Instant.Never;
 
+    /// <summary>What was chosen for its latest sending.</summary>
+    public Protection Protection { get; set; }
+
     public int Sent { get; set; }
 
     public int InFlight { get; set; }
+
+    /// <summary>Its sendings that repairs may yet restore.</summary>
+    public int InWindow { get; set; }
 
     public bool IsOnTime { get; set; }
 }
@@ -42,4 +46,8 @@ internal sealed class TrackedPacket(int tag)
 /// <param name="Numbering">Null if the receiver is to deliver it as it comes.</param>
 /// <param name="Tag">Unless it is zero, the number by which its fate is to be told.</param>
 /// <param name="Role">Whether it has been sent before, and why again.</param>
-internal readonly record struct Sending(Instant EnteredAt, Numbering? Numbering, int Tag = 0, PacketRole Role = PacketRole.Data);
+internal readonly record struct Sending(Instant EnteredAt, Numbering? Numbering, int Tag = 0, PacketRole Role = PacketRole.Data)
+{
+    /// <summary>Its place in the erasure code, if repairs may cover it.</summary>
+    public SourceHead? Source { get; init; }
+}

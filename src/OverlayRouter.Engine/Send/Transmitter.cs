@@ -19,8 +19,10 @@ internal sealed class Transmitter(PeerSessions sessions, TunnelSet tunnels, Tran
     public bool SendData(Instant now, Tunnel tunnel, in OutboundPacket packet, in Sending sending)
     {
         var endpoint = tunnel.Endpoint!.Value;
-        var type = sending.Numbering.HasValue ? FrameType.Numbered : packet.Type;
-        var bodyLength = packet.BodyLength + (sending.Numbering.HasValue ? Numbering.Length : 0);
+        var (type, headLength) = sending.Source.HasValue ? (FrameType.Source, SourceHead.Length + Numbering.Length)
+            : sending.Numbering.HasValue ? (FrameType.Numbered, Numbering.Length)
+            : (packet.Type, 0);
+        var bodyLength = headLength + packet.BodyLength;
         var sent = new SentPacket
         {
             SentAt = now,
@@ -86,6 +88,7 @@ internal sealed class Transmitter(PeerSessions sessions, TunnelSet tunnels, Tran
 
     private static void WriteBody(ref WireWriter writer, scoped in OutboundPacket packet, in Sending sending)
     {
+        sending.Source?.Write(ref writer);
         sending.Numbering?.Write(ref writer, packet.Type);
         writer.Bytes(packet.Head);
         writer.Bytes(packet.Tail);

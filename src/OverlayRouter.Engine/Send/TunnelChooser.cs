@@ -10,6 +10,7 @@ namespace OverlayRouter.Engine.Send;
 internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Workspace workspace)
 {
     private Tunnel? _lastChosen;
+    private bool _canCode;
 
     /// <summary>The answer holds until the next is asked for.</summary>
     public Choice Describe(Instant now, Connection connection, int bytes) =>
@@ -21,6 +22,8 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
             IsResent = connection.IsResent,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,
+            Redundancy = connection.Flow.Redundancy,
+            IsCoded = _canCode,
             BytesAhead = BytesAhead(connection),
         };
 
@@ -55,7 +58,7 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         controller.Selector.IsClearlyWorse(subflow.Tunnel.Control, Describe(now, subflow.Connection, subflow.UsualBytes));
 
     /// <summary>The peer has started anew, and knows none of our tunnels.</summary>
-    public void Restart() => _lastChosen = null;
+    public void Restart(bool canCode) => (_lastChosen, _canCode) = (null, canCode);
 
     private long[]? BytesAhead(Connection connection)
     {

@@ -23,4 +23,7 @@ internal sealed record FlowSnapshot(
 
     /// <summary>Null unless the flow has a deadline.</summary>
     public DeadlineTotals? Deadline { get; init; }
+
+    /// <summary>What would meet its deadline, while that is being missed.</summary>
+    public DeadlineAdvice? Advice { get; init; }
 }

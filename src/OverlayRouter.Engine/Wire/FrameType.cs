@@ -25,4 +25,6 @@ internal enum FrameType : byte
     Fragment = 68,
     Relay = 69,
     Numbered = 70,
+    Source = 71,
+    Repair = 72,
 }

@@ -51,5 +51,8 @@ internal enum Features : uint
     /// <summary>It knows <see cref="FrameType.Throttled"/>.</summary>
     FreshPorts = 8,
 
-    All = Fragments | ResponseProof | Resending | FreshPorts,
+    /// <summary>It knows <see cref="FrameType.Source"/> and <see cref="FrameType.Repair"/>.</summary>
+    Coding = 16,
+
+    All = Fragments | ResponseProof | Resending | FreshPorts | Coding,
 }

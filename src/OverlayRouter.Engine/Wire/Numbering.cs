@@ -36,6 +36,10 @@ internal readonly record struct Numbering(int Connection, uint Number)
     /// </summary>
     public Duration ReorderTimeout { get; init; }
 
+    /// <summary>A time as the wire has it, rounded up.</summary>
+    public static byte InUnits(Duration time) =>
+        (byte)Math.Clamp((time.Nanoseconds + TimeoutUnit - 1) / TimeoutUnit, 0, byte.MaxValue);
+
     public static Numbering Read(ReadOnlySpan<byte> body, out FrameType carried)
     {
         var connection = BinaryPrimitives.ReadUInt16BigEndian(body[1..]);
@@ -55,6 +59,6 @@ internal readonly record struct Numbering(int Connection, uint Number)
         writer.UInt16((ushort)(Connection | (IsOrdered ? OrderedFlag : 0) | (IsCopied ? CopiedFlag : 0)));
         writer.UInt32(Number);
         writer.Byte(StepOnTunnel);
-        writer.Byte((byte)Math.Clamp((ReorderTimeout.Nanoseconds + TimeoutUnit - 1) / TimeoutUnit, 0, byte.MaxValue));
+        writer.Byte(InUnits(ReorderTimeout));
     }
 }

@@ -24,7 +24,7 @@ public sealed class DeadlineTests
 
     [Theory]
     [InlineData(200, 0.01, 0.1)]
-    [InlineData(30, 0.9, 1)]
+    [InlineData(30, 0.9, 1.005)]
     public void Packets_are_copied_ahead_only_when_a_resend_would_be_too_late(double deadline, double least, double most)
     {
         var pair = Pair.Connected(Lossy, With(Within(deadline, redundancy: 1)));
@@ -38,12 +38,13 @@ public sealed class DeadlineTests
     [InlineData(0)]
     [InlineData(0.05)]
     [InlineData(0.5)]
-    public void Copies_stay_within_the_redundancy(double redundancy)
+    public void Extra_bytes_stay_within_the_redundancy_and_the_floor(double redundancy)
     {
         var pair = Pair.Connected(Lossy, With(Within(30, redundancy)));
         pair.Measure(2, Seconds(10));
+        var floor = redundancy > 0 ? 13 * RedundancyBudget.Floor / pair.Dialler.Tunnels.Sum(tunnel => tunnel.SentBytes) : 0;
 
-        Assert.InRange(ExtraPart(pair), redundancy * 0.8, redundancy);
+        Assert.InRange(ExtraPart(pair), redundancy * 0.6, redundancy + floor);
     }
 
     [Fact]

@@ -1,0 +1,42 @@
+namespace OverlayRouter.Engine.Recovery;
+
+/// <summary>The extra bytes that a flow with a deadline may still send, and their price.</summary>
+internal sealed class RedundancyBudget
+{
+    /// <summary>The bytes a second that any flow earns, unless its redundancy is zero. Sparse flows live on this.</summary>
+    public const double Floor = 1000;
+
+    // With plenty saved, an extra packet must still save one packet in so many.
+    private const double LeastPrice = 1e-4;
+
+    // The price starts to rise when the savings are below this part of the most.
+    private const double Reserve = 0.1;
+
+    // Savings are capped, so that a quiet hour does not pay for a minute at twice the rate.
+    private static readonly Duration Memory = Duration.FromSeconds(10);
+
+    private double _savings;
+    private double _most;
+    private Instant _earnedAt = Instant.LongAgo;
+
+    /// <summary>The extra bytes for each byte of the flow.</summary>
+    public double Redundancy { get; set; }
+
+    /// <summary>How many packets an extra one must be expected to save. It reaches one when nothing is left.</summary>
+    public double Price => _most > 0 ? Math.Pow(LeastPrice, Math.Min(1, _savings / (_most * Reserve))) : 1;
+
+    public void Earn(Instant now, int bytes)
+    {
+        var pause = now - _earnedAt;
+        var earned = Redundancy > 0 ? Math.Max(bytes * Redundancy, Floor * Duration.Min(pause, Memory / 4).Seconds) : 0;
+        _most = (_most * Math.Exp(-(pause / Memory))) + earned;
+        (_savings, _earnedAt) = (Math.Min(_most, _savings + earned), now);
+    }
+
+    public bool TrySpend(int bytes)
+    {
+        var canPay = _savings >= bytes;
+        _savings -= canPay ? bytes : 0;
+        return canPay;
+    }
+}
