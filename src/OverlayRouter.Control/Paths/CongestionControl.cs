@@ -61,7 +61,11 @@ internal sealed class CongestionControl(PathModel path, PathDelays delays)
     public bool IsPoliced => Buffer is null && _plateau < path.Capacity.Rate.BytesPerSecond * Kept;
 
     /// <summary>Whether cross traffic keeps the buffer overflowing.</summary>
-    public bool IsShared { get; private set; }
+    public bool IsShared
+    {
+        get => field && _recovered < _recovery * 1.5;
+        private set;
+    }
 
     /// <summary>What is not given up to cross traffic that ignores loss.</summary>
     private double FairShare => _linkRate / 2;

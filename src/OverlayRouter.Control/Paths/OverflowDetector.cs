@@ -19,9 +19,11 @@ internal sealed class OverflowDetector
     // Parts of the buffer. A burst from a late host fills an empty one too, and says nothing of the rate.
     private const double Full = 0.8;
     private const double Standing = 0.45;
+    private const int StandingPackets = 256;
 
     // In microseconds.
     private double _mean;
+    private double _standing;
     private double _deviation;
     private double _latest;
     private double _atLoss;
@@ -35,7 +37,7 @@ internal sealed class OverflowDetector
     /// <returns>Whether the loss that it follows came of a queue that had been standing.</returns>
     public bool OnArrival(int queuedMicroseconds, bool followsLoss)
     {
-        var isOverflow = followsLoss && _overflows && _latest > _atLoss * Full && _mean > _atLoss * Standing;
+        var isOverflow = followsLoss && _overflows && _latest > _atLoss * Full && _standing > _atLoss * Standing;
         if (followsLoss)
         {
             _atLoss += (_latest - _atLoss) / SizeLosses;
@@ -45,6 +47,7 @@ internal sealed class OverflowDetector
 
         _latest = queuedMicroseconds;
         _mean += (_latest - _mean) / MemoryPackets;
+        _standing += (_latest - _standing) / StandingPackets;
         _deviation += (Math.Abs(_latest - _mean) - _deviation) / MemoryPackets;
         return isOverflow;
     }
