@@ -26,7 +26,7 @@ public sealed class AllocationTests
 
         var (now, body) = (Instant.Zero, new byte[1200]);
 
-        Run(packets: 100_000);
+        Run(packets: 300_000);
         var before = RareEvents();
         var allocations = Run(packets: 100_000);
 
@@ -74,7 +74,7 @@ public sealed class AllocationTests
         {
             var entropy = new SeededEntropy(seed);
             Key = PrivateKey.Generate(entropy);
-            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered, Within(34, redundancy: 0.3)] };
+            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered, Within(28, redundancy: 0.3)] };
             Router = new Router(new RouterContext(settings, this, this, this, entropy, new DropCounters()));
         }
 

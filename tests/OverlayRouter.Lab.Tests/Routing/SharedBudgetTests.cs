@@ -12,7 +12,7 @@ public sealed class SharedBudgetTests
     {
         var far = Run(isShared: false).Sources[1];
 
-        Assert.False(far.Snapshot().Flows[0].TargetMet);
+        Assert.InRange(far.Flows[0].Sample().Mean!.Value.Milliseconds, 25 * 1.03, 30);
         Assert.InRange(far.Snapshot().Flows[0].Prices.Max(), 15, 16);
     }
 
