@@ -364,7 +364,7 @@ internal sealed class Peer : PeerEntry, IPeer
         ReorderBuffer.Restart();
         _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(Instant.Never);
-        Decoders.Expire(Instant.Never);
+        Decoders.Restart();
     }
 
     /// <summary>News rides on probes, so a run of them follows.</summary>

@@ -7,6 +7,7 @@ var targets = new Dictionary<string, ITarget>
 {
     ["wire"] = new WireTarget(),
     ["frames"] = new FramesTarget(),
+    ["coding"] = new CodingTarget(),
     ["ip"] = new IpTarget(),
     ["offload"] = new OffloadTarget(),
     ["control"] = new ControlMessagesTarget(),

@@ -6,6 +6,7 @@ namespace OverlayRouter.Engine.Coding;
 /// <summary>A decoder for each stream that a peer has coded.</summary>
 internal sealed class Decoders(PacketStore store)
 {
+    private readonly DecoderMemory _memory = new(store);
     private StreamDecoder?[] _streams = [];
 
     /// <summary>Symbols expire as others come, so only a stream that has stopped needs a timer.</summary>
@@ -40,7 +41,7 @@ internal sealed class Decoders(PacketStore store)
         }
 
         Array.Resize(ref _streams, Math.Max(_streams.Length, head.Stream + 1));
-        var decoder = _streams[head.Stream] ??= new StreamDecoder(store);
+        var decoder = _streams[head.Stream] ??= new StreamDecoder(_memory);
         body = body[^reader.Rest.Length..];
         if (repair.HasValue)
         {
@@ -52,6 +53,13 @@ internal sealed class Decoders(PacketStore store)
         }
 
         return decoder;
+    }
+
+    /// <summary>For a new incarnation, whose numbers may start anywhere.</summary>
+    public void Restart()
+    {
+        Expire(Instant.Never);
+        _streams = [];
     }
 
     public void Expire(Instant now)

@@ -7,25 +7,23 @@ internal sealed class Equation
 {
     public const int Columns = 1024;
 
-    private readonly byte[] _multiples = new byte[Columns];
+    /// <summary>Lent by the packet store while the equation is in use, as is the sum.</summary>
+    public StoredPacket Multiples { get; set; } = null!;
 
-    /// <summary>Lent by the packet store while the equation is in use.</summary>
     public StoredPacket Sum { get; set; } = null!;
 
     /// <summary>The oldest symbol in it. That has the multiple one, and is in no other equation.</summary>
     public long Pivot { get; private set; }
 
-    public bool IsSolved => _multiples.AsSpan().Count((byte)0) == Columns - 1;
+    public bool IsSolved => Multiples.Body.Count((byte)0) == Columns - 1;
 
-    public ref byte this[long number] => ref _multiples[number & (Columns - 1)];
-
-    public void Clear() => Array.Clear(_multiples);
+    public ref byte this[long number] => ref Multiples.Body[(int)(number & (Columns - 1))];
 
     /// <summary>Its sum must be as long as the other's.</summary>
     public void Eliminate(Equation other)
     {
         var factor = this[other.Pivot];
-        GaloisField.AddMultiple(_multiples, other._multiples, factor);
+        GaloisField.AddMultiple(Multiples.Body, other.Multiples.Body, factor);
         GaloisField.AddMultiple(Sum.Body, other.Sum.Body, factor);
     }
 
@@ -41,8 +39,8 @@ internal sealed class Equation
     public bool TryFindPivot(long oldest)
     {
         var start = (int)(oldest & (Columns - 1));
-        var after = _multiples.AsSpan(start).IndexOfAnyExcept((byte)0);
-        var column = after >= 0 ? start + after : _multiples.AsSpan().IndexOfAnyExcept((byte)0);
+        var after = Multiples.Body[start..].IndexOfAnyExcept((byte)0);
+        var column = after >= 0 ? start + after : Multiples.Body.IndexOfAnyExcept((byte)0);
         if (column < 0)
         {
             return false;
@@ -50,7 +48,7 @@ internal sealed class Equation
 
         Pivot = oldest + ((column - start) & (Columns - 1));
         var factor = GaloisField.Inverse(this[Pivot]);
-        GaloisField.Scale(_multiples, factor);
+        GaloisField.Scale(Multiples.Body, factor);
         GaloisField.Scale(Sum.Body, factor);
         return true;
     }

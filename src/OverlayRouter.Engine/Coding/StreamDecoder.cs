@@ -7,16 +7,16 @@ namespace OverlayRouter.Engine.Coding;
 /// Restores the missing packets of one stream by Gauss-Jordan elimination. A packet costs at most one pass over the symbols that
 /// it covers and two over the equations. Where memory runs out a symbol or an equation is forgotten, which alters nothing.
 /// </summary>
-internal sealed class StreamDecoder(PacketStore store)
+internal sealed class StreamDecoder(DecoderMemory memory)
 {
     public const int Window = Equation.Columns;
     public const int MaxEquations = 64;
 
-    private readonly (StoredPacket? Symbol, Instant Until)[] _slots = new (StoredPacket?, Instant)[Window];
+    private readonly Place[] _slots = new Place[Window];
     private readonly List<Equation> _equations = [];
     private readonly Stack<Equation> _spares = [];
     private readonly List<long> _restored = [];
-    private long _storedBytes;
+    private bool _hasStarted;
     private long _oldest;
     private long _next;
 
@@ -25,9 +25,13 @@ internal sealed class StreamDecoder(PacketStore store)
 
     public void AddSource(Instant now, in SourceHead head, ReadOnlySpan<byte> body)
     {
-        if (Cover(now, head, count: 1) is not { } number
-            || Slot(number).Symbol is not null
-            || store.Borrow(Symbols.PrefixLength + body.Length, ref _storedBytes) is not { } symbol)
+        if (Cover(now, head, count: 1) is not { } number)
+        {
+            return;
+        }
+
+        Slot(number).HasArrived = true;
+        if (Slot(number).Symbol is not null || memory.Borrow(Symbols.PrefixLength + body.Length) is not { } symbol)
         {
             return;
         }
@@ -93,24 +97,29 @@ internal sealed class StreamDecoder(PacketStore store)
 
     public void Expire(Instant now) => Forget(now, before: _oldest);
 
-    private ref (StoredPacket? Symbol, Instant Until) Slot(long number) => ref _slots[number & (Window - 1)];
+    private ref Place Slot(long number) => ref _slots[number & (Window - 1)];
 
     /// <summary>Moves the window on to hold some symbols.</summary>
     /// <returns>The first one's number with its wrapping undone, or null if it is too old.</returns>
     private long? Cover(Instant now, in SourceHead head, int count)
     {
+        if (!_hasStarted)
+        {
+            (_oldest, _next, _hasStarted) = ((long)head.Number - Window, (long)head.Number - Window, true);
+        }
+
         var first = _next + (int)(head.Number - (uint)_next);
         var end = first + count;
         Forget(now, before: end - Window);
         if (_oldest == _next)
         {
-            // Earlier ones may be lost or on a slower tunnel.
-            _oldest = _next = end - (Window / 2);
+            // Earlier ones may be lost or on a slower tunnel. What is forgotten stays so, or it might be restored a second time.
+            _oldest = _next = Math.Max(_next, end - (Window / 2));
         }
 
         for (; _next < end; _next++)
         {
-            Slot(_next).Until = now + head.Lifetime;
+            Slot(_next) = new Place { Until = now + head.Lifetime };
             EmptyAt = Instant.Max(EmptyAt == Instant.Never ? now : EmptyAt, now + head.Lifetime);
         }
 
@@ -125,7 +134,7 @@ internal sealed class StreamDecoder(PacketStore store)
         {
             if (Slot(_oldest).Symbol is { } symbol)
             {
-                store.Return(symbol, ref _storedBytes);
+                memory.Return(symbol);
                 Slot(_oldest).Symbol = null;
             }
         }
@@ -193,7 +202,10 @@ internal sealed class StreamDecoder(PacketStore store)
                 if (length.HasValue)
                 {
                     (Slot(equation.Pivot).Symbol, equation.Sum.Length) = (equation.Sum, length.Value);
-                    _restored.Add(equation.Pivot);
+                    if (!Slot(equation.Pivot).HasArrived)
+                    {
+                        _restored.Add(equation.Pivot);
+                    }
                 }
 
                 Close(equation, keepsSum: length.HasValue);
@@ -211,15 +223,21 @@ internal sealed class StreamDecoder(PacketStore store)
             Close(_equations[0]);
         }
 
-        if (store.Borrow(sum.Length, ref _storedBytes) is not { } stored)
+        if (memory.Borrow(sum.Length) is not { } stored)
         {
+            return null;
+        }
+
+        if (memory.Borrow(Equation.Columns) is not { } multiples)
+        {
+            memory.Return(stored);
             return null;
         }
 
         var equation = _spares.TryPop(out var spare) ? spare : new Equation();
         sum.CopyTo(stored.Body);
-        equation.Clear();
-        equation.Sum = stored;
+        multiples.Body.Clear();
+        (equation.Sum, equation.Multiples) = (stored, multiples);
         _equations.Add(equation);
         return equation;
     }
@@ -228,9 +246,13 @@ internal sealed class StreamDecoder(PacketStore store)
     {
         if (!keepsSum)
         {
-            store.Return(equation.Sum, ref _storedBytes);
+            memory.Return(equation.Sum);
         }
 
+        memory.Return(equation.Multiples);
+
+        // A spare must not keep alive what the store may let go of.
+        (equation.Sum, equation.Multiples) = (null!, null!);
         _equations.Remove(equation);
         _spares.Push(equation);
     }
@@ -243,7 +265,7 @@ internal sealed class StreamDecoder(PacketStore store)
             return true;
         }
 
-        if (store.Borrow(length, ref _storedBytes) is not { } wider)
+        if (memory.Borrow(length) is not { } wider)
         {
             Close(equation);
             return false;
@@ -251,8 +273,11 @@ internal sealed class StreamDecoder(PacketStore store)
 
         sum.Body.CopyTo(wider.Body);
         wider.Body[sum.Length..].Clear();
-        store.Return(sum, ref _storedBytes);
+        memory.Return(sum);
         equation.Sum = wider;
         return true;
     }
+
+    /// <summary>A packet that has arrived lacks its symbol if there was no memory for it.</summary>
+    private record struct Place(StoredPacket? Symbol, Instant Until, bool HasArrived);
 }

@@ -32,6 +32,6 @@ internal static class Symbols
     public static int? Unpadded(ReadOnlySpan<byte> padded)
     {
         var length = PrefixLength + BinaryPrimitives.ReadUInt16BigEndian(padded);
-        return length <= padded.Length && !padded[length..].ContainsAnyExcept((byte)0) ? length : null;
+        return length >= Overhead && length <= padded.Length && !padded[length..].ContainsAnyExcept((byte)0) ? length : null;
     }
 }
