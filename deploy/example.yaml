@@ -78,8 +78,8 @@ flows:
   - name: voice
     match: {protocol: udp, port: [5004, 16384-16484], source: 192.0.2.0/24}
     delay_target: 40ms            # mean one-way delay
-    deadline: 150ms               # a packet is worthless after this; what seems lost is sent again while there is time
-    redundancy: 10%               # the default: the most extra bytes for that
+    deadline: 150ms               # a packet is worthless after this; what is lost is resent or repaired in time
+    redundancy: 10%               # the default: the most extra bytes for that, or 1000 a second; 0% is none
   - name: marked
     match: {dscp: [ef, af41]}
     delay_target: 60ms

@@ -60,6 +60,8 @@ internal static class PeerSnapshots
             SharedTarget = settings.IsShared ? flow.HeldTarget : null,
             Deadline = peer.Sender.Retransmitter.Totals(slot),
             Advice = peer.Sender.Retransmitter.Advice(now, slot),
+            RecentMisses = peer.Sender.Retransmitter.RecentMisses(slot),
+            CanRepair = peer.Sender.CanCode,
         };
     }
 

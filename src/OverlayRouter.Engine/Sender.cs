@@ -66,9 +66,9 @@ internal sealed class Sender
         Instant.Min(Instant.Min(_dueAt, _unconnected.NextExpiry), Instant.Min(Retransmitter.DueAt, _resender.StallAt));
 
     /// <summary>Senders no longer slow down for loss that is hidden, so only a policy that paces may hide it.</summary>
-    private bool CanResend => _peers.HasFlag(Features.Resending) && _controller.Selector.Paces;
+    public bool CanCode => _peers.HasFlag(Features.Coding);
 
-    private bool CanCode => _peers.HasFlag(Features.Coding);
+    private bool CanResend => _peers.HasFlag(Features.Resending) && _controller.Selector.Paces;
 
     /// <summary>1. Finds the packet's connection, and has the controller choose its tunnel.</summary>
     public void Send(Instant now, in OutboundPacket packet, Instant enteredAt)

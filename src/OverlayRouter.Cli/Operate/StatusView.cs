@@ -27,9 +27,11 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
                 status.Peers.SelectMany(Tunnels)),
             Table(["PEER", "TUNNEL", "CONDITION"], status.Peers.SelectMany(Conditions)),
             Table(["PEER", "FLOW", "TARGET", "MEAN DELAY", "STATE", "RESENT"], status.Peers.SelectMany(Flows)),
+            Table(["PEER", "FLOW", "ON TIME", "LATE", "REPAIRS", "RESTORED"], status.Peers.SelectMany(Deadlines)),
             Table(["DROPPED", "PACKETS"], status.DroppedPackets.Select(drop => Cells(drop.Key, $"{drop.Value}"))),
         ];
-        foreach (var part in tables.Where(table => table.Rows.Count > 1).Concat<IRenderable>(status.Peers.SelectMany(Problems)))
+        var notes = status.Peers.SelectMany(peer => Problems(peer).Concat(Advice(peer)));
+        foreach (var part in tables.Where(table => table.Rows.Count > 1).Concat<IRenderable>(notes))
         {
             yield return part;
         }
@@ -65,6 +67,19 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
     private static IEnumerable<Text[]> Conditions(PeerStatus peer) => peer.Tunnels
         .Where(tunnel => tunnel.Condition is not null)
         .Select(tunnel => Cells(peer.Name, tunnel.Name, tunnel.Condition));
+
+    private static IEnumerable<Text[]> Deadlines(PeerStatus peer) =>
+        from flow in peer.Flows
+        let it = flow.Deadline
+        where it is not null
+        select Cells(
+            peer.Name, flow.Name, $"{it.OnTimePackets}", $"{it.LatePackets}", $"{it.RepairPackets}", $"{it.RestoredPackets}");
+
+    private static IEnumerable<Text> Advice(PeerStatus peer) =>
+        from flow in peer.Flows
+        let advice = flow.Deadline?.Advice
+        where advice is not null
+        select new Text($"{peer.Name}: flow {flow.Name} misses its deadline: {advice.Text}.\n");
 
     // Tunnels that are down for one reason, as all are when a key is wrong, get one explanation.
     private static IEnumerable<Text> Problems(PeerStatus peer) => peer.Problem is { } own

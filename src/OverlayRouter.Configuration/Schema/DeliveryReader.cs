@@ -6,13 +6,12 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>The keys that say how a flow's packets are to arrive, which a node's file and a scenario have in common.</summary>
 internal static class DeliveryReader
 {
+    public const int MaxRedundancyPercent = 200;
+
     public static readonly string[] Keys =
         ["delay_target", "deadline", "redundancy", "resend", "ordered", "ordered_quic", "budget"];
 
     private static readonly Dictionary<string, bool> IsSharedByName = new() { ["own"] = false, ["shared"] = true };
-
-    // A packet is sent three times at most.
-    private const int MaxRedundancyPercent = 200;
 
     private static readonly Duration MinTarget = Duration.FromMicroseconds(100);
     private static readonly Duration MaxTarget = Duration.FromSeconds(60);
@@ -67,7 +66,7 @@ internal static class DeliveryReader
         var value = flow.Optional("redundancy");
         if (flow.Lacks("deadline"))
         {
-            value?.Error("limits only the copies that a deadline calls for", "add 'deadline', or remove 'redundancy'");
+            value?.Error("limits only the repairs and copies that a deadline calls for", "add 'deadline', or remove 'redundancy'");
         }
 
         return value?.AsPercentage(MaxRedundancyPercent);

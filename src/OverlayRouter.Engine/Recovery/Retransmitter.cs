@@ -57,6 +57,8 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
 
     public DeadlineTotals? Totals(int flow) => _accounts[flow]?.Totals;
 
+    public double RecentMisses(int flow) => _accounts[flow]?.RecentMisses ?? 0;
+
     public DeadlineAdvice? Advice(Instant now, int flow) =>
         _accounts[flow] is { } account ? DeadlineAdvice.For(now, controller, flow, account) : null;
 

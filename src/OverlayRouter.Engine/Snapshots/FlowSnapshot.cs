@@ -26,4 +26,10 @@ internal sealed record FlowSnapshot(
 
     /// <summary>What would meet its deadline, while that is being missed.</summary>
     public DeadlineAdvice? Advice { get; init; }
+
+    /// <summary>The part of its packets that has lately missed the deadline.</summary>
+    public double RecentMisses { get; init; }
+
+    /// <summary>Whether the peer has said that it knows repair packets.</summary>
+    public bool CanRepair { get; init; }
 }

@@ -60,8 +60,12 @@ internal static class MetricTable
             "Packets that missed the deadline or never arrived."),
         new CounterOf<FlowSnapshot>("overlay_flow_rescued_packets_total", flow => flow.Deadline?.Rescued,
             "Packets that were on time by a later copy."),
+        new CounterOf<FlowSnapshot>("overlay_flow_repair_packets_total", flow => flow.Deadline?.Repairs,
+            "Repair packets sent."),
+        new CounterOf<FlowSnapshot>("overlay_flow_restored_packets_total", flow => flow.Deadline?.Restored,
+            "Lost packets that the peer restored in time from repair packets."),
         new CounterOf<FlowSnapshot>("overlay_flow_extra_bytes_total", flow => flow.Deadline?.ExtraBytes,
-            "Bytes of users' packets in later copies."),
+            "Bytes of users' packets in later copies and repair packets."),
 
         // Labelled peer, tunnel and flow.
         new GaugeOf<FlowOnTunnel>("overlay_tunnel_price", each => each.Flow.Prices[each.Tunnel],

@@ -11,9 +11,10 @@ internal sealed record FlowStatus(
     long DelayCountPackets,
     double DelaySumSeconds,
     IReadOnlyList<FlowStatus.Share> Tunnels,
-    long ResentPackets)
+    long ResentPackets,
+    DeadlineStatus? Deadline)
 {
-    public static FlowStatus Of(FlowSnapshot flow, IEnumerable<TunnelSnapshot> tunnels) => new(
+    public static FlowStatus Of(FlowSnapshot flow, IReadOnlyList<TunnelSnapshot> tunnels) => new(
         flow.Name,
         flow.DelayTarget.Nanoseconds / 1e9,
         flow.SharedTarget?.Nanoseconds / 1e9,
@@ -21,7 +22,8 @@ internal sealed record FlowStatus(
         flow.Delays.Buckets.Sum(bucket => bucket.Count),
         flow.Delays.Buckets.Sum(bucket => bucket.TotalSeconds),
         [.. tunnels.Zip(flow.Prices, flow.Budgets).Select(each => new Share(each.First.Name, each.Second, each.Third))],
-        flow.Resent);
+        flow.Resent,
+        DeadlineStatus.Of(flow, tunnels.Any(tunnel => tunnel.IsUp)));
 
     /// <summary>In seconds; since the start if there is no <paramref name="earlier"/>. Null if the flow was idle.</summary>
     public double? MeanDelaySince(FlowStatus? earlier) =>

@@ -31,6 +31,8 @@ public sealed class FigureTests(History history) : IClassFixture<History>
     [InlineData("Drops by reason", "B", "total", 5, "pps")]
     [InlineData("Spared from a drop", "A", "video marked", 7, "pps")]
     [InlineData("Spared from a drop", "B", "voice rescued", 2, "pps")]
+    [InlineData("Repair packets by flow", "A", "voice", 30, "pps")]
+    [InlineData("Restored packets by flow", "A", "voice", 9, "pps")]
     public async Task A_panel_shows_the_true_figure(string panel, string refId, string name, double value, string unit)
     {
         var query = Dashboard.Query(panel, refId);

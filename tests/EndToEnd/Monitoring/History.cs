@@ -83,7 +83,10 @@ public sealed class History : IAsyncLifetime
         "hub",
         [Tunnel("fibre", 300 * seconds), Tunnel("lte", 100 * seconds), Tunnel("satellite", 0) with { IsUp = false }],
         [
-            Flow("voice", 100 * seconds, milliseconds: 20) with { Deadline = new(95 * seconds, 5 * seconds, 2 * seconds, 0) },
+            Flow("voice", 100 * seconds, milliseconds: 20) with
+            {
+                Deadline = new(95 * seconds, 5 * seconds, 2 * seconds, 0) { Repairs = 30 * seconds, Restored = 9 * seconds },
+            },
             Flow("video", 300 * seconds, milliseconds: 90) with
             {
                 TargetMet = false,

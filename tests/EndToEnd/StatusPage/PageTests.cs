@@ -68,6 +68,26 @@ public sealed class PageTests(Chromium browser) : ControlTest, IClassFixture<Chr
         tab.AssertWellBehaved();
     }
 
+    [Theory]
+    [InlineData("deadline: 20ms", ".health, .verdict, .advice", @"A deadline is missed\|Deadline missed\|.* takes \d+ ms")]
+    [InlineData("deadline: 250ms, redundancy: 100%", ".repairs, .restored", @"repairs: [\d.]+/s\|restored: [\d.]+/s")]
+    public async Task A_deadline_shows_what_it_takes_and_why_it_is_missed(string keys, string selector, string expected)
+    {
+        var stream = Bed.Own(new TimedStream());
+        var pair = new Pair(stream.Target);
+        var links = Bed.Own(EmulatedLinks.Start(pair.Listen, EmulatedLinks.Link(120) with { Loss = 0.05 }));
+        pair.Tunnels = [$"remote: '{links.ListenEndpoints[0]}'"];
+        await Bed.StartAsync(pair.Hub);
+        await Bed.StartAsync(pair.Branch with { Body = pair.Branch.Body.Replace($"delay_target: {pair.DelayTarget}", keys) });
+        await using var tab = await OpenAsync(pair.Branch);
+
+        stream.Start(pair.Forward);
+
+        await tab.WaitForAsync(selector, expected);
+        await tab.AssertFitsAsync(Phone);
+        tab.AssertWellBehaved();
+    }
+
     [Fact]
     public async Task It_says_when_the_node_hangs_or_has_gone_and_recovers_by_itself()
     {

@@ -62,6 +62,25 @@ public sealed class OperateTests : IDisposable
     }
 
     [Fact]
+    public void A_deadline_has_its_counts_and_while_it_is_missed_its_advice()
+    {
+        var counts = new DeadlineStatus(900, 12, 340, 56, Advice: null);
+        var missed = counts with { Advice = new("more_redundancy", "needs 35% redundancy", 0.35, null) };
+
+        Assert.DoesNotContain("REPAIRS", ShownWith(null));
+        Assert.Matches(@"ON TIME +LATE +REPAIRS +RESTORED\s+hub +voice +900 +12 +340 +56", ShownWith(counts));
+        Assert.DoesNotContain("misses", ShownWith(counts));
+        Assert.Contains("hub: flow voice misses its deadline: needs 35% redundancy.", ShownWith(missed));
+
+        static string ShownWith(DeadlineStatus? deadline)
+        {
+            var status = StatusOf(1, 0.01);
+            var hub = status.Peers[0];
+            return Shown(status with { Peers = [hub with { Flows = [hub.Flows[0] with { Deadline = deadline }] }] }, null);
+        }
+    }
+
+    [Fact]
     public void A_cause_is_neither_markup_nor_an_escape() =>
         Assert.Contains(@"hub: [red]\u001B[2J", Shown(StatusOf(0, 0, new("host", "[red]\e[2J", "Mend it.")), earlier: null));
 
@@ -91,7 +110,7 @@ public sealed class OperateTests : IDisposable
 
     private static NodeStatus StatusOf(long packets, double seconds, Problem? problem = null)
     {
-        PeerStatus hub = new("hub", "established", problem, [], [new("voice", 0.04, null, true, packets, seconds, [], 7)]);
+        PeerStatus hub = new("hub", "established", problem, [], [new("voice", 0.04, null, true, packets, seconds, [], 7, null)]);
         return new("branch", "key", "poc-t", 60, [hub], new Dictionary<string, long>());
     }
 

@@ -54,11 +54,13 @@ public sealed class NodeRegistryTests
     [InlineData("overlay_flow_on_time_packets_total", 90)]
     [InlineData("overlay_flow_late_packets_total", 10)]
     [InlineData("overlay_flow_rescued_packets_total", 4)]
+    [InlineData("overlay_flow_repair_packets_total", 25)]
+    [InlineData("overlay_flow_restored_packets_total", 3)]
     [InlineData("overlay_flow_extra_bytes_total", 7200)]
     public async Task Only_a_flow_with_a_deadline_counts_what_met_it(string metric, double expected)
     {
         var peer = Peer("hub");
-        var video = peer.Flows[0] with { Name = "video", Deadline = new(90, 10, 4, 7200) };
+        var video = peer.Flows[0] with { Name = "video", Deadline = new(90, 10, 4, 7200) { Repairs = 25, Restored = 3 } };
 
         var scrape = await ScrapeAsync(Router(peer with { Flows = [video, peer.Flows[0]] }));
 

@@ -8,6 +8,7 @@ internal sealed record PeerFigures(
     {
         { Tunnels.Count: 0 } => PeerHealth.NotConnected,
         _ when !Tunnels.Any(tunnel => tunnel.Up) => PeerHealth.Unreachable,
+        _ when Flows.Any(flow => flow.Deadline?.Advice is not null) => PeerHealth.DeadlineMissed,
         _ when Flows.Any(flow => flow.TargetMet is false) => PeerHealth.TargetMissed,
         _ => Tunnels.All(tunnel => tunnel.Up) ? PeerHealth.Well : PeerHealth.TunnelDown,
     };
@@ -26,6 +27,7 @@ internal sealed record PeerFigures(
 internal enum PeerHealth
 {
     Unreachable,
+    DeadlineMissed,
     TargetMissed,
     TunnelDown,
     NotConnected,
@@ -63,13 +65,25 @@ internal sealed record FlowFigures(
     double? DelaySeconds,
     bool? TargetMet,
     IReadOnlyList<FlowStatus.Share> Tunnels,
-    double? ResentPerSecond)
+    double? ResentPerSecond,
+    DeadlineFigures? Deadline)
 {
     public static FlowFigures Of(FlowStatus now, FlowStatus? earlier, Period period)
     {
         var delay = earlier is null ? null : now.MeanDelaySince(earlier);
         var target = now.SharedTargetSeconds ?? now.DelayTargetSeconds;
         var resent = period.Rate(now.ResentPackets, earlier?.ResentPackets);
-        return new(now.Name, target, delay, delay is null ? null : now.TargetMet, now.Tunnels, resent);
+        var deadline = now.Deadline is null ? null : DeadlineFigures.Of(now.Deadline, earlier?.Deadline, period);
+        return new(now.Name, target, delay, delay is null ? null : now.TargetMet, now.Tunnels, resent, deadline);
     }
+}
+
+/// <summary>A flow's deadline on the page. Its advice is the text alone.</summary>
+internal sealed record DeadlineFigures(double? LatePerSecond, double? RepairsPerSecond, double? RestoredPerSecond, string? Advice)
+{
+    public static DeadlineFigures Of(DeadlineStatus now, DeadlineStatus? earlier, Period period) => new(
+        period.Rate(now.LatePackets, earlier?.LatePackets),
+        period.Rate(now.RepairPackets, earlier?.RepairPackets),
+        period.Rate(now.RestoredPackets, earlier?.RestoredPackets),
+        now.Advice?.Text);
 }

@@ -17,16 +17,25 @@ export class FlowView extends View {
     this.#targets.record(timeline, flow.targetSeconds);
     this.write(".flow-name", flow.name);
 
-    // A flow that pauses keeps its place for as long as its chart has something to show.
-    this.root.hidden = this.#delays.values.length === 0;
+    // A flow that pauses keeps its place while its chart has something to show. One whose packets are all dropped has no delays.
+    const advice = flow.deadline?.advice ?? null;
+    this.root.hidden = this.#delays.values.length === 0 && advice === null && !(flow.deadline?.latePerSecond > 0);
     if (this.root.hidden) return;
 
     this.write(".delay", format.delay(flow.delaySeconds));
     this.write(".target", `mean delay; target ${format.delay(flow.targetSeconds)}`);
-    this.judge(".verdict", ...verdict(flow.targetMet));
-    this.write(".resent", flow.resentPerSecond > 0 ? `resent: ${format.perSecond(flow.resentPerSecond)}` : "");
+    this.judge(".verdict", ...(advice === null ? verdict(flow.targetMet) : ["Deadline missed", "bad"]));
+    this.write(".advice", advice ?? "");
+    this.#count("late", flow.deadline?.latePerSecond);
+    this.#count("resent", flow.resentPerSecond);
+    this.#count("repairs", flow.deadline?.repairsPerSecond);
+    this.#count("restored", flow.deadline?.restoredPerSecond);
     this.#draw(flow.targetSeconds, Math.round(timeline.span));
     this.#accounts.show(flow.tunnels, flow.tunnels.reduce((sum, tunnel) => sum + tunnel.budgetPackets, 0));
+  }
+
+  #count(name, perSecond) {
+    this.write(`.${name}`, perSecond > 0 ? `${name}: ${format.perSecond(perSecond)}` : "");
   }
 
   #draw(target, seconds) {
@@ -38,8 +47,8 @@ export class FlowView extends View {
     this.find(".target-label").setAttribute("y", `${100 * (1 - target / ceiling)}%`);
     this.write(".ceiling", format.delay(ceiling));
     this.write(".span", `${seconds} s ago`);
-    const summary = `Mean delay in the last ${seconds} s: from ${format.delay(least)} to ${format.delay(most)}`;
-    this.find(".chart").setAttribute("aria-label", summary);
+    const range = least <= most ? `from ${format.delay(least)} to ${format.delay(most)}` : "not measured";
+    this.find(".chart").setAttribute("aria-label", `Mean delay in the last ${seconds} s: ${range}`);
   }
 }
 

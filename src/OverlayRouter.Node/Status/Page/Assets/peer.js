@@ -6,6 +6,7 @@ import { View, ViewList, fromTemplate } from "./view.js";
 
 const HEALTH = {
   Unreachable: ["Unreachable", "bad"],
+  DeadlineMissed: ["A deadline is missed", "bad"],
   TargetMissed: ["A target is missed", "bad"],
   TunnelDown: ["A tunnel is down", "warning"],
   NotConnected: ["Not connected", "warning"],
