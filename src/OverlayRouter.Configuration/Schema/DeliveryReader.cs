@@ -66,7 +66,7 @@ internal static class DeliveryReader
         var value = flow.Optional("redundancy");
         if (flow.Lacks("deadline"))
         {
-            value?.Error("limits only the repairs and copies that a deadline calls for", "add 'deadline', or remove 'redundancy'");
+            value?.Error("limits only the extra bytes that a deadline calls for", "add 'deadline', or remove 'redundancy'");
         }
 
         return value?.AsPercentage(MaxRedundancyPercent);

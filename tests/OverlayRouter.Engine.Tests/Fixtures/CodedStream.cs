@@ -2,7 +2,7 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tests.Fixtures;
 
-/// <summary>Writes the bodies of Source and Repair frames as docs/protocol.md describes them, without the engine's code.</summary>
+/// <summary>Writes Source and Repair frames as docs/protocol.md describes them, without the engine's code.</summary>
 /// <param name="Start">The number of the packet with index zero.</param>
 /// <param name="LengthOf">The length of the Numbered body with an index, which must be at least 9.</param>
 internal sealed record CodedStream(uint Start, Func<int, int> LengthOf)

@@ -183,7 +183,7 @@ public sealed class NodeRegistryTests
 
         var scrape = await ScrapeAsync(Router([.. Enumerable.Range(0, peers).Select(each => peer with { Name = $"ü{each}" })]));
 
-        var forEachPeer = (14 * tunnels) + (26 * flows) + (2 * tunnels * flows) + (4 * withDeadline) + shared;
+        var forEachPeer = (14 * tunnels) + (26 * flows) + (2 * tunnels * flows) + (6 * withDeadline) + shared;
         Assert.Equal((peers * forEachPeer) + Enum.GetValues<DropReason>().Length, OwnSeries(scrape).Count);
         Assert.Equal(1, scrape[$$"""overlay_flow_target_met{peer="ü{{peers - 1}}",flow="f0"}"""]);
     }
