@@ -1,6 +1,5 @@
 using OverlayRouter.Control;
 using OverlayRouter.Control.Pricing;
-using OverlayRouter.Engine.Coding;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Recovery;

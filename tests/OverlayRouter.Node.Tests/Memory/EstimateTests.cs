@@ -60,7 +60,7 @@ public sealed class EstimateTests
         GC.KeepAlive((builder, status, figures));
     }
 
-    /// <summary>Every flow has had a packet, and every other tunnel is down and so has a problem to tell of.</summary>
+    /// <summary>Every flow has had a packet. Every other one misses a deadline, and every other tunnel has a problem.</summary>
     private static IEnumerable<PeerSnapshot> Hub(int tunnels, int flows, int nameLength)
     {
         var sample = Snapshots.Peer("");
@@ -69,8 +69,15 @@ public sealed class EstimateTests
         return Enumerable.Range(0, Peers).Select(peer => new PeerSnapshot(
             Name(peer),
             [.. names[..tunnels].Select((name, index) => Snapshots.Dialled(sample.Tunnels[index % 2]) with { Name = name })],
-            [.. names[..flows].Select(name =>
-                sample.Flows[0] with { Name = name, Prices = new double[tunnels], Budgets = new double[tunnels] })]));
+            [.. names[..flows].Select((name, index) => sample.Flows[0] with
+            {
+                Name = name,
+                Prices = new double[tunnels],
+                Budgets = new double[tunnels],
+                Deadline = index % 2 == 1 ? new(90, 10, 4, 7200) : null,
+                Advice = new(null, Redundancy: 3),
+                CanRepair = true,
+            })]));
 
         string Name(int number) => $"{number}".PadLeft(nameLength, 'n');
     }
