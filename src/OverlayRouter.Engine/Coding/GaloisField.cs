@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace OverlayRouter.Engine.Coding;
 
@@ -31,14 +33,14 @@ internal static class GaloisField
     /// <summary>Adds a multiple of a row to the start of another, with SSSE3 or NEON where there is one.</summary>
     public static void AddMultiple(Span<byte> sum, ReadOnlySpan<byte> row, byte factor)
     {
-        var sums = MemoryMarshal.Cast<byte, Vector128<byte>>(Vector128.IsHardwareAccelerated ? sum[..row.Length] : []);
+        var hasLookup = Ssse3.IsSupported || AdvSimd.Arm64.IsSupported;
+        var sums = MemoryMarshal.Cast<byte, Vector128<byte>>(hasLookup ? sum[..row.Length] : []);
         var terms = MemoryMarshal.Cast<byte, Vector128<byte>>(row)[..sums.Length];
         var low = Vector128.Create(Products, factor * 2 * Nibbles);
         var high = Vector128.Create(Products, (factor * 2 * Nibbles) + Nibbles);
         for (var i = 0; i < sums.Length; i++)
         {
-            sums[i] ^= Vector128.ShuffleNative(low, terms[i] & Vector128.Create((byte)15))
-                ^ Vector128.ShuffleNative(high, terms[i] >>> 4);
+            sums[i] ^= Lookup(low, terms[i] & Vector128.Create((byte)15)) ^ Lookup(high, terms[i] >>> 4);
         }
 
         var done = sums.Length * Vector128<byte>.Count;
@@ -52,6 +54,10 @@ internal static class GaloisField
             sum[i] ^= Multiply(factor, row[i]);
         }
     }
+
+    // Native AOT compiles Vector128.ShuffleNative for x64 to a loop over the bytes.
+    private static Vector128<byte> Lookup(Vector128<byte> table, Vector128<byte> indices) =>
+        Ssse3.IsSupported ? Ssse3.Shuffle(table, indices) : AdvSimd.Arm64.VectorTableLookup(table, indices);
 
     private static byte LongMultiply(int a, int b)
     {
