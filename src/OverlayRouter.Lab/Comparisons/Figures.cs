@@ -1,12 +1,13 @@
 using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Lab.Comparisons;
 
 /// <summary>
 /// How some flows fared. Delays are of the packets that arrived; loss, late and reordered are fractions of those sent; overhead
-/// is a fraction of their bytes; throughput is what arrived while they were sending. A figure is null where there was nothing to
-/// measure.
+/// is a fraction of their bytes; throughput is what arrived while they were sending. Frames are those of video, and the part
+/// of them on time is a fraction. A figure is null where there was nothing to measure.
 /// </summary>
 internal sealed record Figures(
     double? Sent,
@@ -16,21 +17,31 @@ internal sealed record Figures(
     double? Loss,
     double? Late,
     double? Reordered,
-    double? Overhead)
+    double? Overhead,
+    double? Frames,
+    double? FramesOnTime)
 {
     public static Figures Of(RunPlan plan, IReadOnlyList<(ScenarioFlow Flow, FlowRecord Record)> flows, long? overhead = null)
     {
         var sample = FlowRecord.Sample(flows.Select(each => each.Record));
         var bytes = flows.SelectMany(each => each.Record.Counted).Sum(packet => (long)packet.Bytes);
+        var videos = flows.Where(each => each.Flow.Pattern == TrafficPattern.Video)
+            .Select(each => (Frames: each.Record.Frames(), Limit: LateAfter(each.Flow)))
+            .ToList();
+        var frames = videos.Sum(video => video.Frames.Sent);
         return new Figures(
             sample.Sent,
             Round(Throughput(plan, flows)?.MegabitsPerSecond),
             Round(sample.Mean?.Milliseconds),
             Round(sample.Percentile(99)?.Milliseconds),
             Fraction(sample.Lost, sample.Sent),
-            Fraction(flows.Sum(each => CountLate(each.Record, each.Flow.Deadline ?? plan.Scenario.LateAfter)), sample.Sent),
+            Fraction(flows.Sum(each => CountLate(each.Record, LateAfter(each.Flow))), sample.Sent),
             Fraction(flows.Sum(each => each.Record.Reordered), sample.Sent),
-            Fraction(overhead, bytes));
+            Fraction(overhead, bytes),
+            videos.Count > 0 ? frames : null,
+            Fraction(frames - videos.Sum(video => video.Frames.LostOrLaterThan(video.Limit)), frames));
+
+        Duration LateAfter(ScenarioFlow flow) => flow.Deadline ?? plan.Scenario.LateAfter;
     }
 
     /// <summary>Each figure by itself, such as its average over the runs.</summary>
@@ -44,7 +55,9 @@ internal sealed record Figures(
             Of(run => run.Loss),
             Of(run => run.Late),
             Of(run => run.Reordered),
-            Of(run => run.Overhead));
+            Of(run => run.Overhead),
+            Of(run => run.Frames),
+            Of(run => run.FramesOnTime));
 
         double? Of(Func<Figures, double?> figure) => Round(combine(runs.Select(figure)));
     }

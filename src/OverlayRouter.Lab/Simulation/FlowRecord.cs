@@ -44,6 +44,8 @@ internal sealed class FlowRecord(Instant countFrom)
 
     public DelaySample Sample() => Sample([this]);
 
+    public DelaySample Frames() => DelaySample.OfFrames(Counted.Select(packet => (packet.SentAt, packet.Delay)));
+
     public static DelaySample Sample(IEnumerable<FlowRecord> records)
     {
         var packets = records.SelectMany(record => record.Counted);

@@ -48,6 +48,9 @@ internal sealed class ArrivalLog
         };
     }
 
+    /// <summary>Null if it has not arrived.</summary>
+    public Duration? DelayOf(int sequence) => _delays.ElementAtOrDefault(sequence);
+
     /// <summary>The datagrams numbered from <paramref name="first"/> up to but excluding <paramref name="end"/>.</summary>
     public DelaySample Sample(int first, int end) => new(end - first, _delays.Take(first..end).OfType<Duration>());
 }

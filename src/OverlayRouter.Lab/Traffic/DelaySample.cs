@@ -14,6 +14,13 @@ internal sealed class DelaySample(int sent, IEnumerable<Duration> delays)
 
     public Duration? Mean => _sorted.Length == 0 ? null : Duration.FromSeconds(_sorted.Average(delay => delay.Seconds));
 
+    /// <summary>A frame is the packets that were due at one instant. It takes as long as the slowest, and is lost with any.</summary>
+    public static DelaySample OfFrames(IEnumerable<(Instant Due, Duration? Delay)> packets)
+    {
+        var frames = packets.ToLookup(packet => packet.Due, packet => packet.Delay);
+        return new(frames.Count, frames.Where(frame => !frame.Contains(null)).Select(frame => frame.Max()!.Value));
+    }
+
     /// <summary>The least delay that <paramref name="percent"/> in a hundred of the arrivals do not exceed.</summary>
     public Duration? Percentile(double percent) =>
         _sorted.Length == 0 ? null : _sorted[Math.Max(0, (int)Math.Ceiling(percent * _sorted.Length / 100) - 1)];
@@ -22,4 +29,6 @@ internal sealed class DelaySample(int sent, IEnumerable<Duration> delays)
     public Duration Ranked(int rank) => _sorted[rank];
 
     public int LaterThan(Duration deadline) => _sorted.Count(delay => delay > deadline);
+
+    public int LostOrLaterThan(Duration deadline) => Lost + LaterThan(deadline);
 }

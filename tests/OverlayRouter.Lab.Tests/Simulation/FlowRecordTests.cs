@@ -39,6 +39,33 @@ public sealed class FlowRecordTests
     }
 
     [Theory]
+    [InlineData(true, null, 4.0, 0.75)]
+    [InlineData(true, 20.0, 4.0, 0.5)]
+    [InlineData(false, 20.0, null, null)]
+    public void A_frame_of_video_is_on_time_if_all_its_packets_are(bool isVideo, double? deadline, double? frames, double? onTime)
+    {
+        var record = new FlowRecord(countFrom: Time(100));
+        (int At, int?[] Delays)[] bursts = [(0, [null]), (100, [5, 20]), (133, [5, null, 5]), (166, [21, 5]), (200, [5])];
+        foreach (var (at, delay) in bursts.SelectMany(burst => burst.Delays, (burst, delay) => (burst.At, delay)))
+        {
+            var number = record.OnSent(Time(at), bytes: 250);
+            if (delay is { } taken)
+            {
+                record.OnArrived(Time(at + taken), number);
+            }
+        }
+
+        var flow = new ScenarioFlow("data", isVideo ? TrafficPattern.Video : TrafficPattern.Constant, Rate: default)
+        {
+            Deadline = deadline is { } limit ? Ms(limit) : null,
+        };
+
+        var figures = Figures.Of(new RunPlan(new Scenario(UnderlaySettings.Parallel([]), []), Seed: 1), [(flow, record)]);
+
+        Assert.Equal((frames, onTime), (figures.Frames, figures.FramesOnTime));
+    }
+
+    [Theory]
     [InlineData(120, 160, 500)]
     [InlineData(161, 1000, 250)]
     public void Bytes_count_once_at_their_arrival(int from, int to, int bytes) =>

@@ -36,15 +36,19 @@ internal static class ComparisonReport
     private static IEnumerable<object?[]> Summary(ComparisonResult result)
     {
         string[] figures = ["sent", "throughput_mbps", "mean_ms", "p99_ms", "loss", "late", "reordered", "overhead"];
-        yield return ["policy", "source", "flow", "seed", .. figures];
+        yield return ["policy", "source", "flow", "seed", .. figures, "frames", "frames_on_time"];
         foreach (var row in result.Policies)
         {
             var flows = row.Flows.Select(flow => (flow.Source, flow.Flow, flow.Figures));
             foreach (var (source, flow, summary) in flows.Prepend(("", "", row.Overall)))
             {
-                foreach (var (seed, (sent, mbps, mean, p99, loss, late, reordered, overhead)) in result.Seeds.Zip(summary.BySeed))
+                foreach (var (seed, run) in result.Seeds.Zip(summary.BySeed))
                 {
-                    yield return [row.Policy, source, flow, seed, sent, mbps, mean, p99, loss, late, reordered, overhead];
+                    yield return
+                    [
+                        row.Policy, source, flow, seed, run.Sent, run.ThroughputMbps, run.MeanMs, run.P99Ms, run.Loss, run.Late,
+                        run.Reordered, run.Overhead, run.Frames, run.FramesOnTime,
+                    ];
                 }
             }
         }

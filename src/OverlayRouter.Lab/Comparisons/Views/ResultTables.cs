@@ -17,18 +17,23 @@ internal static class ResultTables
         var flows = result.Policies[0].Flows;
         yield return new TextTable(
             flows is [var only] ? Caption(only) : "All flows",
-            [.. Headings, "overhead"],
+            [.. Headings, "overhead", .. FrameHeading(result.Policies[0].Overall)],
             [.. result.Policies.Select(row => CellsWithOverhead(row.Policy, row.Overall))]);
         for (var flow = 0; flows.Count > 1 && flow < flows.Count; flow++)
         {
-            var rows = result.Policies.Select(row => Cells(row.Policy, row.Flows[flow].Figures));
-            yield return new TextTable(Caption(flows[flow]), Headings, [.. rows]);
+            var rows = result.Policies.Select(row => FlowCells(row.Policy, row.Flows[flow].Figures));
+            yield return new TextTable(Caption(flows[flow]), [.. Headings, .. FrameHeading(flows[flow].Figures)], [.. rows]);
         }
     }
 
     public static IEnumerable<string> Notes(ComparisonResult result)
     {
         yield return $"Delays are one way, of the packets that arrived. Late is after {LateAfter(result)}.";
+        if (result.Policies[0].Overall.Average.Frames.HasValue)
+        {
+            yield return "Frames are the part of the video frames that were on time: no packet of theirs was lost or late.";
+        }
+
         if (result.Seeds.Count > 1)
         {
             yield return "Figures are averages over the seeds; ± is half the range between them.";
@@ -55,7 +60,21 @@ internal static class ResultTables
         + (flow.DeadlineMs is { } deadline ? $" and a deadline of {deadline} ms" : "");
 
     private static string[] CellsWithOverhead(string policy, Summary summary) =>
-        [.. Cells(policy, summary), Percent(summary.Average.Overhead)];
+        [.. Cells(policy, summary), Percent(summary.Average.Overhead), .. FrameCell(summary)];
+
+    private static string[] FlowCells(string policy, Summary summary) => [.. Cells(policy, summary), .. FrameCell(summary)];
+
+    private static string[] FrameHeading(Summary summary) => summary.Average.Frames is null ? [] : ["frames"];
+
+    private static string[] FrameCell(Summary summary) => summary.Average switch
+    {
+        { Frames: null } => [],
+        { FramesOnTime: null } => ["-"],
+        { FramesOnTime: 1 } => ["100%"],
+
+        // Rounding must not hide a damaged frame.
+        { FramesOnTime: { } part } => [$"{Math.Min(part, 0.9999):0.00%}"],
+    };
 
     private static string[] Cells(string policy, Summary summary) =>
     [
