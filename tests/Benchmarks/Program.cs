@@ -13,6 +13,7 @@ using OverlayRouter.Benchmarks.Tcp;
 var root = new RootCommand("Measures overlay-router. Start it with tests/bench.")
 {
     new BulkCommand(),
+    new DeadlineCommand(),
     new DelayCommand(),
     new FloodCommand(),
     new HubCommand(),

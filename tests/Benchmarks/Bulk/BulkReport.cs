@@ -7,7 +7,7 @@ namespace OverlayRouter.Benchmarks.Bulk;
 
 internal sealed record BulkResult(
     string Name,
-    string Congestion,
+    string? Congestion,
     IReadOnlyList<Figure> Figures,
     [property: JsonPropertyName("heats")] IReadOnlyList<BulkRunConditions> Runs);
 
@@ -21,7 +21,9 @@ internal sealed class BulkReport(TrialSettings settings) : TrialReport(settings)
     protected override IEnumerable<(string Name, RunConditions Conditions)> Runs =>
         from trial in Trials
         from run in trial.Runs
-        select ($"{trial.Name}, {trial.Congestion} ({string.Join(", ", run.Links)})", run.Conditions);
+        select (
+            $"{trial.Name}{(trial.Congestion is null ? "" : ", ")}{trial.Congestion} ({string.Join(", ", run.Links)})",
+            run.Conditions);
 
     protected override void PrintFigures(TextWriter writer)
     {
@@ -33,7 +35,7 @@ internal sealed class BulkReport(TrialSettings settings) : TrialReport(settings)
                 var target = TargetOf(figure);
                 table.AddRow(
                     row == 0 ? trial.Name : "",
-                    row == 0 ? trial.Congestion : "",
+                    row == 0 ? trial.Congestion ?? "–" : "",
                     figure.Title,
                     Show(figure.Value, figure.Format),
                     target,
@@ -47,8 +49,8 @@ internal sealed class BulkReport(TrialSettings settings) : TrialReport(settings)
     private static string TargetOf(Figure figure) => (figure.AtLeast, figure.AtMost) switch
     {
         (null, null) => "",
-        (var least, null) => $"≥ {least:0.#}",
-        (null, var most) => $"≤ {most:0.#}",
+        (var least, null) => $"≥ {least:0.##}",
+        (null, var most) => $"≤ {most:0.##}",
         var (least, most) => $"{least:0.#} to {most:0.#}",
     };
 }

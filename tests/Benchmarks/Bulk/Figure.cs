@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using OverlayRouter.Benchmarks.Trials;
 using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Benchmarks.Bulk;
@@ -27,6 +28,11 @@ internal sealed record Figure(string Key, [property: JsonIgnore] string Title, d
 
     public static Figure Tail(string key, string title, DelaySample sample) =>
         new($"{key}_p99_ms", $"{title}: 99th percentile, ms", sample.Percentile(99)?.Milliseconds);
+
+    /// <summary>Nothing unless the flow is video.</summary>
+    public static Figure[] Frames(Outcome flow) => flow.Frames is { Sent: var sent }
+        ? [new("frames_on_time_percent", $"frames on time of {sent}, %", flow.PercentFramesOnTime) { Format = "0.00" }]
+        : [];
 
     public static Figure Lost(string key, string title, DelaySample sample) =>
         new($"{key}_lost_packets", $"{title}: lost of {sample.Sent}", sample.Lost) { Format = "0" };

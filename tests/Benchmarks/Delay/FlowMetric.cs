@@ -18,6 +18,9 @@ internal sealed record FlowMetric(string Key, string Title, string Format, Func<
     public static FlowMetric Late { get; } =
         new("late_percent", "lost or late, %", "0.000", flow => flow.PercentLate(flow.Counted));
 
+    public static FlowMetric Frames { get; } =
+        new("frames_on_time_percent", "frames on time, %", "0.00", flow => flow.PercentFramesOnTime);
+
     public static FlowMetric LateWhileSlow { get; } = new("worst_step_late_percent", "  in the worst step, %", "0.00", flow =>
         flow.Spells((initial, current) => current.Rate.BytesPerSecond < initial.Rate.BytesPerSecond)
             .Max(spell => (double?)flow.PercentLate(flow.Between(spell.From, spell.To))));
@@ -35,5 +38,5 @@ internal sealed record FlowMetric(string Key, string Title, string Format, Func<
 
     public static FlowMetric Extra { get; } = new("extra_bytes_percent", "extra bytes, %", "0.00", flow => 100 * flow.ExtraShare);
 
-    public static IReadOnlyList<FlowMetric> Usual { get; } = [Mean, Tail, Lost, Late];
+    public static IReadOnlyList<FlowMetric> Usual { get; } = [Mean, Tail, Lost, Late, Frames];
 }

@@ -27,16 +27,9 @@ internal sealed record RealRun(IReadOnlyList<Outcome> Flows, IReadOnlyList<Tunne
             from index in topology.Source.Tunnels
             let name = topology.Plan.Scenario.Tunnels[index].Name
             select new TunnelDelay(name, scrapes.Average(scrape => ReportedMs(scrape, name)), truth?.TunnelDelaysMs[index]);
-        var outcomes = flows.Select((flow, index) => flow.Outcome with { ExtraShare = ExtraShare(topology, index, last) });
+        var outcomes = flows.Select(
+            (flow, index) => flow.Outcome with { ExtraShare = topology.ExtraShare(index, last, topology.Hub) });
         return new RealRun([.. outcomes], [.. tunnels], machine.Conclude(flows, truth)) { Drops = last.AllDrops() };
-    }
-
-    private static double? ExtraShare(Topology topology, int flow, Scrape last)
-    {
-        var series = $$"""overlay_flow_extra_bytes_total{peer="hub",flow="{{topology.Source.Flows[flow].Name}}"}""";
-        return last.Series.TryGetValue(series, out var bytes)
-            ? bytes / topology.Plan.Packets(source: 0, flow).Sum(packet => (long)packet.Bytes)
-            : null;
     }
 
     private static double? ReportedMs(Scrape scrape, string tunnel)

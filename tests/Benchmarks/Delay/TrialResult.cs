@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using OverlayRouter.Benchmarks.Trials;
 using OverlayRouter.Control.Policies;
 using OverlayRouter.Lab.Simulation;
+using OverlayRouter.Lab.Traffic;
 
 namespace OverlayRouter.Benchmarks.Delay;
 
@@ -30,11 +31,12 @@ internal sealed record TrialResult(
         var figures =
             from flow in plan.Scenario.Sources.Single().Flows.Index()
             from metric in trial.FlowMetrics
+            where metric != FlowMetric.Frames || flow.Item.Pattern == TrafficPattern.Video
             select new Comparison(
                 flow.Item.Name,
                 metric,
                 metric.Read(real.Flows[flow.Index]),
-                metric.Read(Outcome.Of(model, simulated[flow.Index])),
+                metric.Read(Outcome.Of(model, flow.Item, simulated[flow.Index])),
                 trial.TargetFor(metric));
         return new TrialResult(trial.Name, [.. figures], real.Tunnels, real.Drops, real.Conditions);
     }

@@ -13,12 +13,16 @@ namespace OverlayRouter.Benchmarks.Loss;
 /// <param name="Streams">The TCP streams, in the scenario's order, so that a bare source's comes after the overlay's.</param>
 /// <param name="Datagrams">The flow of UDP, if there is one.</param>
 /// <param name="LinkBytesPerSecond">What the sending node put on all links, with IP and UDP headers. Only for an echo.</param>
-internal sealed record LossRunResult(IReadOnlyList<Transfer> Streams, Outcome? Datagrams, double? LinkBytesPerSecond);
+internal sealed record LossRunResult(IReadOnlyList<Transfer> Streams, Outcome? Datagrams, double? LinkBytesPerSecond)
+{
+    /// <summary>Of the two daemons, in percent of one core.</summary>
+    public required (double Sender, double Receiver) Cpu { get; init; }
+}
 
 /// <summary>Plays scenarios for one case in one direction, and remembers how the machine served each run.</summary>
 internal sealed class LossRunner(TrialSettings settings, string congestion, Func<Testbed> newBed)
 {
-    /// <summary>The only flow that the nodes are told of. All other traffic meets a node with no configuration.</summary>
+    /// <summary>The nodes are told of this flow, and of any with a deadline. All other traffic meets no configuration.</summary>
     private const string CallFlow = "call";
 
     private const int FirstStreamPort = 5201;
@@ -32,7 +36,7 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
     /// <summary>Whether the hub sends, over links whose directions are swapped.</summary>
     public bool IsDown { get; init; }
 
-    public required int DownloadMegabytes { get; init; }
+    public int DownloadMegabytes { get; init; }
 
     /// <summary>Is given the text of each run's <see cref="SecondLog"/>.</summary>
     public Action<string>? Verbose { get; init; }
@@ -70,9 +74,18 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         await Task.WhenAll([playing, metering, watching, logging, .. streams]);
 
         var datagrams = (await playing).SingleOrDefault()?.Outcome;
+        if (datagrams is { Deadline: not null })
+        {
+            datagrams = datagrams with { ExtraShare = topology.ExtraShare(flow: 0, await from.Node.ScrapeAsync(), to) };
+        }
+
         Verbose?.Invoke(log.ToText(datagrams));
         await RecordAsync(topology, await watching, await playing);
-        return new LossRunResult(await Task.WhenAll(streams), datagrams, await metering);
+        var cpu = (await watching).DaemonsCpu;
+        return new LossRunResult(await Task.WhenAll(streams), datagrams, await metering)
+        {
+            Cpu = IsDown ? (cpu[1], cpu[0]) : (cpu[0], cpu[1]),
+        };
 
         void Start(string name, ScenarioFlow flow, string address, string algorithm)
         {
@@ -119,10 +132,39 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         var clock = new PlanClock(plan, IsTimed(plan) ? Clock.Now : Clock.Now + Preparation - Scenario.TrafficStart);
         var streaming = new IperfStream(bed, clock, from, to, BareWire.HubAddress, FirstStreamPort)
             .RunAsync(congestion, RunPlan.TrafficStart, plan.TrafficEnd, plan.TrafficEnd);
-        var watching = MachineMonitor.RunAsync(clock, daemonsCpuSeconds: () => 0);
+        var watching = MachineMonitor.RunAsync(clock, daemons: []);
         await Task.WhenAll(streaming, watching);
         Runs.Add(new BulkRunConditions([$"{scenario.Tunnels[path].Name} bare"], (await watching).Conclude([], truth: null)));
         return await streaming;
+    }
+
+    /// <summary>ffmpeg's video in place of the scenario's flow: through the daemons, and then on the first path bare.</summary>
+    public async Task<(VideoDamage Overlay, VideoDamage Bare)> StreamVideoAsync(Scenario scenario)
+    {
+        using var files = newBed();
+        var plan = new RunPlan(Counted(scenario), settings.Seed);
+        var video = await RtpVideo.EncodeAsync(files.Folder, plan.Scenario);
+        return (await ThroughDaemonsAsync(), await BareAsync());
+
+        async Task<VideoDamage> ThroughDaemonsAsync()
+        {
+            using var bed = newBed();
+            var topology = await ConnectAsync(bed, plan.Scenario, new EmulatedLinks());
+            var (from, to) = Ends(topology);
+            var watching = MachineMonitor.RunAsync(topology);
+            var streaming = video.StreamAsync(bed, topology.Clock, from.Host, to.Host, to.V4);
+            await Task.WhenAll(streaming, watching);
+            await RecordAsync(topology, await watching, []);
+            return await streaming;
+        }
+
+        async Task<VideoDamage> BareAsync()
+        {
+            using var bed = newBed();
+            var (from, to) = (bed.AddNamespace("branch"), bed.AddNamespace("hub"));
+            await BareWire.LayAsync(bed, plan.Underlay, SharedWire.Mtu, from, to);
+            return await video.StreamAsync(bed, new PlanClock(plan, Clock.Now), from, to, BareWire.HubAddress);
+        }
     }
 
     private static bool IsTimed(RunPlan plan) => plan.Underlay.Timeline.Count > 0;
@@ -152,7 +194,7 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         var datagrams =
             from flow in source.Flows
             where flow.Pattern != TrafficPattern.Tcp
-            select flow.Name == CallFlow ? flow : flow with { Name = FlowSettings.Default.Name };
+            select flow.Name == CallFlow || flow.Deadline.HasValue ? flow : flow with { Name = FlowSettings.Default.Name };
         var played = scenario with
         {
             Underlay = IsDown ? Mirror(scenario.Underlay) : scenario.Underlay,

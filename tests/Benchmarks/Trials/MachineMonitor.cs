@@ -22,32 +22,35 @@ internal sealed record RunConditions(
     public bool IsNoisy => Timers.P99Ms > 1 || Timers.MostMs > 20;
 }
 
-/// <summary>What the machine did while a run's traffic was counted. CPU is in percent of one core.</summary>
-internal sealed record MachineMonitor(RunPlan Plan, Lateness Timers, double DaemonsCpu, double MachineCpu)
+/// <summary>What the machine did while a run's traffic was counted. CPU is in percent of one core, the branch's first.</summary>
+internal sealed record MachineMonitor(RunPlan Plan, Lateness Timers, IReadOnlyList<double> DaemonsCpu, double MachineCpu)
 {
     /// <summary>No multiple of the kernel's tick, so that it does not always meet the same part of one.</summary>
     private static readonly Duration WakeInterval = Duration.FromMilliseconds(4.7);
 
     /// <summary>Watches to the end of the plan's traffic, or of <paramref name="until"/> if that comes first.</summary>
     public static Task<MachineMonitor> RunAsync(Topology topology, Task? until = null) =>
-        RunAsync(topology.Clock, () => topology.CpuSeconds, until);
+        RunAsync(topology.Clock, [topology.Branch.Node, topology.Hub.Node], until);
 
-    public static async Task<MachineMonitor> RunAsync(PlanClock clock, Func<double> daemonsCpuSeconds, Task? until = null)
+    public static async Task<MachineMonitor> RunAsync(PlanClock clock, IReadOnlyList<NodeProcess> daemons, Task? until = null)
     {
         var plan = clock.Plan;
         var waking = Ticker.RunAsync([.. clock.Ticks(WakeInterval).Select(clock.When)], (_, _) => { }, until);
         await clock.WaitUntilAsync(plan.CountFrom);
-        var (daemonsBefore, before) = (daemonsCpuSeconds(), Kernel.MachineTicks());
+        var (daemonsBefore, before) = (CpuSeconds(), Kernel.MachineTicks());
         var ending = clock.WaitUntilAsync(plan.TrafficEnd);
         await await Task.WhenAny(ending, until ?? ending);
-        var (daemonsAfter, after) = (daemonsCpuSeconds(), Kernel.MachineTicks());
+        var (daemonsAfter, after) = (CpuSeconds(), Kernel.MachineTicks());
         var length = Instant.Min(clock.Now, plan.TrafficEnd) - plan.CountFrom;
         var busy = 1 - ((double)(after.Idle - before.Idle) / (after.All - before.All));
+        double[] each = [.. daemonsAfter.Zip(daemonsBefore, (end, start) => 100 * (end - start) / length.Seconds)];
         return new MachineMonitor(
             plan with { Scenario = plan.Scenario with { Length = length } },
             Lateness.Of(await waking),
-            100 * (daemonsAfter - daemonsBefore) / length.Seconds,
+            each,
             100 * busy * Environment.ProcessorCount);
+
+        double[] CpuSeconds() => [.. daemons.Select(daemon => Kernel.CpuSecondsOf(daemon.Id))];
     }
 
     /// <summary>Adds what the senders and the links have to tell.</summary>
@@ -61,7 +64,7 @@ internal sealed record MachineMonitor(RunPlan Plan, Lateness Timers, double Daem
             flows.Count == 0 ? null : Lateness.Of([.. flows.SelectMany(flow => flow.SenderLateness)]),
             Timers,
             100 * truth?.CpuSeconds / (Plan.TrafficEnd - RunPlan.TrafficStart).Seconds,
-            DaemonsCpu,
+            DaemonsCpu.Sum(),
             MachineCpu,
             [.. faults, .. truth?.Faults ?? []]);
     }

@@ -1,3 +1,4 @@
+using OverlayRouter.Lab.Scenarios;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
 using OverlayRouter.Lab.Underlay;
@@ -18,13 +19,24 @@ internal sealed record Outcome(RunPlan Plan, Func<Instant, Instant, DelaySample>
     /// <summary>What the node sent to meet a deadline, as a fraction of the flow's own bytes. Null if unknown.</summary>
     public double? ExtraShare { get; init; }
 
-    public static Outcome Of(RunPlan plan, FlowRecord record) => new(plan, (from, to) =>
+    public Duration? Deadline { get; init; }
+
+    public double? PercentFramesOnTime => Frames is null ? null : 100 - PercentLate(Frames);
+
+    /// <summary>The counted frames. Null unless the flow is video.</summary>
+    public DelaySample? Frames { get; init; }
+
+    public static Outcome Of(RunPlan plan, ScenarioFlow flow, FlowRecord record) => new(plan, (from, to) =>
     {
         var packets = record.Counted.Where(packet => packet.SentAt >= from && packet.SentAt < to).ToList();
         return new DelaySample(packets.Count, packets.Select(packet => packet.Delay).OfType<Duration>());
-    });
+    })
+    {
+        Deadline = flow.Deadline,
+        Frames = flow.Pattern == TrafficPattern.Video ? record.Frames() : null,
+    };
 
-    public int Misses(DelaySample sample) => sample.Lost + sample.LaterThan(Plan.Scenario.LateAfter);
+    public int Misses(DelaySample sample) => sample.LostOrLaterThan(Deadline ?? Plan.Scenario.LateAfter);
 
     public double PercentLate(DelaySample sample) => 100.0 * Misses(sample) / sample.Sent;
 

@@ -40,9 +40,14 @@ internal sealed record Playback(Outcome Outcome, ArrivalTotals Totals, IReadOnly
 
         var patience = (topology.LastArrival ?? topology.Plan.End) - topology.Clock.Now;
         var log = await receiver.FinishAsync(packets.Length, patience).WaitAsync(Wait.Cancellation);
+        var settings = topology.Source.Flows[flow];
+        var counted = packets.Select((packet, number) => (packet.At, log.DelayOf(number)))
+            .Skip(CountBefore(topology.Plan.CountFrom));
         var outcome = new Outcome(topology.Plan, (first, end) => log.Sample(CountBefore(first), CountBefore(end)))
         {
             Doubled = log.Totals.Doubled,
+            Deadline = settings.Deadline,
+            Frames = settings.Pattern == TrafficPattern.Video ? DelaySample.OfFrames(counted) : null,
         };
         return new Playback(outcome, log.Totals, lateness[CountBefore(topology.Plan.CountFrom)..]);
 

@@ -17,8 +17,14 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
 
     public PlanClock Clock => new(Plan, Wiring.Origin);
 
-    /// <summary>What both daemons have used so far.</summary>
-    public double CpuSeconds => Kernel.CpuSecondsOf(Branch.Node.Id) + Kernel.CpuSecondsOf(Hub.Node.Id);
+    /// <summary>What a flow's sender has spent on its deadline, as a fraction of the flow's planned bytes.</summary>
+    public double? ExtraShare(int flow, Scrape sender, IpSite receiver)
+    {
+        var series = $$"""overlay_flow_extra_bytes_total{peer="{{receiver.File.Name}}",flow="{{Source.Flows[flow].Name}}"}""";
+        return sender.Series.TryGetValue(series, out var bytes)
+            ? bytes / Plan.Packets(source: 0, flow).Sum(packet => (long)packet.Bytes)
+            : null;
+    }
 
     /// <summary>Packets to or from this port belong to the flow.</summary>
     public static int PortOf(int flow) => FirstFlowPort + flow;
@@ -72,7 +78,7 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
     /// <summary>The default flow exists unwritten.</summary>
     private static string? Flow(ScenarioFlow flow, int index)
     {
-        var deadline = flow.Deadline.HasValue ? $", deadline: {flow.Deadline}" : "";
+        var deadline = flow.Deadline.HasValue ? $", deadline: {flow.Deadline}, redundancy: {flow.Redundancy:0.##%}" : "";
         return flow.Name == FlowSettings.Default.Name
             ? null
             : $"{{name: {flow.Name}, match: {{port: {PortOf(index)}}}, delay_target: {flow.DelayTarget}{deadline}}}";

@@ -66,12 +66,14 @@ internal static class LossCases
 
     private static async Task<Figure[]> DatagramsAsync(LossRunner runner, string scenario, double lostPercent)
     {
-        var sample = (await runner.RunAsync(RealLinks.Load(scenario))).Datagrams!.Counted;
+        var flow = (await runner.RunAsync(RealLinks.Load(scenario))).Datagrams!;
+        var sample = flow.Counted;
         return
         [
             Lost("udp", "UDP", sample) with { AtMost = lostPercent },
             Figure.Median("udp", "UDP", sample),
             Figure.Tail("udp", "UDP", sample),
+            .. Figure.Frames(flow),
         ];
     }
 

@@ -3,10 +3,10 @@ using OverlayRouter.Lab.Scenarios;
 
 namespace OverlayRouter.Benchmarks.Loss.Cases;
 
-/// <summary>The files of <c>examples/scenarios/real-links</c>, which the simulator plays too.</summary>
+/// <summary>The files of <c>examples/scenarios/real-links</c> and <c>deadlines</c>, which the simulator plays too.</summary>
 internal static class RealLinks
 {
-    public const string LackOfTraces = "It replays LeoCC's Starlink recordings: put them into 'traces' in OVERLAY_TEST_DATA.";
+    public const string LackOfTraces = "It replays recordings of real links: put them into 'traces' in OVERLAY_TEST_DATA.";
 
     public static string? Traces { get; } =
         Environment.GetEnvironmentVariable("OVERLAY_TEST_DATA") is [_, ..] data ? Path.GetFullPath($"{data}/traces") : null;
