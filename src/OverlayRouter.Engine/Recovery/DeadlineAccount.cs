@@ -8,7 +8,7 @@ internal sealed class DeadlineAccount
 
     private static readonly Duration Memory = Duration.FromSeconds(10);
 
-    private (double Packets, double Late, double Seconds, Instant At) _recent;
+    private (double Packets, double Late, double Crowded, double Seconds, Instant At) _recent;
 
     public Duration Deadline { get; set; }
 
@@ -22,6 +22,13 @@ internal sealed class DeadlineAccount
     public double RecentMisses => _recent.Late / Math.Max(1, _recent.Packets);
 
     public double PacketsPerSecond => _recent.Packets / Math.Max(1, _recent.Seconds);
+
+    /// <summary>How many packets a repair must save. Where queues make packets late, it would make more so.</summary>
+    public double RepairPrice(int bytes) =>
+        Math.Max(Budget.Price, _recent.Crowded / Math.Max(1, _recent.Packets)) * Budget.RelativeSize(bytes);
+
+    /// <summary>Adds the chance that a packet misses the deadline only because it had to queue.</summary>
+    public void CountCrowded(double chance) => _recent.Crowded += chance;
 
     public bool TrySpend(int bytes, bool isRepair)
     {
@@ -55,7 +62,8 @@ internal sealed class DeadlineAccount
     {
         var pause = _recent.Packets > 0 ? now - _recent.At : Duration.Zero;
         var kept = Math.Exp(-(pause / Memory));
-        _recent = (_recent.Packets * kept, _recent.Late * kept, (_recent.Seconds * kept) + (Memory.Seconds * (1 - kept)), now);
+        var seconds = (_recent.Seconds * kept) + (Memory.Seconds * (1 - kept));
+        _recent = (_recent.Packets * kept, _recent.Late * kept, _recent.Crowded * kept, seconds, now);
     }
 }
 

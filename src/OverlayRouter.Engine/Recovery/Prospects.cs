@@ -12,7 +12,11 @@ internal readonly struct Prospects
     // About as often a tunnel goes dark with no warning, which only a second one can make up for.
     private const double ChanceOfOutage = 1e-3;
 
+    // Times the mean of the flow's packets.
+    private const double Long = 1.5;
+
     private readonly Duration _jitter;
+    private readonly Duration _life;
     private readonly double _loss;
     private readonly double? _otherMiss;
 
@@ -21,13 +25,14 @@ internal readonly struct Prospects
     private readonly Instant _byOwn;
     private readonly Instant _byOther;
 
-    public Prospects(Controller controller, ControlledTunnel tunnel, in Choice choice, Instant deadline)
+    public Prospects(Controller controller, ControlledTunnel tunnel, in Choice choice, Duration waited, Duration deadline)
     {
-        var (own, timeLeft) = (choice.On(tunnel) with { Stall = Duration.Zero }, deadline - choice.Now);
+        var (own, timeLeft) = (choice.On(tunnel) with { Stall = Duration.Zero }, deadline - waited);
         var delay = tunnel.TrueDelay(own.Delay) ?? Duration.Zero;
         (Slack, _jitter, _reportAt) = (timeLeft - delay, own.Jitter, choice.Now + delay + controller.ReportLag);
         (Miss, _byOwn, _byOther) = (own.ChanceOfMiss(Slack), choice.Now + Slack + own.Queueing - own.Jitter, Instant.LongAgo);
         (_loss, var life) = (own.Loss, Slack);
+        Crowding = Miss - (own with { Queueing = Duration.Zero }).ChanceOfMiss(Slack + own.Queueing + waited);
         if (controller.Selector.InTime(choice, timeLeft, except: tunnel) is { } way && choice.On(way) is var other)
         {
             var slack = timeLeft - (way.TrueDelay(other.Delay) ?? Duration.Zero);
@@ -37,9 +42,9 @@ internal readonly struct Prospects
             life = slack > Slack / 2 && !way.Traits.IsMetered ? Duration.Min(Slack, slack) : Slack;
         }
 
-        life = Duration.Max(Duration.Zero, life);
-        CoverUntil = choice.Now + life;
-        RepairBy = CoverUntil - Duration.Min(life / 4, own.Tail + (Scales.HostDelay * 2));
+        _life = Duration.Max(Duration.Zero, life);
+        CoverUntil = choice.Now + _life;
+        RepairBy = CoverUntil - Duration.Min(_life / 4, own.Tail + (Scales.HostDelay * 2));
     }
 
     /// <summary>How long before its deadline it should arrive.</summary>
@@ -48,18 +53,29 @@ internal readonly struct Prospects
     /// <summary>The chance that it is lost or late.</summary>
     public double Miss { get; }
 
+    /// <summary>The part of that chance that comes of queueing.</summary>
+    public double Crowding { get; }
+
     /// <summary>After this a repair could not be in time for it.</summary>
     public Instant CoverUntil { get; }
 
     /// <summary>By when its repairs should have left.</summary>
     public Instant RepairBy { get; }
 
-    /// <summary>Sooner would copy packets that are only a little slow, and later would leave the copy no room to be.</summary>
-    public Instant ResendAt => _reportAt + (Duration.Max(Duration.Zero, (_byOther > _reportAt ? _byOther : _byOwn) - _reportAt) / 2);
+    /// <summary>
+    /// Sooner would copy packets that are only a little slow, and later would leave the copy no room to be. The scarcer
+    /// redundancy is, the longer it waits.
+    /// </summary>
+    public Instant ResendAt(RedundancyBudget budget)
+    {
+        var room = Duration.Max(Duration.Zero, (_byOther > _reportAt ? _byOther : _byOwn) - _reportAt);
+        return _reportAt + (room * ((1 + (2 * budget.Scarcity)) / 3));
+    }
 
     /// <summary>Waiting costs nothing while a report can still come in time. Otherwise the price decides.</summary>
-    public Protection Choose(RedundancyBudget budget, bool isFirst, bool canCode)
+    public Protection Choose(DeadlineAccount account, int bytes, bool isFirst, bool canCode)
     {
+        var (budget, size) = (account.Budget, account.Budget.RelativeSize(bytes));
         if (isFirst && budget.Redundancy >= 1 && _byOther <= _reportAt && _otherMiss * Miss is { } both
             && (both <= ChanceOfOutage || !canCode))
         {
@@ -72,7 +88,14 @@ internal readonly struct Prospects
         }
 
         // What is late is late together with its neighbours, which a repair would have to wait for.
-        return canCode && _loss * 2 >= Miss ? Protection.Repair : isFirst && Miss >= budget.Price ? Protection.Copy : Protection.Wait;
+        if (!canCode || (_loss * 2 < Miss && (_otherMiss.HasValue || _loss == 0)))
+        {
+            return isFirst && Miss >= budget.Price * size ? Protection.Copy : Protection.Wait;
+        }
+
+        // A long packet makes every repair of its window as long. At most one packet in so many can be of its size.
+        var alike = Math.Max(1, account.PacketsPerSecond * _life.Seconds / size);
+        return size > Long && Miss * alike < account.RepairPrice(bytes) ? Protection.Wait : Protection.Repair;
     }
 
     /// <summary>The packet before it is worth waiting for until that one's deadline, but not so long as to miss its own.</summary>

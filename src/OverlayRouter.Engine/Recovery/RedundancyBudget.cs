@@ -15,6 +15,9 @@ internal sealed class RedundancyBudget
     // Savings are capped, so that a quiet hour does not pay for a minute at twice the rate.
     private static readonly Duration Memory = Duration.FromSeconds(10);
 
+    private const double MeanGain = 1.0 / 32;
+
+    private double _meanBytes;
     private double _savings;
     private double _most;
     private Instant _earnedAt = Instant.LongAgo;
@@ -23,10 +26,17 @@ internal sealed class RedundancyBudget
     public double Redundancy { get; set; }
 
     /// <summary>How many packets an extra one must be expected to save. It reaches one when nothing is left.</summary>
-    public double Price => _most > 0 ? Math.Pow(LeastPrice, Math.Min(1, _savings / (_most * Reserve))) : 1;
+    public double Price => Math.Pow(LeastPrice, 1 - Scarcity);
+
+    /// <summary>From zero while the reserve is whole to one when nothing is left.</summary>
+    public double Scarcity => _most > 0 ? 1 - Math.Min(1, _savings / (_most * Reserve)) : 1;
+
+    /// <summary>A length over the mean of the flow's packets, which is what <see cref="Price"/> buys.</summary>
+    public double RelativeSize(int bytes) => bytes / Math.Max(1, _meanBytes);
 
     public void Earn(Instant now, int bytes)
     {
+        _meanBytes += (bytes - _meanBytes) * (_meanBytes > 0 ? MeanGain : 1);
         var pause = now - _earnedAt;
         var earned = Redundancy > 0 ? Math.Max(bytes * Redundancy, Floor * Duration.Min(pause, Memory / 4).Seconds) : 0;
         _most = (_most * Math.Exp(-(pause / Memory))) + earned;

@@ -129,15 +129,16 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
     private Instant NextRepairAt(Instant now)
     {
         // What came too late to share the oldest packet's repairs is planned for once that has left.
-        var (sources, misses, end) = (Log.Sources, 0.0, _open);
+        var (sources, misses, longest, end) = (Log.Sources, 0.0, 0, _open);
         for (; end < sources.Next && sources[end].SentAt <= Oldest.RepairBy; end++)
         {
             misses += sources[end].IsAtRisk ? sources[end].Miss : 0;
+            longest = Math.Max(longest, sources[end].Symbol!.Length - Symbols.Overhead);
         }
 
         var count = (int)(end - _open);
         var model = new LossModel(count, misses / count, Oldest.Tunnel.Estimator.Congestion.Losses.RunLength);
-        var (price, sent) = (Oldest.Packet.Account.Budget.Price, (int)(Log.Repairs.Next - Oldest.FirstRepair));
+        var (price, sent) = (Oldest.Packet.Account.RepairPrice(longest), (int)(Log.Repairs.Next - Oldest.FirstRepair));
 
         // Repairs that have left may make a few more worth while for the oldest packets, but not for those that lack them.
         var (usual, oldest) = (model.BestRepairs(0, price), model.BestRepairs(sent, price));

@@ -192,7 +192,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
     {
         var account = tracked.Account;
         var choice = controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
-        var prospects = new Prospects(controller, tunnel.Control, choice, tracked.EnteredAt + account.Deadline);
+        var prospects = new Prospects(controller, tunnel.Control, choice, now - tracked.EnteredAt, account.Deadline);
         var timeout = prospects.ReorderTimeout(tracked.Gap);
         var numbering = tracked.Numbering with
         {
@@ -202,8 +202,10 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         var flight = new Flight(tracked, Window: null, Number: 0);
         if (tracked.Packet is not null)
         {
-            var protection = tracked.Protection = prospects.Choose(account.Budget, tracked.Sent == 1, _canCode && RepairWindow.Takes(packet));
-            Schedule(tracked, protection == Protection.Copy ? now : prospects.ResendAt);
+            var canCode = _canCode && RepairWindow.Takes(packet);
+            var protection = tracked.Protection = prospects.Choose(account, packet.BodyLength, tracked.Sent == 1, canCode);
+            account.CountCrowded(tracked.Sent == 1 ? prospects.Crowding : 0);
+            Schedule(tracked, protection == Protection.Copy ? now : prospects.ResendAt(account.Budget));
             if (protection == Protection.Repair
                 && WindowOf(packet.Label.Flow) is var window
                 && window.Add(now, tunnel, tracked, packet, numbering, prospects) is { } number)

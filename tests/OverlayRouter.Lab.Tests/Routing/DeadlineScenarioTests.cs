@@ -37,6 +37,32 @@ public sealed class DeadlineScenarioTests
         static double Median(FlowRecord flow) => flow.Sample().Percentile(50)!.Value.Milliseconds;
     }
 
+    [Fact]
+    public void A_scarce_redundancy_goes_to_short_packets() => PlayLinks(
+        ["rate: 47Mbit/s, delay: 60ms, loss: 0.7%", "rate: 9Mbit/s, delay: 48ms, loss: 2.2%"],
+        "rate: 100kbit/s, packet_size: [60B, 100B, 100B, 500B], delay_target: 62ms, deadline: 76ms, redundancy: 33%",
+        mostPercentMissed: 0.3);
+
+    [Fact]
+    public void Repairs_do_not_crowd_out_frames_that_barely_fit() => PlayLinks(
+        ["rate: 7Mbit/s, delay: 9ms, jitter: 2ms, loss: 0.5%", "rate: 9Mbit/s, delay: 25ms, burst_loss: 1.8%, burst_length: 7"],
+        "traffic: video, rate: 3176kbit/s, delay_target: 18ms, deadline: 27ms, redundancy: 38%",
+        mostPercentMissed: 17);
+
+    [Fact]
+    public void A_stalled_tunnel_goes_before_one_that_is_too_slow() => PlayLinks(
+        ["rate: 22Mbit/s, delay: 81ms", "rate: 10Mbit/s, delay: 7ms, jitter: 10ms, burst_loss: 5%, burst_length: 7"],
+        "traffic: constant, rate: 80kbit/s, packet_size: 200B, delay_target: 22ms, deadline: 37ms, redundancy: 30%",
+        mostPercentMissed: 7);
+
+    private static void PlayLinks(string[] links, string flow, double mostPercentMissed) => Play(
+        ScenarioText.Read($$"""
+            links: [{name: a, {{links[0]}}}, {name: b, {{links[1]}}}]
+            tunnels: [{name: a, path: a}, {name: b, path: b}]
+            sources: [{name: s, flows: [{name: live, {{flow}}}]}]
+            """),
+        mostPercentMissed);
+
     private static Scenario Load(string name, string? traces = null) =>
         ScenarioText.Read(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Deadlines", $"{name}.yaml")), traces);
 
