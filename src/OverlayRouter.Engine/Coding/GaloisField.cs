@@ -20,7 +20,10 @@ internal static class GaloisField
     ];
 
     private static readonly byte[] Inverses =
-        [.. Enumerable.Range(0, 256).Select(a => (byte)Enumerable.Range(0, 256).FirstOrDefault(b => Multiply((byte)a, (byte)b) == 1))];
+    [
+        .. from a in Enumerable.Range(0, 256)
+           select (byte)Enumerable.Range(0, 256).FirstOrDefault(b => Multiply((byte)a, (byte)b) == 1),
+    ];
 
     public static byte Multiply(byte a, byte b) =>
         (byte)(Products[(a * 2 * Nibbles) + (b & 15)] ^ Products[(a * 2 * Nibbles) + Nibbles + (b >> 4)]);

@@ -98,7 +98,7 @@ internal readonly struct Prospects
         return size > Long && Miss * alike < account.RepairPrice(bytes) ? Protection.Wait : Protection.Repair;
     }
 
-    /// <summary>The packet before it is worth waiting for until that one's deadline, but not so long as to miss its own.</summary>
+    /// <summary>The packet before it is worth waiting for until that one's deadline, but not so as to miss its own.</summary>
     public Duration ReorderTimeout(Duration gap) => Slack - Duration.Max(gap, (Numbering.MaxRounding + _jitter) * 2);
 }
 

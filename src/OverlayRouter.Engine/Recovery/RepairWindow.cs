@@ -38,7 +38,8 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
 
     /// <returns>The packet's number in the log, or null if there is no memory for it.</returns>
     public long? Add(
-        Instant now, Tunnel tunnel, TrackedPacket tracked, in OutboundPacket packet, in Numbering numbering, in Prospects prospects)
+        Instant now, Tunnel tunnel, TrackedPacket tracked, in OutboundPacket packet, in Numbering numbering,
+        in Prospects prospects)
     {
         if (store.Borrow(Symbols.Overhead + packet.BodyLength, ref _storedBytes) is not { } symbol)
         {
@@ -70,7 +71,8 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
     public bool Review(Instant now)
     {
         var sources = Log.Sources;
-        while (_open < sources.Next && (!Oldest.IsAtRisk || now > Oldest.CoverUntil || sources.Next - _open > RepairHead.MaxCount))
+        while (_open < sources.Next
+            && (!Oldest.IsAtRisk || now > Oldest.CoverUntil || sources.Next - _open > RepairHead.MaxCount))
         {
             store.Return(Oldest.Symbol!, ref _storedBytes);
             sources[_open++].Symbol = null;
@@ -124,7 +126,8 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
         return Log.Repairs.Add(new SentRepair(_open, Log.Sources.Next, tunnel, now));
     }
 
-    private Instant LastCoverUntil(Instant now) => Instant.Max(now, Instant.Max(Oldest.CoverUntil, Log.Sources[Log.Sources.Next - 1].CoverUntil));
+    private Instant LastCoverUntil(Instant now) =>
+        Instant.Max(now, Instant.Max(Oldest.CoverUntil, Log.Sources[Log.Sources.Next - 1].CoverUntil));
 
     private Instant NextRepairAt(Instant now)
     {
@@ -146,7 +149,8 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
         for (var number = _open; number < end; number++)
         {
             ref var source = ref sources[number];
-            var part = (Log.Repairs.Next - source.FirstRepair + 1.0) / (source.FirstRepair == Oldest.FirstRepair ? oldest : usual);
+            var wanted = source.FirstRepair == Oldest.FirstRepair ? oldest : usual;
+            var part = (Log.Repairs.Next - source.FirstRepair + 1.0) / wanted;
             if (part <= 1 && source.IsAtRisk && now <= source.CoverUntil)
             {
                 // In a fast flow a packet's life ends when later ones crowd it out of the window.

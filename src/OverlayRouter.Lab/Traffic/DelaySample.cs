@@ -14,7 +14,7 @@ internal sealed class DelaySample(int sent, IEnumerable<Duration> delays)
 
     public Duration? Mean => _sorted.Length == 0 ? null : Duration.FromSeconds(_sorted.Average(delay => delay.Seconds));
 
-    /// <summary>A frame is the packets that were due at one instant. It takes as long as the slowest, and is lost with any.</summary>
+    /// <summary>A frame is the packets due at one instant. It takes as long as the slowest, and is lost with any.</summary>
     public static DelaySample OfFrames(IEnumerable<(Instant Due, Duration? Delay)> packets)
     {
         var frames = packets.ToLookup(packet => packet.Due, packet => packet.Delay);
