@@ -1,6 +1,7 @@
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
@@ -18,6 +19,12 @@ internal interface IPeer
     /// <param name="packet">Valid only during the call.</param>
     /// <param name="isUpkeep">Whether it only keeps a relayed tunnel alive, and so leaves the peer idle.</param>
     void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false);
+
+    /// <summary>Whether it is connected, and its release has streams.</summary>
+    bool TakesStreams(Instant now);
+
+    /// <summary>Opens a stream, which waits for a tunnel if it must. One that is refused here already has its error.</summary>
+    ByteStream OpenStream(Instant now, in StreamTarget target, int flow, byte trafficClass = 0);
 
     /// <summary>Adds a tunnel of this end's own, which leads nowhere until it has an endpoint.</summary>
     Tunnel Dial(string name, TunnelTraits traits);
@@ -43,6 +50,9 @@ internal interface IDelivery
 
     /// <summary>A well-formed IP packet from a source that its peer is allowed.</summary>
     void OnIpPacket(ReadOnlySpan<byte> packet);
+
+    /// <summary>The peer has opened a stream, which the host must accept or reset, now or within three minutes.</summary>
+    void OnStream(Instant now, IPeer peer, ByteStream stream) => stream.Reset(now, StreamError.NotAllowed);
 }
 
 /// <summary>Changes of state that an operator should hear of.</summary>

@@ -8,7 +8,9 @@ using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Send;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Tunnels;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine;
 
@@ -16,7 +18,7 @@ namespace OverlayRouter.Engine;
 /// Everything about one other node. It makes the stages, passes events between them and keeps their time: no stage sets a
 /// timer, and each only says when it is next due.
 /// </summary>
-internal sealed class Peer : PeerEntry, IPeer
+internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
 {
     // Silence for this long beyond a round trip suggests that the peer has restarted and lost the session.
     private static readonly Duration MaxSilence = Duration.FromMilliseconds(500);
@@ -26,6 +28,8 @@ internal sealed class Peer : PeerEntry, IPeer
     private readonly ChangeAnnouncer _changes;
     private readonly PortChanger _ports;
     private int _flowsVersion = -1;
+    private StreamSet? _streams;
+    private Features _features;
 
     public Peer(RouterContext context, PeerSettings settings)
         : base(settings)
@@ -79,11 +83,24 @@ internal sealed class Peer : PeerEntry, IPeer
 
     public BudgetServer BudgetServer { get; }
 
+    /// <summary>Most peers of a large hub never need it.</summary>
+    public StreamSet Streams => _streams ??= new StreamSet(this, _context.StreamMemory, _context.Store, _context.Workspace);
+
+    public StreamTotals? StreamTotals => _streams?.Totals;
+
+    public int BodyRoom => Tunnels.LeastRoom - OutboundPacket.Overhead;
+
     public Activity Activity { get; } = new();
 
     /// <summary>The deadlines that a packet can bring forward. <see cref="Advance"/> adds those that only it moves.</summary>
-    private Instant NextDue =>
-        Earliest(Sender.DueAt, Reporter.DueAt, ReorderBuffer.DueAt, Reassembler.DueAt, Decoders.DueAt, BudgetServer.DueAt);
+    private Instant NextDue => Earliest(
+        Sender.DueAt,
+        Reporter.DueAt,
+        ReorderBuffer.DueAt,
+        Reassembler.DueAt,
+        Decoders.DueAt,
+        BudgetServer.DueAt,
+        _streams?.DueAt ?? Instant.Never);
 
     public void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false)
     {
@@ -95,15 +112,31 @@ internal sealed class Peer : PeerEntry, IPeer
         }
 
         CatchUp();
-        if (!isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed))
+        Sender.Send(now, packet, enteredAt: now);
+        OnTaken(now, packet, isUpkeep);
+    }
+
+    public Instant? Offer(Instant now, in OutboundPacket packet, bool isResend)
+    {
+        var retryAt = Sender.Offer(now, packet, isResend);
+        if (retryAt is null)
         {
-            WakeBy(now);
+            OnTaken(now, packet, isUpkeep: false);
         }
 
-        _ports.OnOffered(packet.UnderlayLength);
-        BudgetClient.OnPacket(packet.Label);
-        Sender.Send(now, packet, enteredAt: now);
-        WakeBy(Instant.Min(Sender.DueAt, now + Prober.LeastTailDelay));
+        return retryAt;
+    }
+
+    public bool TakesStreams(Instant now) => Sessions.Current(now) is not null && _features.HasFlag(Features.Streams);
+
+    public ByteStream OpenStream(Instant now, in StreamTarget target, int flow, byte trafficClass = 0)
+    {
+        // A peer that has been away may be back with another release.
+        var refusal = IsRemoved ? StreamError.Unreachable
+            : Sessions.Current(now) is not null && !TakesStreams(now) ? StreamError.Unsupported
+            : (StreamError?)null;
+        Activity.OnTraffic(now);
+        return Streams.Open(now, target, flow, trafficClass, refusal);
     }
 
     public bool IsBusy(Instant now) => Activity.IsBusy(now);
@@ -196,6 +229,7 @@ internal sealed class Peer : PeerEntry, IPeer
 
         ForgetArrivals();
         Sender.Close(now);
+        _streams?.Abandon(StreamError.Unreachable);
         BudgetServer.Expire(Instant.Never);
     }
 
@@ -263,7 +297,9 @@ internal sealed class Peer : PeerEntry, IPeer
             Controller.Restart();
             _changes.Announce(Settings.Name);
             Tunnels.Restart(session.Remote.Features);
-            Sender.Restart(session.Remote.Features & _context.Settings.Features);
+            _features = session.Remote.Features & _context.Settings.Features;
+            Sender.Restart(_features);
+            _streams?.Restart(now, _features.HasFlag(Features.Streams));
 
             // A short period of probing gives every tunnel its first estimates.
             Activity.OnNews(now);
@@ -331,7 +367,22 @@ internal sealed class Peer : PeerEntry, IPeer
     {
         _changes.Announce(Settings.Name);
         Sender.Release(now);
+        while (Sender.MissingFrames.TryDequeue(out var missing))
+        {
+            Streams.OnMissing(now, missing);
+        }
+
+        var isConnected = Sessions.Current(now) is not null && !Controller.Up.IsEmpty;
+        _streams?.Advance(now, isConnected ? Controller.Up[0].Estimator.Delays.RoundTrip ?? Duration.Zero : null);
         return Sessions.Current(now) is null ? Instant.Never : Prober.TailProbeAt();
+    }
+
+    private void OnTaken(Instant now, in OutboundPacket packet, bool isUpkeep)
+    {
+        var wantsProbe = !isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed);
+        _ports.OnOffered(packet.UnderlayLength);
+        BudgetClient.OnPacket(packet.Label);
+        WakeBy(wantsProbe ? now : Instant.Min(Sender.DueAt, now + Prober.LeastTailDelay));
     }
 
     private static Instant Earliest(params ReadOnlySpan<Instant> times)
@@ -349,6 +400,7 @@ internal sealed class Peer : PeerEntry, IPeer
     private void StartAnew()
     {
         ForgetSessions();
+        _streams?.Abandon(StreamError.Forgotten);
         Sessions.StartAnew();
         Tunnels.Renumber();
     }

@@ -16,6 +16,7 @@ internal static class PeerSnapshots
             [.. flows.InOrder.Select(slot => Flow(now, peer, tunnels, slot, flows.Slots[slot]))])
         {
             Handshake = Handshake(now, peer),
+            Streams = peer.StreamTotals is { } totals ? totals with { } : null,
         };
 
         TunnelSnapshot Describe(Tunnel tunnel) => new()

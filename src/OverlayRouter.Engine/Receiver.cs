@@ -92,7 +92,7 @@ internal sealed class Receiver(RouterContext context)
             var isWellFormed = frame.Type switch
             {
                 FrameType.Ip or FrameType.Request or FrameType.Reply or FrameType.Numbered or FrameType.Relay
-                    or FrameType.Source or FrameType.Repair => Unwrap(peer, arrival, frame.Type, frame.Body),
+                    or FrameType.Source or FrameType.Repair or FrameType.Stream => Unwrap(peer, arrival, frame.Type, frame.Body),
 
                 // A second piece under the same number could pass for a missing one, and leave old bytes in its place.
                 FrameType.Fragment =>
@@ -132,6 +132,11 @@ internal sealed class Receiver(RouterContext context)
         if (type is FrameType.Source or FrameType.Repair)
         {
             return Decode(peer, arrival, type, body);
+        }
+
+        if (type == FrameType.Stream)
+        {
+            return DeliverToStream(peer, arrival.At, body);
         }
 
         if (type == FrameType.Relay)
@@ -222,6 +227,25 @@ internal sealed class Receiver(RouterContext context)
 
         peer.ReorderBuffer.Advance(now);
         DeliverReleased(peer);
+    }
+
+    /// <summary>A stream puts its own frames in order. One from a host must come from an address that is the peer's.</summary>
+    private bool DeliverToStream(Peer peer, Instant now, ReadOnlySpan<byte> body)
+    {
+        peer.OnUsersPacket(now, isRelayed: false);
+        var dropped = peer.Streams.Receive(now, body, out var opened);
+        if (opened is { Target: var target } && target.Service is null && context.Ip.Routes.Find(target.Source) != peer)
+        {
+            opened.Reset(now, StreamError.NotAllowed);
+        }
+        else if (opened is not null)
+        {
+            opened.Classify(peer.Controller.DefaultFlow);
+            context.Delivery.OnStream(now, peer, opened);
+        }
+
+        context.Drops.AddIfDropped(dropped == DropReason.Malformed ? null : dropped);
+        return dropped != DropReason.Malformed;
     }
 
     public void DeliverReleased(Peer peer)

@@ -32,6 +32,9 @@ internal sealed class Router
     /// <summary>The memory taken by packets that wait for a tunnel, for their turn or for a report.</summary>
     public long StoredBytes => _context.Store.LentBytes;
 
+    /// <summary>The memory taken by streams' bytes that wait to be read, sent or acknowledged.</summary>
+    public long StreamBytes => _context.StreamMemory.LentBytes;
+
     public Instant NextDeadline => _context.Timers.Next;
 
     public PeerEntry? Find(NodeId id) => _context.FindPeer(id);

@@ -5,6 +5,7 @@ using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Send;
 using OverlayRouter.Engine.Sessions;
 using OverlayRouter.Engine.Sharding;
+using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Tunnels;
 
 namespace OverlayRouter.Engine;
@@ -29,6 +30,8 @@ internal sealed record RouterContext(
     public Dictionary<NodeId, PeerEntry> Peers { get; } = [];
 
     public PacketStore Store { get; } = new(Settings.StoreBytes);
+
+    public StreamMemory StreamMemory { get; } = new(Settings.StoreBytes * 2L);
 
     public HoldQueue.Account Held { get; } = new();
 

@@ -61,6 +61,9 @@ internal sealed class Sender
 
     public TunnelQueues Queues { get; }
 
+    /// <inheritdoc cref="Resender.MissingFrames"/>
+    public Queue<StreamFrame> MissingFrames => _resender.MissingFrames;
+
     /// <summary>When <see cref="Advance"/> next has something to do.</summary>
     public Instant DueAt =>
         Instant.Min(Instant.Min(_dueAt, _unconnected.NextExpiry), Instant.Min(Retransmitter.DueAt, _resender.StallAt));
@@ -91,6 +94,28 @@ internal sealed class Sender
         }
     }
 
+    /// <summary>The same for a stream's packet, which is never dropped: the stream holds it back instead.</summary>
+    /// <returns>Null if it was taken, or else when to offer it again.</returns>
+    public Instant? Offer(Instant now, in OutboundPacket packet, bool isResend)
+    {
+        var connection = _connections.Find(now, packet.Label);
+        var choice = _chooser.Describe(now, connection, packet.UnderlayLength);
+        var way = isResend ? _chooser.ChooseForResend(now, connection, packet.UnderlayLength, Admission.MaxWait, null) : null;
+        if ((way ?? _chooser.Choose(choice)) is not { } tunnel)
+        {
+            return now + Backpressure.Longest;
+        }
+
+        var subflow = connection.SubflowOn(tunnel);
+        var hold = isResend ? Backpressure.HoldResend(subflow) : Backpressure.Hold(_controller, subflow, choice);
+        if (hold > Duration.Zero)
+        {
+            return now + hold;
+        }
+
+        return Take(subflow, choice, packet, new Entry(now) { IsResend = isResend }) is null ? null : now + Scales.Granularity;
+    }
+
     /// <summary>2. Drops or marks a packet that would wait too long. One that need not wait at all skips the queue.</summary>
     private DropReason? Admit(Subflow subflow, in Choice choice, in OutboundPacket packet, Instant enteredAt)
     {
@@ -98,33 +123,33 @@ internal sealed class Sender
         var isMarked = refusal == DropReason.Congestion
             && packet.Type == FrameType.Ip
             && (packet.TrafficClass & Ecn.Mask) != Ecn.NotCapable;
-        if (refusal.HasValue && !isMarked)
-        {
-            return refusal;
-        }
+        return refusal.HasValue && !isMarked ? refusal : Take(subflow, choice, packet, new Entry(enteredAt, isMarked));
+    }
 
+    private DropReason? Take(Subflow subflow, in Choice choice, in OutboundPacket packet, in Entry entry)
+    {
         StoredPacket? none = null;
-        return !isMarked && subflow.Queue.IsEmpty && Pause(choice.Now, subflow.Tunnel) == Duration.Zero
-            ? Number(choice.Now, subflow, packet, ref none, Stamp(subflow, choice, enteredAt))
-            : Enqueue(subflow, choice, packet, enteredAt, isMarked);
+        return !entry.IsMarked && subflow.Queue.IsEmpty && Pause(choice.Now, subflow.Tunnel) == Duration.Zero
+            ? Number(choice.Now, subflow, packet, ref none, Stamp(subflow, choice, entry))
+            : Enqueue(subflow, choice, packet, entry);
     }
 
     /// <summary>3. Copies the packet into its tunnel's fair queue.</summary>
-    private DropReason? Enqueue(Subflow subflow, in Choice choice, in OutboundPacket packet, Instant enteredAt, bool isMarked)
+    private DropReason? Enqueue(Subflow subflow, in Choice choice, in OutboundPacket packet, in Entry entry)
     {
         if (_store.Borrow(packet, ref subflow.Connection.StoredBytes) is not { } stored)
         {
             return DropReason.QueueFull;
         }
 
-        if (isMarked)
+        if (entry.IsMarked)
         {
             Ecn.Set(stored.Body, Ecn.Congested);
             Counters.OnMarked(packet.Label.Flow);
         }
 
         var wasEmpty = subflow.Queue.IsEmpty;
-        _backlog.Add(choice.Now, subflow, stored, Stamp(subflow, choice, enteredAt));
+        _backlog.Add(choice.Now, subflow, stored, Stamp(subflow, choice, entry));
         _dueAt = wasEmpty ? Instant.Min(_dueAt, choice.Now + Pause(choice.Now, subflow.Tunnel)) : _dueAt;
         return null;
     }
@@ -322,9 +347,9 @@ internal sealed class Sender
     private DropReason? RefuseIfLate(Subflow subflow, in Choice choice, Instant enteredAt) =>
         Retransmitter.Refuse(subflow.Connection.Label, subflow.Tunnel, choice, enteredAt, subflow.Connection.WaitingSince);
 
-    private EntryStamp Stamp(Subflow subflow, in Choice choice, Instant enteredAt)
+    private EntryStamp Stamp(Subflow subflow, in Choice choice, in Entry entry)
     {
-        var stamp = subflow.Connection.Issue(enteredAt);
+        var stamp = subflow.Connection.Issue(entry.At) with { FirstSentAt = entry.IsResend ? entry.At : null };
         return IsOrdered(subflow, mayResend: false) ? ReorderTimeouts.Grant(stamp, subflow, choice) : stamp;
     }
 
@@ -335,4 +360,7 @@ internal sealed class Sender
             || subflow.Tunnel.Estimator.Reordering > Duration.Zero
             || mayResend
             || subflow.Connection.Flow.Deadline.HasValue);
+
+    /// <summary>How a packet entered. It takes its number only once it is sure of a place.</summary>
+    private readonly record struct Entry(Instant At, bool IsMarked = false, bool IsResend = false);
 }

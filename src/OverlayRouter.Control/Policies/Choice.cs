@@ -13,8 +13,8 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>Its size over the mean of recent packets.</summary>
     public double RelativeSize { get; init; }
 
-    /// <summary>Whether its sender slows down for every loss.</summary>
-    public bool IsTcp => Guard is not null;
+    /// <summary>Whether it is part of a reliable stream, which sends as fast as it can and waits for every loss.</summary>
+    public bool IsTcp { get; init; }
 
     /// <summary>Its connection's, if that is one of TCP.</summary>
     public MinRttGuard? Guard { get; init; }

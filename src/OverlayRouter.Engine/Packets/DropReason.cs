@@ -35,6 +35,7 @@ internal enum DropReason
     Incomplete,
     RelayRefused,
     WorkerBusy,
+    UnknownStream,
 }
 
 internal sealed class DropCounters

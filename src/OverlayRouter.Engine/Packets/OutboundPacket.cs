@@ -42,4 +42,10 @@ internal readonly record struct TrafficLabel(int Flow, int Connection = 0, bool 
 
     /// <summary>A TCP segment that only acknowledges, and that the next makes up for. <see cref="IsTcp"/> is false.</summary>
     public bool IsBareAck { get; init; }
+
+    /// <summary>Whether it is a Stream frame, which its stream keeps, puts in order and sends again.</summary>
+    public bool IsByteStream { get; init; }
+
+    /// <summary>Whether order, deadlines and loss are for others to see to: a stream, or the ends of a relayed tunnel.</summary>
+    public bool IsOnlyCarried => IsRelayed || IsByteStream;
 }

@@ -21,6 +21,9 @@ internal sealed class Workspace
     /// <summary>A restored packet on its way in, which delivery may change.</summary>
     public byte[] Restored => field ??= new byte[ushort.MaxValue];
 
+    /// <summary>The bytes of a Stream frame on its way out, where they lie in more than one block.</summary>
+    public byte[] Segment => field ??= new byte[ushort.MaxValue];
+
     private byte[] RelayedBody => field ??= new byte[ushort.MaxValue];
 
     private byte[] DirectBody => field ??= new byte[ushort.MaxValue];

@@ -36,7 +36,16 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
 
     /// <summary>Follows a packet that could not be kept. If it is lost it is missing too, but without its bytes.</summary>
     /// <returns>The tag to send it with.</returns>
-    public int Watch(Tunnel tunnel, in TOrigin origin) => Add(new Entry(null, 0, tunnel, origin, IsCopy: false, IsHeld: false));
+    public int Watch(Tunnel tunnel, in TOrigin origin) =>
+        Add(new Entry(null, 0, tunnel, origin, IsCopy: false, IsHeld: false) { IsWatched = true });
+
+    /// <summary>Follows a packet whose bytes another keeps. It is given back as a kept one is, but without them.</summary>
+    /// <returns>The tag to send it with.</returns>
+    public int Follow(Tunnel tunnel, in TOrigin origin, bool isCopy)
+    {
+        tunnel.KeptPackets++;
+        return Add(new Entry(null, 0, tunnel, origin, isCopy, IsHeld: true));
+    }
 
     public void OnOutcome(in PacketOutcome outcome)
     {
@@ -44,7 +53,7 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
 
         // An arrival that only a count vouches for may have been another packet's.
         var hasArrived = outcome.Fate == PacketFate.Arrived;
-        if (entry.Packet is null)
+        if (entry.IsWatched)
         {
             if (!hasArrived)
             {
@@ -54,13 +63,13 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         else if (entry.IsHeld && hasArrived)
         {
             entry.Tunnel.KeptPackets--;
-            store.Return(entry.Packet, ref StoredBytes);
+            Discard(entry.Packet);
         }
         else if (entry.IsHeld)
         {
             GiveBack(ref entry, isLost: true);
         }
-        else if (entry.Packet.Loan == entry.Loan && entry.Packet.EarlierTag == outcome.Tag)
+        else if (entry.Packet?.Loan == entry.Loan && entry.Packet.EarlierTag == outcome.Tag)
         {
             // The tag alone would not do: the memory may have passed to another peer, whose tags are the same.
             (entry.Packet.EarlierTag, entry.Packet.IsRedundant) = (0, hasArrived);
@@ -80,7 +89,7 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         {
             if (entries[index] is { IsHeld: true } entry && entry.Tunnel == tunnel && !(sparesCopies && entry.IsCopy))
             {
-                entry.Packet!.EarlierTag = ~index;
+                entry.Packet?.EarlierTag = ~index;
                 GiveBack(ref entries[index], isLost: false);
             }
         }
@@ -125,7 +134,10 @@ internal sealed class ResendBuffer<TOrigin>(PacketStore store)
         _missing.Enqueue(new Missing<TOrigin>(entry.Packet, entry.Origin, isLost ? null : entry.Tunnel));
     }
 
-    private record struct Entry(StoredPacket? Packet, int Loan, Tunnel Tunnel, TOrigin Origin, bool IsCopy, bool IsHeld);
+    private record struct Entry(StoredPacket? Packet, int Loan, Tunnel Tunnel, TOrigin Origin, bool IsCopy, bool IsHeld)
+    {
+        public bool IsWatched { get; init; }
+    }
 }
 
 /// <summary>A packet to send again, and the tunnel on which it is stranded unless it is known to be lost.</summary>

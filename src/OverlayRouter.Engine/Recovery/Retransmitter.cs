@@ -67,7 +67,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
     /// </summary>
     public DropReason? Refuse(TrafficLabel label, Tunnel tunnel, in Choice choice, Instant enteredAt, Instant? queuedSince)
     {
-        if (_accounts[choice.Flow.Index] is not { } account || label.IsRelayed)
+        if (_accounts[choice.Flow.Index] is not { } account || label.IsOnlyCarried)
         {
             return null;
         }
@@ -86,7 +86,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         return arrival > enteredAt + account.Deadline ? DropReason.Deadline : null;
     }
 
-    public void OnDropped(TrafficLabel label) => (label.IsRelayed ? null : _accounts[label.Flow])?.CountLate();
+    public void OnDropped(TrafficLabel label) => (label.IsOnlyCarried ? null : _accounts[label.Flow])?.CountLate();
 
     /// <summary>Starts to track a packet that is about to be sent for the first time.</summary>
     /// <param name="now">The time.</param>

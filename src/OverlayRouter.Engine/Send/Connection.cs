@@ -75,10 +75,10 @@ internal sealed class Connection(int id, TunnelQueues queues)
         _subflows.Clear();
     }
 
-    /// <summary>The two ends of a relayed tunnel see to order, deadlines and loss themselves.</summary>
     public void Follow(FlowSettings flow, int rank, bool canResend)
     {
-        (Flow, Rank) = (Label.IsRelayed ? flow with { IsOrdered = false, Deadline = null, Resends = false } : flow, rank);
+        Flow = Label.IsOnlyCarried ? flow with { IsOrdered = false, Deadline = null, Resends = false } : flow;
+        Rank = rank;
         IsStream = Label.IsTcp || (Label.IsQuic && canResend);
         WantsOrder = Label.IsTcp || (Flow.IsOrdered && !Label.IsBareAck) || (IsStream && Flow.OrdersQuic);
         IsResent = canResend && Flow is { Resends: true, Deadline: null };

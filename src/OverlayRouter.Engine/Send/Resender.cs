@@ -25,6 +25,9 @@ internal sealed class Resender(
     /// <summary>When a tunnel with kept packets will count as stalled, unless a report comes.</summary>
     public Instant StallAt { get; private set; } = Instant.Never;
 
+    /// <summary>The Stream frames that are lost or stranded, until their streams are told.</summary>
+    public Queue<StreamFrame> MissingFrames { get; } = [];
+
     /// <summary>Counts a packet that is about to leave.</summary>
     /// <returns>Whether it, or an earlier one of its connection, may be sent again.</returns>
     public bool MayResend(Instant now, Subflow subflow)
@@ -52,6 +55,11 @@ internal sealed class Resender(
         Instant now, Subflow subflow, in OutboundPacket packet, ref StoredPacket? stored, in EntryStamp stamp, Numbering place)
     {
         var (connection, tunnel) = (subflow.Connection, subflow.Tunnel);
+        if (packet.Type == FrameType.Stream)
+        {
+            return Follow(now, subflow, packet, stamp);
+        }
+
         var role = !stamp.IsResend ? PacketRole.Data : stored?.EarlierTag is null or 0 ? PacketRole.Resend : PacketRole.Copy;
         var timeout = place.IsOrdered ? ReorderTimeout(now, subflow, stamp) : stamp.ReorderTimeout;
         var copy = IsWorthKeeping(now, subflow, packet.SealedLength, stamp) ? Take(connection, packet, ref stored) : null;
@@ -109,6 +117,7 @@ internal sealed class Resender(
     public void Clear()
     {
         _kept.Clear();
+        MissingFrames.Clear();
         backlog.DropResends();
     }
 
@@ -162,17 +171,37 @@ internal sealed class Resender(
             connection.ResendsUntil = Instant.Max(connection.ResendsUntil, now + TimeLeft(now, connection, stamp));
         }
 
+        WatchForStall(now, tunnel);
+        return _kept.Keep(packet, tunnel, new Origin(connection, connection.Label, stamp));
+    }
+
+    /// <summary>A stream keeps its own bytes, and need only be told which are missing.</summary>
+    private Sending Follow(Instant now, Subflow subflow, in OutboundPacket packet, in EntryStamp stamp)
+    {
+        var reader = new WireReader(packet.Head);
+        var frame = StreamFrame.Read(ref reader)!.Value with { Length = reader.Rest.Length + packet.Tail.Length };
+        WatchForStall(now, subflow.Tunnel);
+        var tag = _kept.Follow(subflow.Tunnel, new Origin(subflow.Connection, packet.Label, stamp, frame), stamp.IsResend);
+        return new Sending(stamp.EnteredAt, Numbering: null, tag, stamp.IsResend ? PacketRole.Resend : PacketRole.Data);
+    }
+
+    private void WatchForStall(Instant now, Tunnel tunnel)
+    {
         if (tunnel.KeptPackets == 0)
         {
             StallAt = Instant.Min(StallAt, controller.StallAt(tunnel.Control, sentAt: now));
         }
-
-        return _kept.Keep(packet, tunnel, new Origin(connection, connection.Label, stamp));
     }
 
     private void Requeue(Instant now, in Missing<Origin> missing)
     {
-        var (packet, (connection, label, stamp), strandedOn) = missing;
+        var (packet, (connection, label, stamp, frame), strandedOn) = missing;
+        if (label.IsByteStream)
+        {
+            MissingFrames.Enqueue(frame);
+            return;
+        }
+
         if (connection.Label != label || connection.IsIdle(now) || (label.IsBareAck && !connection.IsNewest(stamp.Number)))
         {
             _kept.Discard(packet);
@@ -197,5 +226,5 @@ internal sealed class Resender(
     }
 
     /// <summary>The label is the connection's, which past the limit of connections is not the packet's.</summary>
-    private readonly record struct Origin(Connection Connection, TrafficLabel Label, EntryStamp Stamp);
+    private readonly record struct Origin(Connection Connection, TrafficLabel Label, EntryStamp Stamp, StreamFrame Frame = default);
 }

@@ -17,9 +17,10 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         controller.Selector.Describe(now, connection.Label.Flow, bytes + (connection.IsResent ? Numbering.Length : 0)) with
         {
             Guard = connection.IsStream ? connection.Guard : null,
-            IsOrdered = connection.WantsOrder || connection.Label.IsBareAck,
+            IsTcp = connection.IsStream || connection.Label is { IsByteStream: true, IsBareAck: false },
+            IsOrdered = connection.WantsOrder || connection.Label.IsBareAck || connection.Label.IsByteStream,
             IsQuic = connection.IsStream && connection.Label.IsQuic,
-            IsResent = connection.IsResent,
+            IsResent = connection.IsResent || connection.Label.IsByteStream,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,
             Redundancy = connection.Flow.Redundancy,

@@ -1,10 +1,14 @@
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Streams;
 
 namespace OverlayRouter.Engine.Snapshots;
 
 internal sealed record PeerSnapshot(string Name, IReadOnlyList<TunnelSnapshot> Tunnels, IReadOnlyList<FlowSnapshot> Flows)
 {
     public HandshakeState Handshake { get; init; }
+
+    /// <summary>Null until either end has opened one.</summary>
+    public StreamTotals? Streams { get; init; }
 }
 
 /// <summary>How far two nodes have got with each other.</summary>

@@ -35,6 +35,21 @@ internal sealed class TunnelSet(
     /// <summary>Including the retired ones, which have no endpoint.</summary>
     public ReadOnlySpan<Tunnel> All => CollectionsMarshal.AsSpan(_tunnels);
 
+    /// <summary>The longest datagram that every working tunnel takes in one piece. One must be up.</summary>
+    public int LeastRoom
+    {
+        get
+        {
+            var room = DataHeader.MaxPacketLength;
+            foreach (var tunnel in All)
+            {
+                room = tunnel is { Estimator.IsUp: true, Endpoint: { } to } ? Math.Min(room, tunnel.Mtu.Value - to.HeaderBytes) : room;
+            }
+
+            return room;
+        }
+    }
+
     public RetireQueue RetireQueue { get; } = new();
 
     public bool IsRunningOutOfNumbers =>

@@ -27,4 +27,5 @@ internal enum FrameType : byte
     Numbered = 70,
     Source = 71,
     Repair = 72,
+    Stream = 73,
 }

@@ -54,5 +54,8 @@ internal enum Features : uint
     /// <summary>It knows <see cref="FrameType.Source"/> and <see cref="FrameType.Repair"/>.</summary>
     Coding = 16,
 
-    All = Fragments | ResponseProof | Resending | FreshPorts | Coding,
+    /// <summary>It knows <see cref="FrameType.Stream"/>.</summary>
+    Streams = 32,
+
+    All = Fragments | ResponseProof | Resending | FreshPorts | Coding | Streams,
 }

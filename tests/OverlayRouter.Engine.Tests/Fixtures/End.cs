@@ -1,6 +1,7 @@
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
@@ -28,6 +29,9 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
     public Action? OnDelivered { get; set; }
 
     public Action<byte[]>? OnPayload { get; set; }
+
+    /// <summary>Null refuses every stream.</summary>
+    public Action<ByteStream>? OnOpened { get; set; }
 
     public int Sent { get; private set; }
 
@@ -86,6 +90,9 @@ internal sealed class End(VirtualNetwork network, RouterSettings settings, Virtu
     public void OnReply(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload) => Events.Add("reply");
 
     public void OnIpPacket(ReadOnlySpan<byte> packet) => IpPackets.Add(packet.ToArray());
+
+    public void OnStream(Instant now, IPeer peer, ByteStream stream) =>
+        (OnOpened ?? (refused => refused.Reset(now, StreamError.Refused)))(stream);
 
     public void TunnelChanged(string peer, string tunnel, bool isUp) => Events.Add($"{tunnel} {(isUp ? "up" : "down")}");
 
