@@ -16,10 +16,12 @@ internal enum Errno
     Exists = 17,
     NoSuchDevice = 19,
     Invalid = 22,
+    TooManyInSystem = 23,
     TooManyOpenFiles = 24,
     MessageTooLong = 90,
     NoBufferSpace = 105,
     ConnectionRefused = 111,
+    InProgress = 115,
 }
 
 internal static class ErrnoText

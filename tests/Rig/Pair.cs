@@ -33,6 +33,9 @@ internal sealed class Pair
     /// <summary>What the forward asks for. The hub offers only <c>app</c>.</summary>
     public string Service { get; init; } = "app";
 
+    /// <summary>Further keys of both the forward and the service, each after a comma.</summary>
+    public string Keys { get; init; } = "";
+
     public Duration DelayTarget { get; init; } = Duration.FromMilliseconds(40);
 
     public NodeFile Branch => _branch.With($$"""
@@ -41,7 +44,7 @@ internal sealed class Pair
             public_key: {{_hub.Key.PublicKey}}
             tunnels: [{{string.Join(", ", Tunnels.Select((keys, index) => $"{{name: t{index}, {keys}}}"))}}]
         forwards:
-          - {name: app, listen: '{{Forward}}', peer: hub, service: {{Service}}}
+          - {name: app, listen: '{{Forward}}', peer: hub, service: {{Service}}{{Keys}}}
         flows:
           - {name: app, match: {forward: app}, delay_target: {{DelayTarget}}}
         """);
@@ -52,6 +55,6 @@ internal sealed class Pair
           - {name: branch, public_key: '{{_branch.Key.PublicKey}}'}
           - {name: absent, public_key: '{{_absent.Key.PublicKey}}'}
         services:
-          - {name: app, target: '{{_target}}', allow: [{{Allow}}]}
+          - {name: app, target: '{{_target}}', allow: [{{Allow}}]{{Keys}}}
         """);
 }

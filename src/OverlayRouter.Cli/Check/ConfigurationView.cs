@@ -114,18 +114,20 @@ internal static class ConfigurationView
     private static JsonObject Of(ForwardConfiguration forward) => new()
     {
         ["name"] = forward.Name,
+        ["protocol"] = forward.IsTcp ? "tcp" : "udp",
         ["listen"] = forward.Listen.ToString(),
         ["peer"] = forward.Peer,
         ["service"] = forward.Service,
-        ["idle_timeout"] = forward.IdleTimeout.ToString(),
+        ["idle_timeout"] = forward.IdleTimeout?.ToString(),
     };
 
     private static JsonObject Of(ServiceConfiguration service) => new()
     {
         ["name"] = service.Name,
+        ["protocol"] = service.IsTcp ? "tcp" : "udp",
         ["target"] = service.Target.ToString(),
         ["allow"] = Texts(service.Allow),
-        ["idle_timeout"] = service.IdleTimeout.ToString(),
+        ["idle_timeout"] = service.IdleTimeout?.ToString(),
     };
 
     private static string NameOf(NumberRange range, IReadOnlyDictionary<string, int> names) =>

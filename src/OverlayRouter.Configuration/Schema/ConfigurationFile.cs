@@ -38,7 +38,7 @@ internal static class NodeReader
         var privateKey = ReadPrivateKey(node);
         var listenValues = node.Optional("listen") is { } value ? ListenValues(value) : [];
         IPEndPoint[] listen = [.. listenValues.Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
-        var http = node.Optional("http") is { } address ? ReadHttp(address) : NodeConfiguration.DefaultHttp;
+        var http = node.Optional("http") is { } address ? ReadHttp(address, declared) : NodeConfiguration.DefaultHttp;
         var controlSocket = ControlSocketReader.Read(node.Optional("control_socket"));
         var log = LogReader.Read(node.Optional("log"));
         var controller = ControllerReader.Read(node.Optional("policy"), node.Optional("controller"));
@@ -89,9 +89,18 @@ internal static class NodeReader
         ? null
         : value.AsInteger(1, ConfigurationLimits.Workers, orWord: "auto");
 
-    private static IPEndPoint? ReadHttp(YamlValue value) => IsOff(value)
-        ? null
-        : value.As(Endpoints.ParseEndpoint, "an IP address and a port", "write it as in 127.0.0.1:9740, or write off");
+    private static IPEndPoint? ReadHttp(YamlValue value, Declarations declared)
+    {
+        var http = IsOff(value)
+            ? null
+            : value.As(Endpoints.ParseEndpoint, "an IP address and a port", "write it as in 127.0.0.1:9740, or write off");
+        if (http is not null)
+        {
+            declared.TcpPorts.Claim(value, http, device: null);
+        }
+
+        return http;
+    }
 }
 
 internal static class OffloadReader

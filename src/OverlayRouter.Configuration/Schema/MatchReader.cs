@@ -57,10 +57,11 @@ internal sealed class MatchReader(Declarations declared)
 
         var takesIp = declared.CarriesIp && conditions.Forwards.IsEmpty && conditions.Services.IsEmpty;
         var remedyForIp = declared.CarriesIp ? "remove 'forward' and 'service'" : "add 'tun'";
-        if (!takesIp && !Allows(conditions, TrafficKey.Udp))
+        if (!takesIp && !Allows(conditions, TrafficKey.Udp) && !(declared.CarriesTcp && Allows(conditions, TrafficKey.Tcp)))
         {
             match.Optional("protocol")!.Error(
-                "forwards and services carry only UDP, so nothing would match", $"use udp, or {remedyForIp} to match IP packets");
+                $"forwards and services carry only {(declared.CarriesTcp ? "UDP and TCP" : "UDP")}, so nothing would match",
+                $"use udp, or {remedyForIp} to match IP packets");
         }
         else if (conditions.Ports.Length > 0 && !ProtocolsWithPorts.Any(protocol => Allows(conditions, protocol)))
         {

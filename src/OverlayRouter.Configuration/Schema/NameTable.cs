@@ -52,7 +52,13 @@ internal sealed class Declarations
 
     public NameTable Services { get; } = new("service");
 
-    public UdpPorts Ports { get; } = new();
+    /// <summary>Those of UDP.</summary>
+    public PortClaims Ports { get; } = new();
+
+    public PortClaims TcpPorts { get; } = new();
+
+    /// <summary>Whether any forward or service is one of TCP.</summary>
+    public bool CarriesTcp { get; set; }
 
     /// <summary>Whether the file has a <c>tun</c> section, even one too faulty to give a <see cref="Tun"/>.</summary>
     public bool CarriesIp { get; init; }

@@ -13,7 +13,7 @@ internal sealed class ServicesReader(Declarations declared)
 
     private ServiceConfiguration? ReadService(YamlValue value)
     {
-        if (value.AsMapping("name", "target", "allow", "idle_timeout") is not { } service)
+        if (value.AsMapping("name", "protocol", "target", "allow", "idle_timeout") is not { } service)
         {
             return null;
         }
@@ -21,10 +21,11 @@ internal sealed class ServicesReader(Declarations declared)
         var name = ReadName(service);
         var target = service.Required("target") is { } address ? ReadTarget(address) : null;
         var allow = service.Required("allow") is { } peers ? ReadAllow(peers) : [];
-        var idleTimeout = ForwardsReader.ReadIdleTimeout(service);
+        var isTcp = ForwardsReader.ReadIsTcp(service, declared);
+        var idleTimeout = ForwardsReader.ReadIdleTimeout(service, isTcp);
         return name is null || target is null
             ? null
-            : new ServiceConfiguration(name, target, allow) { IdleTimeout = idleTimeout };
+            : new ServiceConfiguration(name, target, allow) { IsTcp = isTcp, IdleTimeout = idleTimeout };
     }
 
     private string? ReadName(YamlMapping service)

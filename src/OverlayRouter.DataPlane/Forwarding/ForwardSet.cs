@@ -8,26 +8,26 @@ namespace OverlayRouter.DataPlane.Forwarding;
 /// <summary>A worker's forwards. One that keeps its address through a reload keeps its socket, and what waits in it.</summary>
 internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex clients)
 {
-    private readonly Dictionary<(IPEndPoint Listen, string? Name), Forward> _forwards = [];
+    private readonly Dictionary<(IPEndPoint Listen, bool IsTcp, string? Name), IForward> _forwards = [];
 
-    public Dictionary<(IPEndPoint Listen, string? Name), Forward>.ValueCollection All => _forwards.Values;
+    public Dictionary<(IPEndPoint Listen, bool IsTcp, string? Name), IForward>.ValueCollection All => _forwards.Values;
 
     public IEnumerable<int> PortsToBind(IReadOnlyList<ForwardConfiguration> wanted) =>
         Missing(wanted).Select(forward => forward.Listen.Port);
 
     /// <summary>Closes only the unwanted sockets that are in the way of new ones, here or in another worker.</summary>
     public void FreePorts(IReadOnlyList<ForwardConfiguration> wanted, HashSet<int> ports) =>
-        CloseUnwanted(wanted, forward => ports.Contains(forward.Socket.LocalEndpoint.Port));
+        CloseUnwanted(wanted, forward => ports.Contains(forward.LocalEndpoint.Port));
 
     /// <exception cref="IOException">An address cannot be bound.</exception>
     public void Bind(IReadOnlyList<ForwardConfiguration> wanted)
     {
         foreach (var forward in Missing(wanted))
         {
-            _forwards[KeyOf(forward)] = context.Sockets.Open(
+            _forwards[KeyOf(forward)] = forward.IsTcp ? new TcpForward(context, forward) : context.Sockets.Open(
                 new UdpSocketOptions(forward.Listen),
                 $"forward {forward.Name}",
-                socket => new Forward(context, forward, socket, clients));
+                socket => new UdpForward(context, forward, socket, clients));
         }
     }
 
@@ -40,20 +40,33 @@ internal sealed class ForwardSet(ForwardingContext context, ForwardClientIndex c
         }
     }
 
+    public void CloseAll() => CloseUnwanted([], _ => true);
+
     // Any number of forwards may leave their port to the kernel.
-    private static (IPEndPoint, string?) KeyOf(ForwardConfiguration forward) =>
-        (forward.Listen, forward.Listen.Port == 0 ? forward.Name : null);
+    private static (IPEndPoint, bool, string?) KeyOf(ForwardConfiguration forward) =>
+        (forward.Listen, forward.IsTcp, forward.Listen.Port == 0 ? forward.Name : null);
 
     private List<ForwardConfiguration> Missing(IReadOnlyList<ForwardConfiguration> wanted) =>
         [.. wanted.Where(forward => !_forwards.ContainsKey(KeyOf(forward)))];
 
-    private void CloseUnwanted(IReadOnlyList<ForwardConfiguration> wanted, Func<Forward, bool> isToClose)
+    private void CloseUnwanted(IReadOnlyList<ForwardConfiguration> wanted, Func<IForward, bool> isToClose)
     {
         foreach (var key in _forwards.Keys.Except(wanted.Select(KeyOf)).Where(key => isToClose(_forwards[key])).ToList())
         {
-            _forwards[key].Clients.RemoveWhere(_ => true);
-            context.Sockets.Close(_forwards[key].Socket);
+            _forwards[key].Close();
             _forwards.Remove(key);
         }
     }
+}
+
+internal interface IForward
+{
+    ForwardConfiguration Configuration { get; }
+
+    IPEndPoint LocalEndpoint { get; }
+
+    void Configure(ForwardConfiguration changed, IPeer peer);
+
+    /// <summary>Closes its port, and forgets its clients.</summary>
+    void Close();
 }

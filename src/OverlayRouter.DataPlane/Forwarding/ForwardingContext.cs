@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Tcp;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
@@ -8,9 +9,15 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.DataPlane.Forwarding;
 
 /// <summary>What forwards and services have in common.</summary>
-internal sealed record ForwardingContext(SocketSet Sockets, FlowTable Flows, DropCounters Drops, ILogger Log)
+internal sealed record ForwardingContext(EventLoop Loop, FlowTable Flows, TcpConnections Tcp)
 {
     private readonly QuicConnections _quic = new();
+
+    public SocketSet Sockets => Loop.Sockets;
+
+    public DropCounters Drops => Loop.Drops;
+
+    public ILogger Log => Loop.Log;
 
     /// <summary>The datagram's DSCP goes on the outer header. ECN does not, since a mark could not be passed on.</summary>
     public void Send(IPeer peer, FrameType type, in TrafficKey key, Conversation conversation, ReadOnlySpan<byte> payload)

@@ -57,5 +57,5 @@ internal sealed class Update
         a.Count == b.Count && a.Zip(b, same).All(isSame => isSame);
 
     private static IEnumerable<object> Placed(Assignment assignment) => assignment.Configuration.Forwards
-        .Select(object (forward) => (forward.Name, forward.Listen, assignment.Workers[forward.Peer]));
+        .Select(object (forward) => (forward.Name, forward.Listen, forward.IsTcp, assignment.Workers[forward.Peer]));
 }

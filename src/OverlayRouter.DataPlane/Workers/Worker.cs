@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Forwarding;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Tcp;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
 using OverlayRouter.Engine;
@@ -10,6 +11,7 @@ using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.DataPlane.Workers;
@@ -29,6 +31,7 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly Router _router;
     private readonly EventLoop _loop;
     private readonly PeerReconciler _peers;
+    private readonly TcpConnections _tcp;
     private readonly Forwarder _forwarder;
     private readonly HandoffQueue _handoffs;
     private readonly HandoffQueue.Handler _onHandoff;
@@ -55,7 +58,8 @@ internal sealed class Worker : IDelivery, IDisposable
             Remotes = shared.Remotes,
         });
         _peers = new PeerReconciler(_loop, _router, new TunnelReconciler(_loop, _transport, _dials, _router), index);
-        _forwarder = new Forwarder(new ForwardingContext(_sockets, _router.Flows, drops, log));
+        _tcp = new TcpConnections(_loop, _router.Flows);
+        _forwarder = new Forwarder(new ForwardingContext(_loop, _router.Flows, _tcp));
         _fromTun = new IpSender(_loop, _router, shared, shared.Ports, configuration.Tun?.Name);
         _tun = index == 0 ? shared.Tun = new TunSupervisor(_loop, _fromTun, shared.Ports) : null;
         _toTun = new TunWriter(_loop, shared.Tun);
@@ -114,6 +118,8 @@ internal sealed class Worker : IDelivery, IDisposable
         {
             yield return cost;
         }
+
+        _tcp.Reconfigure();
     }
 
     public void ApplyForwards(Assignment assignment) => _forwarder.Forwards.Apply(assignment.ForwardsOf(_index), _peers.ByName);
@@ -123,13 +129,14 @@ internal sealed class Worker : IDelivery, IDisposable
         _sockets.ReadClock();
         Mailbox.Serve();
         _handoffs.Drain(_onHandoff);
+        _tcp.Advance(_sockets.Now);
         _router.Advance(_sockets.Now);
         _dials.Advance(_sockets.Now);
         _forwarder.Expire(_sockets.Now);
         _sockets.Outgoing.Flush();
         _toTun.Flush();
         var deadline = Instant.Min(_router.NextDeadline, Instant.Min(_dials.NextDeadline, _forwarder.NextExpiry));
-        _loop.Poller.WaitUntil(deadline.Nanoseconds);
+        _loop.Poller.WaitUntil(Instant.Min(deadline, _tcp.DueAt).Nanoseconds);
         _toTun.Flush();
     }
 
@@ -153,6 +160,8 @@ internal sealed class Worker : IDelivery, IDisposable
 
     public void Dispose()
     {
+        _tcp.Dispose();
+        _forwarder.Forwards.CloseAll();
         _tun?.Dispose();
         _loop.Dispose();
     }
@@ -164,6 +173,18 @@ internal sealed class Worker : IDelivery, IDisposable
         _forwarder.OnReply(peer, conversation, payload);
 
     void IDelivery.OnIpPacket(ReadOnlySpan<byte> packet) => _toTun.Deliver(packet);
+
+    void IDelivery.OnStream(Instant now, IPeer peer, ByteStream stream)
+    {
+        if (stream.Target.Service is { } service)
+        {
+            _forwarder.OnStream(now, peer, service, stream);
+        }
+        else
+        {
+            stream.Reset(now, StreamError.Unsupported);
+        }
+    }
 
     private void OnHandoff(in Handoff handoff, Span<byte> bytes)
     {

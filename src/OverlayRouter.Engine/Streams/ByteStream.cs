@@ -43,6 +43,8 @@ internal sealed class ByteStream(StreamSet set, long id, StreamMemory memory, Pa
     /// <summary>Whether it may send: it was opened here, or its target has been reached.</summary>
     public bool IsAccepted { get; private set; } = id % 2 == 0;
 
+    public bool IsResetting { get; private set; }
+
     /// <summary>Belongs to the <see cref="StreamSet"/>.</summary>
     public StreamTimers Timers = new();
 
@@ -87,4 +89,11 @@ internal sealed class ByteStream(StreamSet set, long id, StreamMemory memory, Pa
 
     /// <summary>Cuts it short at both ends, and drops what has not been read. It does nothing to a stream that is over.</summary>
     public void Reset(Instant now, StreamError error) => set.Reset(now, this, error);
+
+    /// <summary>The same once the other end has what was written, or has stopped reading: a last answer may say why.</summary>
+    public void ResetAfterWrites(Instant now)
+    {
+        IsResetting = true;
+        set.Wake(now, this);
+    }
 }

@@ -28,6 +28,9 @@ internal sealed class SendHalf(StreamMemory memory)
 
     public bool IsDone => HasEnded && Acknowledged > _written;
 
+    /// <summary>Whether all that the other end wants of it has arrived.</summary>
+    public bool IsFlushed => Acknowledged >= _written || _isPaused;
+
     public bool HasSentData => _highest > 1;
 
     /// <summary>Whether it waits for the other end: to acknowledge, or to want more.</summary>

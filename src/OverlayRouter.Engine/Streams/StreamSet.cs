@@ -291,9 +291,9 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     private void Serve(Instant now, ByteStream stream, Duration roundTrip, ref int packetsLeft)
     {
         ref var timers = ref stream.Timers;
-        if (now >= timers.TimeoutAt && !stream.IsAccepted)
+        if (stream.IsResetting ? stream.Sending.IsFlushed : now >= timers.TimeoutAt && !stream.IsAccepted)
         {
-            Reset(now, stream, StreamError.Unreachable);
+            Reset(now, stream, stream.IsResetting ? StreamError.Reset : StreamError.Unreachable);
             return;
         }
 

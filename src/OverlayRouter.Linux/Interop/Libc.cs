@@ -46,6 +46,33 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, SetLastError = true)]
     public static partial int bind(int socket, ReadOnlySpan<byte> address, int length);
 
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int listen(int socket, int backlog);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int accept4(int socket, Span<byte> address, ref int length, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int connect(int socket, ReadOnlySpan<byte> address, int length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int getsockname(int socket, Span<byte> address, ref int length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int setsockopt(int socket, int level, int name, ReadOnlySpan<int> value, int length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int getsockopt(int socket, int level, int name, out int value, ref int length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial nint sendmsg(int socket, MessageHeader* message, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int shutdown(int socket, int how);
+
+    [LibraryImport(Library)]
+    public static partial int close(int descriptor);
+
     [LibraryImport(Library, SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int if_nametoindex(string name);
 

@@ -14,7 +14,7 @@ internal sealed unsafe class Poller : IDisposable
     private const int MaxEvents = 64;
     private const int AddOperation = 1;
     private const int RemoveOperation = 2;
-    private const uint Readable = 1;
+    private const uint EdgeTriggered = 1u << 31;
     private const int AbsoluteTime = 1;
 
     // struct epoll_event is packed on x86-64 only.
@@ -27,7 +27,8 @@ internal sealed unsafe class Poller : IDisposable
         Own(Libc.timerfd_create(MonotonicClock.BootTime, Libc.CloseOnExec | Libc.NonBlocking), "create a timer");
 
     private readonly PinnedArray<byte> _events = new(MaxEvents * EventSize);
-    private readonly Dictionary<int, Action> _handlers = [];
+    private readonly Dictionary<int, Action<Readiness>> _handlers = [];
+    private readonly HashSet<int> _addedThisTurn = [];
     private long _armedFor = long.MaxValue;
 
     public Poller()
@@ -40,14 +41,11 @@ internal sealed unsafe class Poller : IDisposable
         });
     }
 
-    public void Add(int descriptor, Action onReadable)
-    {
-        var description = stackalloc byte[EventSize];
-        Unsafe.WriteUnaligned(description, Readable);
-        Unsafe.WriteUnaligned(description + DataOffset, (long)descriptor);
-        Libc.Check(Libc.epoll_ctl(Descriptor(_epoll), AddOperation, descriptor, description), "watch a descriptor");
-        _handlers.Add(descriptor, onReadable);
-    }
+    public void Add(int descriptor, Action onReadable) => Watch(descriptor, (uint)Readiness.Readable, _ => onReadable());
+
+    /// <summary>Tells only of changes, so the caller must remember them until a call finds nothing to do.</summary>
+    public void AddEdgeTriggered(int descriptor, Action<Readiness> onChange) =>
+        Watch(descriptor, (uint)(Readiness.Readable | Readiness.Writable) | EdgeTriggered, onChange);
 
     /// <summary>Call this before closing the descriptor.</summary>
     public void Remove(int descriptor)
@@ -77,13 +75,14 @@ internal sealed unsafe class Poller : IDisposable
             throw new SystemCallException("wait for events", Libc.LastError);
         }
 
+        _addedThisTurn.Clear();
         for (var i = 0; i < count; i++)
         {
-            // An earlier handler of this turn may have removed the descriptor.
+            // An earlier handler of this turn may have removed the descriptor, and given its number to another.
             var descriptor = (int)Unsafe.ReadUnaligned<long>(_events.PointerTo((i * EventSize) + DataOffset));
-            if (_handlers.TryGetValue(descriptor, out var handler))
+            if (_handlers.TryGetValue(descriptor, out var handler) && !_addedThisTurn.Contains(descriptor))
             {
-                handler();
+                handler(Unsafe.ReadUnaligned<Readiness>(_events.PointerTo(i * EventSize)));
             }
         }
     }
@@ -102,6 +101,16 @@ internal sealed unsafe class Poller : IDisposable
         _epoll.Dispose();
     }
 
+    private void Watch(int descriptor, uint events, Action<Readiness> handler)
+    {
+        var description = stackalloc byte[EventSize];
+        Unsafe.WriteUnaligned(description, events);
+        Unsafe.WriteUnaligned(description + DataOffset, (long)descriptor);
+        Libc.Check(Libc.epoll_ctl(Descriptor(_epoll), AddOperation, descriptor, description), "watch a descriptor");
+        _handlers.Add(descriptor, handler);
+        _addedThisTurn.Add(descriptor);
+    }
+
     private static SafeFileHandle Own(int result, string action) => new(Libc.Check(result, action), ownsHandle: true);
 
     private static int Descriptor(SafeFileHandle handle) => handle.IsClosed ? -1 : (int)handle.DangerousGetHandle();
@@ -111,4 +120,12 @@ internal sealed unsafe class Poller : IDisposable
         ulong ignored;
         _ = Libc.read(Descriptor(counter), &ignored, sizeof(ulong));
     }
+}
+
+[Flags]
+internal enum Readiness : uint
+{
+    Readable = 1,
+    Writable = 4,
+    Failed = 8,
 }

@@ -3,6 +3,18 @@ namespace OverlayRouter.Linux.Udp;
 /// <summary>A level and a name, which identify both a socket option and a control message.</summary>
 internal readonly record struct SocketOption(int Level, int Name)
 {
+    public static SocketOption ReuseAddress => new(1, 2);
+
+    public static SocketOption Error => new(1, 4);
+
+    public static SocketOption KeepAlive => new(1, 9);
+
+    public static SocketOption Linger => new(1, 13);
+
+    public static SocketOption NoDelay => new(6, 1);
+
+    public static SocketOption OnlyV6 => new(41, 26);
+
     public static SocketOption SendBuffer => new(1, 7);
 
     public static SocketOption ReceiveBuffer => new(1, 8);

@@ -14,9 +14,9 @@ using OverlayRouter.Linux.Udp;
 namespace OverlayRouter.DataPlane.Forwarding;
 
 /// <summary>
-/// A target that peers may reach. Each remote client gets a socket of its own, so the target can tell them apart.
+/// A UDP address that peers may reach. Each remote client gets a socket of its own, so the target can tell them apart.
 /// </summary>
-internal sealed partial class Service
+internal sealed partial class UdpService : IService
 {
     private readonly ForwardingContext _context;
     private readonly ILogger _log;
@@ -27,15 +27,17 @@ internal sealed partial class Service
     // The allowed peers, and how many clients each has.
     private Dictionary<IPeer, int> _allowed = [];
 
-    public Service(ForwardingContext context, ServiceConfiguration configuration)
+    public UdpService(ForwardingContext context, ServiceConfiguration configuration)
     {
         (_context, _log, _configuration) = (context, context.Log, configuration);
-        Clients = new(configuration.IdleTimeout, Close);
+        Clients = new(configuration.IdleTimeout!.Value, Close);
     }
 
     public string Name => _configuration.Name;
 
     public ClientTable<(IPeer Peer, uint Client), ServiceClient> Clients { get; }
+
+    public int Count => Clients.Count;
 
     public bool Allows(IPeer peer) => _allowed.ContainsKey(peer);
 
@@ -43,10 +45,12 @@ internal sealed partial class Service
     public void Configure(ServiceConfiguration changed, HashSet<IPeer> allowed)
     {
         Clients.RemoveWhere(client => !allowed.Contains(client.Peer) || !changed.Target.Equals(_configuration.Target));
-        Clients.SetIdleTimeout(changed.IdleTimeout);
+        Clients.SetIdleTimeout(changed.IdleTimeout!.Value);
         _allowed = allowed.ToDictionary(peer => peer, _allowed.GetValueOrDefault);
         (_configuration, _target) = (changed, new Envelope(SocketEndpoint.From(changed.Target)));
     }
+
+    public void Close() => Clients.RemoveWhere(_ => true);
 
     public void OnRequest(IPeer peer, Conversation conversation, ReadOnlySpan<byte> payload)
     {
@@ -129,7 +133,7 @@ internal sealed partial class Service
 }
 
 /// <summary>Stands in for a peer's client towards a service's target.</summary>
-internal sealed class ServiceClient(Service service, IPeer peer, Conversation conversation, UdpSocket socket)
+internal sealed class ServiceClient(UdpService service, IPeer peer, Conversation conversation, UdpSocket socket)
     : Client, IDatagramHandler
 {
     public IPeer Peer => peer;

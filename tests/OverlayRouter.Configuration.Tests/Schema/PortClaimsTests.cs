@@ -2,7 +2,7 @@ using static OverlayRouter.Configuration.Tests.Samples;
 
 namespace OverlayRouter.Configuration.Tests.Schema;
 
-public sealed class UdpPortsTests
+public sealed class PortClaimsTests
 {
     [Theory]
     [InlineData("127.0.0.1:7400", "127.0.0.1:7400")]

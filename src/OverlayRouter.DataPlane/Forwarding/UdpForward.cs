@@ -1,3 +1,4 @@
+using System.Net;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.Engine;
@@ -8,17 +9,18 @@ using OverlayRouter.Linux.Udp;
 
 namespace OverlayRouter.DataPlane.Forwarding;
 
-/// <summary>A local port. It gives each client that writes to it a number, which the service's replies bring back.</summary>
-internal sealed class Forward(
-    ForwardingContext context, ForwardConfiguration configuration, UdpSocket socket, ForwardClientIndex index) : IDatagramHandler
+/// <summary>A local UDP port. It gives each client that writes to it a number, which the service's replies bring back.</summary>
+internal sealed class UdpForward(
+    ForwardingContext context, ForwardConfiguration configuration, UdpSocket socket, ForwardClientIndex index)
+    : IForward, IDatagramHandler
 {
     private IPeer? _peer;
 
     public ForwardConfiguration Configuration { get; private set; } = configuration;
 
-    public UdpSocket Socket => socket;
+    public IPEndPoint LocalEndpoint => socket.LocalEndpoint;
 
-    public ClientTable<Envelope, ForwardClient> Clients { get; } = new(configuration.IdleTimeout, index.Remove);
+    public ClientTable<Envelope, ForwardClient> Clients { get; } = new(configuration.IdleTimeout!.Value, index.Remove);
 
     /// <summary>Clients keep their numbers unless the forward now leads elsewhere.</summary>
     public void Configure(ForwardConfiguration changed, IPeer peer)
@@ -28,8 +30,14 @@ internal sealed class Forward(
             Clients.RemoveWhere(_ => true);
         }
 
-        Clients.SetIdleTimeout(changed.IdleTimeout);
+        Clients.SetIdleTimeout(changed.IdleTimeout!.Value);
         (Configuration, _peer) = (changed, peer);
+    }
+
+    public void Close()
+    {
+        Clients.RemoveWhere(_ => true);
+        context.Sockets.Close(socket);
     }
 
     public void OnDatagram(Span<byte> payload, in Envelope envelope)
