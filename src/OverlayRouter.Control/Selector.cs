@@ -62,8 +62,11 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
                 ? other
                 : best;
 
-        double Miss(ControlledTunnel tunnel) =>
-            judged.On(tunnel) is var prediction ? prediction.ChanceOfMiss(timeLeft - tunnel.TrueDelay(prediction.Delay)!.Value) : 0;
+        double Miss(ControlledTunnel tunnel)
+        {
+            var prediction = judged.On(tunnel);
+            return prediction.ChanceOfMiss(timeLeft - tunnel.TrueDelay(prediction.Delay)!.Value);
+        }
     }
 
     /// <summary>Whether packets that wait for a tunnel should be given another.</summary>

@@ -68,9 +68,9 @@ internal sealed class Sender
     public Instant DueAt =>
         Instant.Min(Instant.Min(_dueAt, _unconnected.NextExpiry), Instant.Min(Retransmitter.DueAt, _resender.StallAt));
 
-    /// <summary>Senders no longer slow down for loss that is hidden, so only a policy that paces may hide it.</summary>
     public bool CanCode => _peers.HasFlag(Features.Coding);
 
+    /// <summary>Senders no longer slow down for loss that is hidden, so only a policy that paces may hide it.</summary>
     private bool CanResend => _peers.HasFlag(Features.Resending) && _controller.Selector.Paces;
 
     /// <summary>1. Finds the packet's connection, and has the controller choose its tunnel.</summary>

@@ -74,7 +74,8 @@ public sealed class AllocationTests
         {
             var entropy = new SeededEntropy(seed);
             Key = PrivateKey.Generate(entropy);
-            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered, Within(40, 0.3) with { DelayTarget = Ms(20) }] };
+            var coded = Within(40, redundancy: 0.3) with { DelayTarget = Ms(20) };
+            var settings = new RouterSettings(Key) { Flows = [Within(200), Ordered, coded] };
             Router = new Router(new RouterContext(settings, this, this, this, entropy, new DropCounters()));
         }
 

@@ -3,7 +3,7 @@ using OverlayRouter.Configuration.Yaml;
 
 namespace OverlayRouter.Configuration.Schema;
 
-/// <summary>The addresses of one protocol that the node will bind. IPv6 sockets are IPv6-only, so the two families never clash.</summary>
+/// <summary>What the node will bind for one protocol. IPv6 sockets are IPv6-only, so the two families never clash.</summary>
 internal sealed class PortClaims
 {
     private readonly Dictionary<int, List<Binding>> _byPort = [];

@@ -39,7 +39,7 @@ internal sealed class LossMonitor
     /// <summary>How many of those it loses together, on average.</summary>
     public double RunLength => (_background.Lost + 1) / (_background.Runs + 1);
 
-    /// <summary>The background with what is not yet sorted, less one standard deviation, so that chance moves no traffic.</summary>
+    /// <summary>The background and what is unsorted, less one standard deviation, so that chance moves no traffic.</summary>
     public double Proven { get; private set; }
 
     /// <summary>The mean length of its outages, while they keep coming. The more there were, the longer that lasts.</summary>

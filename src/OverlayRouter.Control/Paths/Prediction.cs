@@ -26,7 +26,7 @@ internal readonly record struct Prediction(Duration Passage, Duration Queueing, 
 
     public Duration Latest => Delay + Error;
 
-    /// <summary>The chance that it is lost, or takes this much longer. Beyond twice the tail, jitter counts for nothing.</summary>
+    /// <summary>The chance that it is lost, or takes this much longer. Jitter stops at twice the tail.</summary>
     public double ChanceOfMiss(Duration slack)
     {
         var room = Duration.Max(Duration.Zero, slack - QueueError);

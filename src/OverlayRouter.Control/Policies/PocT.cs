@@ -31,7 +31,7 @@ internal sealed class PocT : IPolicy
         var drag = choice.IsTcp && tunnel.Account(choice.Flow.Index).IsTooSlow ? DragCost : Duration.Zero;
         var doubt = choice.Deadline.HasValue ? prediction.QueueError * 2 : Duration.Zero;
         doubt += choice.IsTcp ? Duration.Zero : tunnel.Estimator.Congestion.Losses.Flapping;
-        return drag + doubt + (jitter * headroom) + (LossCharge(tunnel, loss, choice) * headroom) + (TotalLossCost * (loss * loss));
+        return drag + doubt + ((jitter + LossCharge(tunnel, loss, choice)) * headroom) + (TotalLossCost * (loss * loss));
     }
 
     public ControlledTunnel? Choose(ReadOnlySpan<ControlledTunnel> tunnels, in Choice choice)

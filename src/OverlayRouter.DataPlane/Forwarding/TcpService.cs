@@ -35,7 +35,7 @@ internal sealed partial class TcpService(ForwardingContext context, ServiceConfi
         if (Count > 0 && !allowed.IsSupersetOf(_allowed))
         {
             context.Tcp.CutWhere(
-                connection => connection.Origin.Owner == this && !allowed.Contains(connection.Origin.Peer), StreamError.NotAllowed);
+                each => each.Origin.Owner == this && !allowed.Contains(each.Origin.Peer), StreamError.NotAllowed);
         }
 
         (configuration, _allowed) = (changed, allowed);
@@ -46,7 +46,12 @@ internal sealed partial class TcpService(ForwardingContext context, ServiceConfi
     public void OnStream(Instant now, IPeer peer, ByteStream stream)
     {
         var target = SocketEndpoint.From(configuration.Target);
-        var key = new TrafficKey(TrafficKey.Tcp) { Source = new IpAddress(target.Address), SourcePort = target.Port, Service = Name };
+        var key = new TrafficKey(TrafficKey.Tcp)
+        {
+            Source = new IpAddress(target.Address),
+            SourcePort = target.Port,
+            Service = Name,
+        };
         try
         {
             context.Tcp.Join(TcpSocket.Connect(target), stream, new TcpOrigin(this, peer, key), isConnecting: true);
@@ -62,7 +67,8 @@ internal sealed partial class TcpService(ForwardingContext context, ServiceConfi
     {
         if (_warnings.Allows(context.Sockets.Now, error))
         {
-            LogUnreachable(Name, configuration.Target, error == Errno.TooManyOpenFiles ? OpenFileLimit.Problem : error.Describe());
+            var cause = error == Errno.TooManyOpenFiles ? OpenFileLimit.Problem : error.Describe();
+            LogUnreachable(Name, configuration.Target, cause);
         }
     }
 

@@ -7,7 +7,7 @@ using OverlayRouter.Linux.Tcp;
 
 namespace OverlayRouter.DataPlane.Tcp;
 
-/// <summary>Joins a socket to a stream. Each direction moves only as fast as its far side takes it, and ends on its own.</summary>
+/// <summary>Joins a socket to a stream. Each direction moves as fast as its far side takes it, and ends on its own.</summary>
 internal sealed class TcpConnection(TcpSocket socket, ByteStream stream, TcpOrigin origin, bool isConnecting)
 {
     private Readiness _ready;

@@ -8,7 +8,7 @@ using OverlayRouter.Linux.Tcp;
 
 namespace OverlayRouter.DataPlane.Tcp;
 
-/// <summary>A worker's TCP connections. Sockets and streams only put theirs in a queue, which is served between batches.</summary>
+/// <summary>A worker's TCP connections. Sockets and streams only queue theirs, to be served between batches.</summary>
 internal sealed class TcpConnections(EventLoop loop, FlowTable flows) : IDisposable
 {
     // One turn's work, after which the packets of calls are served.
@@ -100,7 +100,8 @@ internal sealed class TcpConnections(EventLoop loop, FlowTable flows) : IDisposa
 
     public void Dispose() => CutWhere(_ => true, StreamError.Forgotten);
 
-    private void Classify(TcpConnection connection) => connection.Stream.Classify(flows.Classify(connection.Origin.Key), (byte)(connection.Origin.Key.Dscp << 2));
+    private void Classify(TcpConnection connection) =>
+        connection.Stream.Classify(flows.Classify(connection.Origin.Key), (byte)(connection.Origin.Key.Dscp << 2));
 
     private bool TryWatch(TcpConnection connection)
     {

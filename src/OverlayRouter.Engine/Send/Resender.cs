@@ -226,5 +226,6 @@ internal sealed class Resender(
     }
 
     /// <summary>The label is the connection's, which past the limit of connections is not the packet's.</summary>
-    private readonly record struct Origin(Connection Connection, TrafficLabel Label, EntryStamp Stamp, StreamFrame Frame = default);
+    private readonly record struct Origin(
+        Connection Connection, TrafficLabel Label, EntryStamp Stamp, StreamFrame Frame = default);
 }

@@ -30,19 +30,20 @@ internal sealed class ReceiveHalf(StreamMemory memory, PacketStore store)
             return frame.End > frame.Position ? DropReason.Duplicate : null;
         }
 
-        if (frame.End > Next + SendHalf.Window + 1 || frame.End > _end + 1 || (frame.Kind == StreamFrameKind.Data && frame.End > _end))
+        var isData = frame.Kind == StreamFrameKind.Data;
+        if (frame.End > Next + SendHalf.Window + 1 || frame.End > _end + (isData ? 0 : 1))
         {
             return DropReason.Malformed;
         }
 
-        if (frame.Kind == StreamFrameKind.Data && !(frame.Position > Next ? TryHold(frame, bytes) : TryAppend(frame.Position, bytes)))
+        if (isData && !(frame.Position > Next ? TryHold(frame, bytes) : TryAppend(frame.Position, bytes)))
         {
             return DropReason.QueueFull;
         }
 
         _end ??= frame.Kind == StreamFrameKind.End ? frame.Position : null;
         Next += frame.Kind == StreamFrameKind.Open ? 1 : 0;
-        while (_early is not null && _early.TryPeek(out var early, out var position) && position <= Next && TryAppend(position, early.Body))
+        while (_early is not null && _early.TryPeek(out var early, out var at) && at <= Next && TryAppend(at, early.Body))
         {
             store.Return(_early.Dequeue(), ref _earlyBytes);
             _early = _early.Count > 0 ? _early : null;

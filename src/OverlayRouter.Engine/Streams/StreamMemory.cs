@@ -29,7 +29,7 @@ internal sealed class StreamMemory(long maxBytes) : MemoryPool<byte>
     /// <summary>What one stream may hold in one direction. It shrinks as others take theirs, so some is always left.</summary>
     public long Share => FreeBytes < BlockLength ? 0 : Math.Max(BlockLength, FreeBytes / 4);
 
-    /// <summary>What may wait for the tunnels or for a reader. It is only there to save turns, so a crowd gets little each.</summary>
+    /// <summary>What may wait for the tunnels or for a reader. It only saves turns, so a crowd gets little each.</summary>
     public long Slack => Math.Clamp(maxBytes / 8 / Math.Max(1, _lentPipes), BlockLength, MaxSlack);
 
     /// <summary>The last eighth of the memory is kept for the streams that are open.</summary>

@@ -35,7 +35,9 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     public StreamTotals Totals { get; } = new();
 
     public Instant DueAt => _cutOffAt != Instant.Never ? _cutOffAt + MaxOutage
-        : Instant.Max(_restUntil, _resets.Count > 0 ? _restUntil : _agenda.TryPeek(out _, out var due) ? new(due.At) : Instant.Never);
+        : _resets.Count > 0 ? _restUntil
+        : _agenda.TryPeek(out _, out var due) ? Instant.Max(_restUntil, new Instant(due.At))
+        : Instant.Never;
 
     /// <returns>A stream with an error, if it is refused here or by the caller.</returns>
     public ByteStream Open(Instant now, in StreamTarget target, int flow, byte trafficClass, StreamError? refusal)

@@ -6,7 +6,11 @@ namespace OverlayRouter.Engine.Streams;
 
 /// <summary>Where a stream leads: to a service, or else from one host to another, as a split connection does.</summary>
 internal readonly record struct StreamTarget(
-    ServiceId? Service, IpAddress Source = default, ushort SourcePort = 0, IpAddress Destination = default, ushort DestinationPort = 0)
+    ServiceId? Service,
+    IpAddress Source = default,
+    ushort SourcePort = 0,
+    IpAddress Destination = default,
+    ushort DestinationPort = 0)
 {
     public const int MaxLength = 37;
 

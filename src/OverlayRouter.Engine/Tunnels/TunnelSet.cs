@@ -43,7 +43,10 @@ internal sealed class TunnelSet(
             var room = DataHeader.MaxPacketLength;
             foreach (var tunnel in All)
             {
-                room = tunnel is { Estimator.IsUp: true, Endpoint: { } to } ? Math.Min(room, tunnel.Mtu.Value - to.HeaderBytes) : room;
+                if (tunnel is { Estimator.IsUp: true, Endpoint: { } to })
+                {
+                    room = Math.Min(room, tunnel.Mtu.Value - to.HeaderBytes);
+                }
             }
 
             return room;

@@ -151,7 +151,8 @@ public sealed class TcpForwardTests : ControlTest
 
     private static async Task AssertResetAsync(Socket socket) => Assert.Equal(
         SocketError.ConnectionReset,
-        (await Assert.ThrowsAsync<SocketException>(async () => await socket.ReceiveAsync(new byte[1], Patience))).SocketErrorCode);
+        (await Assert.ThrowsAsync<SocketException>(async () => await socket.ReceiveAsync(new byte[1], Patience)))
+            .SocketErrorCode);
 
     /// <returns>The hash of what arrived before the end.</returns>
     private static async Task<byte[]> TransferAsync(Socket from, Socket to, byte[] bytes)

@@ -80,7 +80,7 @@ public sealed class ConfigurationFileTests
         var forward = new ForwardConfiguration("camera", IPEndPoint.Parse("127.0.0.1:5000"), "hub", "ingest");
         Assert.Equal([forward with { IdleTimeout = Duration.FromSeconds(5) }], node.Forwards);
         var service = Assert.Single(node.Services);
-        Assert.Equal(("dns", "192.0.2.53:53", 3600), (service.Name, service.Target.ToString(), service.IdleTimeout!.Value.Seconds));
+        Assert.Equal(("dns", "192.0.2.53:53", 3600), (service.Name, service.Target.ToString(), service.IdleTimeout?.Seconds));
         Assert.Equal(["hub"], service.Allow);
     }
 

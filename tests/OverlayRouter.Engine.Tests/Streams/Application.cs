@@ -9,7 +9,8 @@ internal sealed class Application
 {
     private const int Period = 65_521;
 
-    private static readonly byte[] Pattern = [.. Enumerable.Range(0, 2 * Period).Select(i => (byte)((i % Period * 2654435761L) >> 13))];
+    private static readonly byte[] Pattern =
+        [.. Enumerable.Range(0, 2 * Period).Select(i => (byte)((i % Period * 2654435761L) >> 13))];
 
     private readonly VirtualNetwork _network;
     private readonly End _end;

@@ -41,7 +41,8 @@ public sealed class StreamRateTests
         Application.Serve(pair, bytes, answers: true);
         for (var i = 0; i < 5; i++)
         {
-            var (start, stream) = (pair.Network.Now, pair.Dialler.Peer.OpenStream(pair.Dialler.Node.Now, new(new ServiceId(1)), 0));
+            var start = pair.Network.Now;
+            var stream = pair.Dialler.Peer.OpenStream(pair.Dialler.Node.Now, new(new ServiceId(1)), flow: 0);
             var client = new Application(pair, pair.Dialler, stream, bytes: 100) { Connects = true };
             pair.Run(Seconds(3));
             times.Add((client.DrainedAt!.Value - start).Milliseconds);

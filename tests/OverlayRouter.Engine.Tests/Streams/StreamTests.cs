@@ -60,7 +60,7 @@ public sealed class StreamTests
         clients.ForEach(client => client.Stream.Reset(pair.Dialler.Node.Now, StreamError.Reset));
         pair.Run(Seconds(10));
 
-        Assert.All(refused, client => Assert.Equal((StreamError.Refused, false), (client.Stream.Error, client.Stream.IsEstablished)));
+        Assert.All(refused, each => Assert.Equal((StreamError.Refused, false), (each.Stream.Error, each.Stream.IsEstablished)));
         Assert.Equal(Enumerable.Repeat<StreamError?>(StreamError.Reset, 20), servers.Select(server => server.Stream.Error));
         AssertNothingLeft(pair);
     }
