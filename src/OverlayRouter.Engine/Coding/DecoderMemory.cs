@@ -2,7 +2,7 @@ using OverlayRouter.Engine.Packets;
 
 namespace OverlayRouter.Engine.Coding;
 
-/// <summary>One account with the packet store for all of a peer's streams, so that more streams win it no more memory.</summary>
+/// <summary>One account with the packet store for all of a peer's flows, so that more flows win it no more memory.</summary>
 internal sealed class DecoderMemory(PacketStore store)
 {
     private long _storedBytes;

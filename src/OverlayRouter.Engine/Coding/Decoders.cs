@@ -3,19 +3,19 @@ using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Coding;
 
-/// <summary>A decoder for each stream that a peer has coded.</summary>
+/// <summary>A decoder for each flow that a peer has coded.</summary>
 internal sealed class Decoders(PacketStore store)
 {
     private readonly DecoderMemory _memory = new(store);
-    private StreamDecoder?[] _streams = [];
+    private FlowDecoder?[] _flows = [];
 
-    /// <summary>Symbols expire as others come, so only a stream that has stopped needs a timer.</summary>
+    /// <summary>Symbols expire as others come, so only a flow that has stopped needs a timer.</summary>
     public Instant DueAt
     {
         get
         {
             var dueAt = Instant.Never;
-            foreach (var decoder in _streams)
+            foreach (var decoder in _flows)
             {
                 dueAt = Instant.Min(dueAt, decoder?.EmptyAt ?? Instant.Never);
             }
@@ -29,7 +29,7 @@ internal sealed class Decoders(PacketStore store)
     /// <param name="type">Which of the two it is.</param>
     /// <param name="body">It is left as what follows the head.</param>
     /// <returns>The decoder, which may have restored packets. Null if the frame is malformed.</returns>
-    public StreamDecoder? Add(Instant now, FrameType type, scoped ref Span<byte> body)
+    public FlowDecoder? Add(Instant now, FrameType type, scoped ref Span<byte> body)
     {
         var reader = new WireReader(body);
         var repair = type == FrameType.Repair ? RepairHead.Read(ref reader) : null;
@@ -40,8 +40,8 @@ internal sealed class Decoders(PacketStore store)
             return null;
         }
 
-        Array.Resize(ref _streams, Math.Max(_streams.Length, head.Stream + 1));
-        var decoder = _streams[head.Stream] ??= new StreamDecoder(_memory);
+        Array.Resize(ref _flows, Math.Max(_flows.Length, head.Flow + 1));
+        var decoder = _flows[head.Flow] ??= new FlowDecoder(_memory);
         body = body[^reader.Rest.Length..];
         if (repair.HasValue)
         {
@@ -59,12 +59,12 @@ internal sealed class Decoders(PacketStore store)
     public void Restart()
     {
         Expire(Instant.Never);
-        _streams = [];
+        _flows = [];
     }
 
     public void Expire(Instant now)
     {
-        foreach (var decoder in _streams)
+        foreach (var decoder in _flows)
         {
             decoder?.Expire(now);
         }

@@ -9,7 +9,7 @@ namespace OverlayRouter.Engine.Recovery;
 internal readonly record struct LossModel(int Packets, double Loss, double RunLength)
 {
     /// <summary>More would crowd out the flow's own packets.</summary>
-    public int MostRepairs => Math.Min(StreamDecoder.MaxEquations, (2 * Packets) + 2);
+    public int MostRepairs => Math.Min(FlowDecoder.MaxEquations, (2 * Packets) + 2);
 
     /// <summary>The number of repairs, of at least those sent, at which their price and the missing packets cost least.</summary>
     public int BestRepairs(int sent, double price)

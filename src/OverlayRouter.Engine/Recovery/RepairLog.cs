@@ -6,7 +6,7 @@ using OverlayRouter.Engine.Tunnels;
 namespace OverlayRouter.Engine.Recovery;
 
 /// <summary>
-/// A stream's source and repair packets, until their fates are known. The reports tell what the receiver has been able to
+/// A flow's source and repair packets, until their fates are known. The reports tell what the receiver has been able to
 /// restore, so it need not say.
 /// </summary>
 internal sealed class RepairLog(TrackedPackets tracker)

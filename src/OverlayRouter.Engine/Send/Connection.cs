@@ -43,7 +43,7 @@ internal sealed class Connection(int id, TunnelQueues queues)
     public FlowSettings Flow { get; private set; } = FlowSettings.Default;
 
     /// <summary>Whether its sender takes loss and disorder for congestion, and itself resends whatever is lost.</summary>
-    public bool IsStream { get; private set; }
+    public bool IsReliable { get; private set; }
 
     public bool WantsOrder { get; private set; }
 
@@ -79,8 +79,8 @@ internal sealed class Connection(int id, TunnelQueues queues)
     {
         Flow = Label.IsOnlyCarried ? flow with { IsOrdered = false, Deadline = null, Resends = false } : flow;
         Rank = rank;
-        IsStream = Label.IsTcp || (Label.IsQuic && canResend);
-        WantsOrder = Label.IsTcp || (Flow.IsOrdered && !Label.IsBareAck) || (IsStream && Flow.OrdersQuic);
+        IsReliable = Label.IsTcp || (Label.IsQuic && canResend);
+        WantsOrder = Label.IsTcp || (Flow.IsOrdered && !Label.IsBareAck) || (IsReliable && Flow.OrdersQuic);
         IsResent = canResend && Flow is { Resends: true, Deadline: null };
     }
 

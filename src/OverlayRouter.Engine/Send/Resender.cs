@@ -19,7 +19,7 @@ internal sealed class Resender(
     private long _lostPackets;
     private Instant _lostAt = Instant.LongAgo;
 
-    /// <summary>How long after its first sending a stream's packet may still be resent. The receiver waits no longer.</summary>
+    /// <summary>How long after its first sending a packet of TCP or QUIC may be resent. The receiver waits no longer.</summary>
     private static Duration MaxAge => Numbering.MaxReorderTimeout;
 
     /// <summary>When a tunnel with kept packets will count as stalled, unless a report comes.</summary>
@@ -69,7 +69,7 @@ internal sealed class Resender(
             var again = stamp with { FirstSentAt = stamp.FirstSentAt ?? now, ReorderTimeout = timeout, ExpectedAt = null };
             tag = Track(now, subflow, copy, again);
         }
-        else if (connection is { IsResent: true, IsStream: true, CleanRun.IsLong: false })
+        else if (connection is { IsResent: true, IsReliable: true, CleanRun.IsLong: false })
         {
             // With no room to keep it, its loss must still end the receiver's wait.
             tag = _kept.Watch(tunnel, new Origin(connection, connection.Label, stamp));
@@ -125,7 +125,7 @@ internal sealed class Resender(
     private static Duration ReorderTimeout(Instant now, Subflow subflow, in EntryStamp stamp)
     {
         var connection = subflow.Connection;
-        if (connection.IsStream && connection.TakeGapBefore(stamp.Number))
+        if (connection.IsReliable && connection.TakeGapBefore(stamp.Number))
         {
             return stamp.IsResend ? Duration.Zero : stamp.ReorderTimeout;
         }
@@ -136,10 +136,10 @@ internal sealed class Resender(
         }
 
         var passage = subflow.Tunnel.Control.Delay ?? Duration.Zero;
-        return connection.IsStream ? MaxAge : Duration.Max(stamp.ReorderTimeout, connection.ResendsUntil - now - passage);
+        return connection.IsReliable ? MaxAge : Duration.Max(stamp.ReorderTimeout, connection.ResendsUntil - now - passage);
     }
 
-    private static Duration TimeLeft(Instant now, Connection connection, in EntryStamp stamp) => connection.IsStream
+    private static Duration TimeLeft(Instant now, Connection connection, in EntryStamp stamp) => connection.IsReliable
         ? (stamp.FirstSentAt ?? now) + MaxAge - now
         : stamp.EnteredAt + Duration.Min(connection.Flow.DelayTarget, MaxAge) - now;
 
@@ -148,7 +148,7 @@ internal sealed class Resender(
         subflow.Connection.IsResent
         && (stamp.IsResend || !(_kept.IsFull || subflow.Connection.CleanRun.IsLong))
         && bytes + Numbering.Length <= OutboundPacket.MaxSealedLength
-        && (subflow.Connection.IsStream || TimeLeft(now, subflow.Connection, stamp) > subflow.Tunnel.Estimator.Delays.RoundTrip);
+        && (subflow.Connection.IsReliable || TimeLeft(now, subflow.Connection, stamp) > subflow.Tunnel.Estimator.Delays.RoundTrip);
 
     private StoredPacket? Take(Connection connection, in OutboundPacket packet, ref StoredPacket? stored)
     {
@@ -208,9 +208,9 @@ internal sealed class Resender(
             return;
         }
 
-        // A stream's packet need only be queued in time. It is of use even if it comes late.
+        // A packet of TCP or QUIC need only be queued in time. It is of use even if it comes late.
         var timeLeft = TimeLeft(now, connection, stamp);
-        var longestWay = connection.IsStream ? timeLeft + MaxAge : timeLeft;
+        var longestWay = connection.IsReliable ? timeLeft + MaxAge : timeLeft;
         if (packet is not null
             && timeLeft > Duration.Zero
             && chooser.ChooseForResend(now, connection, packet.Packet.UnderlayLength, longestWay, strandedOn) is { } tunnel)

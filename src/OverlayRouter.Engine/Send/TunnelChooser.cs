@@ -16,10 +16,10 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
     public Choice Describe(Instant now, Connection connection, int bytes) =>
         controller.Selector.Describe(now, connection.Label.Flow, bytes + (connection.IsResent ? Numbering.Length : 0)) with
         {
-            Guard = connection.IsStream ? connection.Guard : null,
-            IsTcp = connection.IsStream || connection.Label is { IsByteStream: true, IsBareAck: false },
+            Guard = connection.IsReliable ? connection.Guard : null,
+            IsTcp = connection.IsReliable || connection.Label is { IsByteStream: true, IsBareAck: false },
             IsOrdered = connection.WantsOrder || connection.Label.IsBareAck || connection.Label.IsByteStream,
-            IsQuic = connection.IsStream && connection.Label.IsQuic,
+            IsQuic = connection.IsReliable && connection.Label.IsQuic,
             IsResent = connection.IsResent || connection.Label.IsByteStream,
             IsDirectOnly = connection.Label.IsRelayed,
             Deadline = connection.Flow.Deadline,

@@ -15,14 +15,14 @@ internal sealed class CodingTarget : ITarget
     private const int PauseShift = 2;
     private const int StoreBytes = 60_000;
 
-    // True frames have a stream to themselves, whose numbers wrap early.
-    private static CodedStream True => new(uint.MaxValue - 3, index => index % 7 == 6 ? 300 : 9 + (index % 23)) { Stream = 31 };
+    // True frames have a flow to themselves, whose numbers wrap early.
+    private static CodedFlow True => new(uint.MaxValue - 3, index => index % 7 == 6 ? 300 : 9 + (index % 23)) { Flow = 31 };
 
     public IEnumerable<byte[]> Seeds()
     {
-        var stream = True with { Stream = 0 };
+        var flow = True with { Flow = 0 };
         CodedFrame[] frames =
-            [stream.Source(0), stream.Repair(0, 7, 0), stream.Repair(1, 2, 1), stream.Source(2), stream.Repair(3, 1, 2)];
+            [flow.Source(0), flow.Repair(0, 7, 0), flow.Repair(1, 2, 1), flow.Source(2), flow.Repair(3, 1, 2)];
         yield return Step.Join(frames.Select(frame => new Step(Kind(frame), frame.Bytes)));
         yield return Step.Join(frames.Select(frame =>
             new Step((byte)(Kind(frame) | IsNamed), [0, (byte)frame.First, (byte)(frame.Count - 1), frame.Key])));
@@ -45,11 +45,11 @@ internal sealed class CodingTarget : ITarget
                 known.UnionWith(step.Has(IsRepair) ? [] : [first]);
                 foreach (var restored in Add(decoders, now, type, frame.Bytes))
                 {
-                    var index = CodedStream.IndexOf(restored);
+                    var index = CodedFlow.IndexOf(restored);
                     Invariant.Require(restored.SequenceEqual(True.Body(index)) && known.Add(index));
                 }
             }
-            else if (step.Bytes.FirstOrDefault() != True.Stream)
+            else if (step.Bytes.FirstOrDefault() != True.Flow)
             {
                 var lengths = Add(decoders, now, type, step.Bytes).Select(body => Symbols.PrefixLength + body.Length);
                 Invariant.Require(lengths.All(length => length is >= Symbols.Overhead and <= Symbols.MaxLength));

@@ -9,7 +9,7 @@ public sealed class DecoderTests
 {
     private const int Longest = Symbols.MaxLength - Symbols.PrefixLength;
 
-    private static readonly CodedStream Plain = new(Start: 0, _ => 100);
+    private static readonly CodedFlow Plain = new(Start: 0, _ => 100);
 
     // Numbers wrap, and so does their difference from zero as a signed number.
     private static readonly Gen<uint> Starts =
@@ -19,8 +19,8 @@ public sealed class DecoderTests
     private static readonly Gen<int> Lengths = Gen.Frequency(
         (30, Gen.Int[Numbering.Length, 60]), (8, Gen.Int[250, 260]), (2, Gen.Int[1300, 1600]), (1, Gen.Const(Longest)));
 
-    private static readonly Gen<CodedStream> Streams =
-        Gen.Select(Starts, Lengths.Array[1, 40], (start, lengths) => new CodedStream(start, i => lengths[i % lengths.Length]));
+    private static readonly Gen<CodedFlow> Flows =
+        Gen.Select(Starts, Lengths.Array[1, 40], (start, lengths) => new CodedFlow(start, i => lengths[i % lengths.Length]));
 
     private static readonly Gen<int> StoreSizes = Gen.OneOfConst(0, 1000, 6000, 12_000, 40_000, PacketStore.MaxBytes);
 
@@ -28,20 +28,20 @@ public sealed class DecoderTests
 
     [Fact]
     public void A_packet_is_restored_exactly_when_what_has_arrived_determines_it() =>
-        Gen.Select(Streams, Gen.Int[1, 40], Randoms).Sample((stream, packets, random) =>
+        Gen.Select(Flows, Gen.Int[1, 40], Randoms).Sample((flow, packets, random) =>
         {
-            var sources = Enumerable.Range(0, random.Next(packets + 1)).Select(_ => stream.Source(random.Next(packets)));
+            var sources = Enumerable.Range(0, random.Next(packets + 1)).Select(_ => flow.Source(random.Next(packets)));
             var repairs = Enumerable.Range(0, random.Next(2 * packets)).Select(_ => random.Next(packets))
-                .Select(first => stream.Repair(first, random.Next(packets - first) + 1, (byte)random.Next(256)));
+                .Select(first => flow.Repair(first, random.Next(packets - first) + 1, (byte)random.Next(256)));
             CodedFrame[] frames = [.. sources, .. repairs];
             random.Shuffle(frames);
             var (sink, rows) = (new Sink(), new List<byte[]>());
 
             foreach (var frame in frames)
             {
-                sink.Add(stream, frame);
+                sink.Add(flow, frame);
                 rows.Add([.. Enumerable.Range(0, packets).Select(index =>
-                    index >= frame.First && index < frame.First + frame.Count ? stream.Coefficient(frame.Key, index) : (byte)0)]);
+                    index >= frame.First && index < frame.First + frame.Count ? flow.Coefficient(frame.Key, index) : (byte)0)]);
 
                 Assert.Equal(Determined(rows), sink.Known.Order());
             }
@@ -51,22 +51,22 @@ public sealed class DecoderTests
 
     [Fact]
     public void Any_repairs_of_a_window_restore_as_many_of_its_packets_in_any_order() =>
-        Gen.Select(Streams, Gen.OneOf(Gen.Int[1, 128], Gen.Const(128)), Randoms).Sample(
-            (stream, packets, random) =>
+        Gen.Select(Flows, Gen.OneOf(Gen.Int[1, 128], Gen.Const(128)), Randoms).Sample(
+            (flow, packets, random) =>
             {
-                var lost = Math.Min(StreamDecoder.MaxEquations, random.Next(packets) + 1);
+                var lost = Math.Min(FlowDecoder.MaxEquations, random.Next(packets) + 1);
                 var (indices, keys) = (Enumerable.Range(0, packets).ToArray(), Enumerable.Range(random.Next(256), 128).ToArray());
                 random.Shuffle(indices);
                 random.Shuffle(keys);
                 CodedFrame[] frames =
                 [
-                    .. indices[lost..].Select(stream.Source),
-                    .. keys[..lost].Select(key => stream.Repair(0, packets, (byte)key)),
+                    .. indices[lost..].Select(flow.Source),
+                    .. keys[..lost].Select(key => flow.Repair(0, packets, (byte)key)),
                 ];
                 random.Shuffle(frames);
                 var sink = new Sink();
 
-                Array.ForEach(frames, frame => sink.Add(stream, frame));
+                Array.ForEach(frames, frame => sink.Add(flow, frame));
 
                 Assert.Equal(packets, sink.Known.Count);
             },
@@ -74,17 +74,17 @@ public sealed class DecoderTests
 
     [Fact]
     public void No_delay_jump_or_lack_of_memory_gives_wrong_bytes_or_a_packet_twice_or_keeps_memory() =>
-        Gen.Select(Streams, StoreSizes, Randoms).Sample((stream, bytes, random) =>
+        Gen.Select(Flows, StoreSizes, Randoms).Sample((flow, bytes, random) =>
         {
             var (sink, newest) = (new Sink(bytes), 0);
             for (var step = 0; step < 400; step++)
             {
-                newest += random.Next(100) == 0 ? random.Next(2 * StreamDecoder.Window) : random.Next(2);
-                sink.Wait(random.Next(30) == 0 ? CodedStream.Lifetime : Ms(random.Next(3)));
-                var first = Math.Max(0, newest - random.Next(random.Next(20) == 0 ? 2 * StreamDecoder.Window : 6));
+                newest += random.Next(100) == 0 ? random.Next(2 * FlowDecoder.Window) : random.Next(2);
+                sink.Wait(random.Next(30) == 0 ? CodedFlow.Lifetime : Ms(random.Next(3)));
+                var first = Math.Max(0, newest - random.Next(random.Next(20) == 0 ? 2 * FlowDecoder.Window : 6));
                 var count = random.Next(2) * random.Next(1, 5);
 
-                sink.Add(stream, count == 0 ? stream.Source(first) : stream.Repair(first, count, (byte)step));
+                sink.Add(flow, count == 0 ? flow.Source(first) : flow.Repair(first, count, (byte)step));
 
                 Assert.InRange(sink.Store.LentBytes, 0, bytes);
             }
@@ -93,8 +93,8 @@ public sealed class DecoderTests
         });
 
     [Theory]
-    [InlineData(StreamDecoder.Window - 1, true)]
-    [InlineData(StreamDecoder.Window, false)]
+    [InlineData(FlowDecoder.Window - 1, true)]
+    [InlineData(FlowDecoder.Window, false)]
     public void A_repair_reaches_back_as_far_as_the_window(int later, bool isRestored)
     {
         var sink = new Sink();
@@ -106,8 +106,8 @@ public sealed class DecoderTests
     }
 
     [Theory]
-    [InlineData(StreamDecoder.MaxEquations, true)]
-    [InlineData(StreamDecoder.MaxEquations + 1, false)]
+    [InlineData(FlowDecoder.MaxEquations, true)]
+    [InlineData(FlowDecoder.MaxEquations + 1, false)]
     public void Past_the_limit_of_equations_the_oldest_is_forgotten(int pairs, bool isRestored)
     {
         var sink = new Sink();
@@ -120,15 +120,15 @@ public sealed class DecoderTests
     }
 
     [Fact]
-    public void All_streams_of_a_peer_together_leave_half_of_the_store_to_others()
+    public void All_flows_of_a_peer_together_leave_half_of_the_store_to_others()
     {
         const int Bytes = 200_000;
         var sink = new Sink(Bytes);
 
         for (var index = 0; index < 100 * Limits.Flows; index++)
         {
-            var stream = Plain with { Stream = (byte)(index / 100) };
-            sink.Add(stream, stream.Source(index));
+            var flow = Plain with { Flow = (byte)(index / 100) };
+            sink.Add(flow, flow.Source(index));
         }
 
         Assert.InRange(sink.Store.LentBytes, Bytes * 0.45, Bytes * 0.51);
@@ -142,7 +142,7 @@ public sealed class DecoderTests
 
         sink.Add(Plain, Plain.Repair(0, 2, key: 0));
 
-        Assert.InRange(sink.Store.LentBytes, StreamDecoder.Window + 100, 3 * StreamDecoder.Window);
+        Assert.InRange(sink.Store.LentBytes, FlowDecoder.Window + 100, 3 * FlowDecoder.Window);
     }
 
     [Fact]
@@ -169,9 +169,9 @@ public sealed class DecoderTests
     [InlineData("Repair", 32, 1, 100)]
     [InlineData("Repair", 0, 0, 100)]
     [InlineData("Repair", 0, 129, 100)]
-    public void A_frame_outside_the_limits_is_malformed(string type, byte stream, byte count, int length)
+    public void A_frame_outside_the_limits_is_malformed(string type, byte flow, byte count, int length)
     {
-        Span<byte> body = [stream, 0, 0, 0, 0, 25, count, .. new byte[length]];
+        Span<byte> body = [flow, 0, 0, 0, 0, 25, count, .. new byte[length]];
         body = body[..length];
 
         Assert.Null(new Decoders(new PacketStore()).Add(default, Enum.Parse<FrameType>(type), ref body));
@@ -199,10 +199,10 @@ public sealed class DecoderTests
             var pivot = Array.FindIndex(row, value => value != 0);
             foreach (var other in rows.Where(other => pivot >= 0 && other != row && other[pivot] != 0))
             {
-                var factor = CodedStream.Times(other[pivot], CodedStream.Inverse(row[pivot]));
+                var factor = CodedFlow.Times(other[pivot], CodedFlow.Inverse(row[pivot]));
                 for (var i = 0; i < row.Length; i++)
                 {
-                    other[i] ^= CodedStream.Times(factor, row[i]);
+                    other[i] ^= CodedFlow.Times(factor, row[i]);
                 }
             }
         }
@@ -224,20 +224,20 @@ public sealed class DecoderTests
 
         public HashSet<int> Known { get; } = [];
 
-        public void Add(CodedStream stream, CodedFrame frame)
+        public void Add(CodedFlow flow, CodedFrame frame)
         {
             Span<byte> body = [.. frame.Bytes];
             var decoder = Decoders.Add(_now, frame.Type, ref body)!;
             if (frame.Type == FrameType.Source)
             {
-                Assert.True(body.SequenceEqual(stream.Body(frame.First)));
+                Assert.True(body.SequenceEqual(flow.Body(frame.First)));
                 Known.Add(frame.First);
             }
 
             while (decoder.TryTakeRestored(out var restored))
             {
-                var index = CodedStream.IndexOf(restored);
-                Assert.True(restored.SequenceEqual(stream.Body(index)), $"Packet {index} is altered.");
+                var index = CodedFlow.IndexOf(restored);
+                Assert.True(restored.SequenceEqual(flow.Body(index)), $"Packet {index} is altered.");
                 Assert.True(Known.Add(index), $"Packet {index} came twice.");
             }
         }
@@ -253,7 +253,7 @@ public sealed class DecoderTests
 
         public void AssertGivesAllBack()
         {
-            Wait(CodedStream.Lifetime);
+            Wait(CodedFlow.Lifetime);
             Assert.Equal((0, Instant.Never), (Store.LentBytes, Decoders.DueAt));
         }
     }

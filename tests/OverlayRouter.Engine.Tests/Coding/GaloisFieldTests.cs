@@ -19,8 +19,8 @@ public sealed class GaloisFieldTests
     public void Every_product_and_inverse_equals_that_by_logarithms()
     {
         Assert.All(Elements, a => Assert.Equal(
-            Elements.Select(b => CodedStream.Times(a, b)), Elements.Select(b => GaloisField.Multiply(a, b))));
-        Assert.Equal(Elements[1..].Select(CodedStream.Inverse), Elements[1..].Select(GaloisField.Inverse));
+            Elements.Select(b => CodedFlow.Times(a, b)), Elements.Select(b => GaloisField.Multiply(a, b))));
+        Assert.Equal(Elements[1..].Select(CodedFlow.Inverse), Elements[1..].Select(GaloisField.Inverse));
     }
 
     [Fact]
@@ -40,7 +40,7 @@ public sealed class GaloisFieldTests
             GaloisField.Scale(scaled, factor);
 
             Assert.True(expected.AsSpan().SequenceEqual(sum), $"adding {length} bytes times {factor}");
-            Assert.True(row.Select(each => CodedStream.Times(factor, each)).SequenceEqual(scaled), $"scaling by {factor}");
+            Assert.True(row.Select(each => CodedFlow.Times(factor, each)).SequenceEqual(scaled), $"scaling by {factor}");
         }
     }
 }

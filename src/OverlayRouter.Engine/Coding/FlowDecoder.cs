@@ -4,10 +4,10 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Coding;
 
 /// <summary>
-/// Restores the missing packets of one stream by Gauss-Jordan elimination. A packet costs at most one pass over the symbols that
+/// Restores the missing packets of one flow by Gauss-Jordan elimination. A packet costs at most one pass over the symbols that
 /// it covers and two over the equations. Where memory runs out a symbol or an equation is forgotten, which alters nothing.
 /// </summary>
-internal sealed class StreamDecoder(DecoderMemory memory)
+internal sealed class FlowDecoder(DecoderMemory memory)
 {
     public const int Window = Equation.Columns;
     public const int MaxEquations = 64;

@@ -5,14 +5,14 @@ namespace OverlayRouter.Engine.Tests.Fixtures;
 /// <summary>Writes Source and Repair frames as docs/protocol.md describes them, without the engine's code.</summary>
 /// <param name="Start">The number of the packet with index zero.</param>
 /// <param name="LengthOf">The length of the Numbered body with an index, which must be at least 9.</param>
-internal sealed record CodedStream(uint Start, Func<int, int> LengthOf)
+internal sealed record CodedFlow(uint Start, Func<int, int> LengthOf)
 {
     private static readonly byte[] Powers = PowersOfTwo();
     private static readonly int[] Logarithms = [.. Enumerable.Range(0, 256).Select(value => Array.IndexOf(Powers, (byte)value))];
 
     public static Duration Lifetime => Duration.FromMilliseconds(100);
 
-    public byte Stream { get; init; }
+    public byte Flow { get; init; }
 
     public static byte Times(byte a, byte b) => a == 0 || b == 0 ? (byte)0 : Powers[(Logarithms[a] + Logarithms[b]) % 255];
 
@@ -63,7 +63,7 @@ internal sealed record CodedStream(uint Start, Func<int, int> LengthOf)
     private byte[] Head(int index)
     {
         var (number, units) = (Start + (uint)index, (byte)(Lifetime.Milliseconds / 4));
-        return [Stream, (byte)(number >> 24), (byte)(number >> 16), (byte)(number >> 8), (byte)number, units];
+        return [Flow, (byte)(number >> 24), (byte)(number >> 16), (byte)(number >> 8), (byte)number, units];
     }
 }
 
