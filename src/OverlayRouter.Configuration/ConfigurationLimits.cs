@@ -28,6 +28,9 @@ internal static class ConfigurationLimits
 
     public const int KeyFileBytes = 4096;
 
+    /// <summary>Room for a system's whole bundle of certificate authorities.</summary>
+    public const int PemFileBytes = 1 << 20;
+
     public static Duration MinIdleTimeout => Duration.FromSeconds(1);
 
     public static Duration MaxIdleTimeout => Duration.FromSeconds(24 * 3600);

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using Microsoft.Extensions.Logging;
+using OverlayRouter.Configuration.Yaml;
 using OverlayRouter.Control;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
@@ -12,7 +13,14 @@ internal sealed record NodeConfiguration(string Name, PrivateKey PrivateKey)
 {
     public static IPEndPoint DefaultHttp => new(IPAddress.Loopback, 9740);
 
+    /// <summary>Where it listens for UDP.</summary>
     public IReadOnlyList<IPEndPoint> Listen { get; init; } = [];
+
+    /// <summary>The URLs under <c>listen</c>. One without a path takes any.</summary>
+    public IReadOnlyList<WebSocketUrl> WebSocketListen { get; init; } = [];
+
+    /// <summary>Null if the node is to make a certificate itself.</summary>
+    public TlsConfiguration? Tls { get; init; }
 
     /// <summary>Null when HTTP is off.</summary>
     public IPEndPoint? Http { get; init; } = DefaultHttp;

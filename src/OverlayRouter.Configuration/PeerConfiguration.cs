@@ -25,6 +25,15 @@ internal sealed record TunnelConfiguration(string Name, HostAndPort? Remote)
     /// <summary>The name of the peer that relays it.</summary>
     public string? Via { get; init; }
 
+    /// <summary>Null for a tunnel over UDP. Its authority is also the tunnel's <see cref="Remote"/>.</summary>
+    public WebSocketUrl? WebSocket { get; init; }
+
+    /// <summary>Whether the certificate of a <c>wss://</c> remote must be valid for its host.</summary>
+    public bool VerifiesCertificate { get; init; }
+
+    /// <summary>The authorities to verify it by, in place of the system's.</summary>
+    public PemFile? Authorities { get; init; }
+
     public string? Interface { get; init; }
 
     /// <summary>The address to send from. Port 0 lets the kernel choose.</summary>

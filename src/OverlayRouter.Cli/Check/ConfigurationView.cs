@@ -16,7 +16,8 @@ internal static class ConfigurationView
     {
         ["name"] = node.Name,
         ["public_key"] = node.PrivateKey.PublicKey.ToString(),
-        ["listen"] = Texts(node.Listen),
+        ["listen"] = Texts<object>([.. node.Listen, .. node.WebSocketListen]),
+        ["tls"] = node.Tls is { } tls ? Of(tls) : null,
         ["http"] = node.Http?.ToString() ?? "off",
         ["control_socket"] = node.ControlSocket.IsOff ? "off" : node.ControlSocket.Path,
         ["policy"] = node.Controller.Policy.ToName(),
@@ -29,6 +30,12 @@ internal static class ConfigurationView
         ["flows"] = new JsonArray([.. node.Flows.Select(Of)]),
         ["forwards"] = new JsonArray([.. node.Forwards.Select(Of)]),
         ["services"] = new JsonArray([.. node.Services.Select(Of)]),
+    };
+
+    private static JsonObject Of(TlsConfiguration tls) => new()
+    {
+        ["certificate_file"] = tls.Certificate.Path,
+        ["key_file"] = tls.Key.Path,
     };
 
     private static JsonObject Of(LogConfiguration log) => new()
@@ -75,7 +82,9 @@ internal static class ConfigurationView
     private static JsonObject Of(TunnelConfiguration tunnel) => new()
     {
         ["name"] = tunnel.Name,
-        ["remote"] = tunnel.Remote?.ToString(),
+        ["remote"] = tunnel.WebSocket?.ToString() ?? tunnel.Remote?.ToString(),
+        ["verify"] = tunnel.WebSocket is { IsSecure: true } ? tunnel.VerifiesCertificate : null,
+        ["ca_file"] = tunnel.Authorities?.Path,
         ["via"] = tunnel.Via,
         ["interface"] = tunnel.Interface,
         ["local"] = tunnel.Local is { Port: 0 } ? tunnel.Local.Address.ToString() : tunnel.Local?.ToString(),

@@ -23,7 +23,7 @@ internal static class NodeReader
     private static readonly string[] Keys =
     [
         "name", "private_key", "private_key_file", "listen", "http", "control_socket", "policy", "log", "controller",
-        "tun", "offload", "peers", "flows", "forwards", "services", "relay", "workers",
+        "tun", "offload", "peers", "flows", "forwards", "services", "relay", "workers", "tls",
     ];
 
     public static NodeConfiguration? Read(YamlValue root)
@@ -37,7 +37,10 @@ internal static class NodeReader
         var name = node.Required("name")?.AsName();
         var privateKey = ReadPrivateKey(node);
         var listenValues = node.Optional("listen") is { } value ? ListenValues(value) : [];
-        IPEndPoint[] listen = [.. listenValues.Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
+        var byUrl = listenValues.ToLookup(each => WebSocketUrl.IsMeant(each.Text));
+        IPEndPoint[] listen = [.. byUrl[false].Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
+        var urls = byUrl[true].Select(each => WebSocketReader.ReadListener(each, declared.TcpPorts)).ToList();
+        var tls = WebSocketReader.ReadTls(node.Optional("tls"), isUsed: urls.Exists(url => url?.IsSecure != false));
         var http = node.Optional("http") is { } address ? ReadHttp(address, declared) : NodeConfiguration.DefaultHttp;
         var controlSocket = ControlSocketReader.Read(node.Optional("control_socket"));
         var log = LogReader.Read(node.Optional("log"));
@@ -56,6 +59,8 @@ internal static class NodeReader
         return name is null || privateKey is null ? null : new NodeConfiguration(name, privateKey)
         {
             Listen = listen,
+            WebSocketListen = [.. urls.OfType<WebSocketUrl>()],
+            Tls = tls,
             Http = http,
             ControlSocket = controlSocket,
             Workers = workers,

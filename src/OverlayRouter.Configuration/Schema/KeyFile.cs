@@ -10,11 +10,14 @@ namespace OverlayRouter.Configuration.Schema;
 internal static class KeyFile
 {
     /// <summary>Null after an error was reported on <paramref name="value"/>, which names <paramref name="path"/>.</summary>
-    public static string? Read(YamlValue value, string path)
+    public static string? Read(
+        YamlValue value, string path, int maxBytes = ConfigurationLimits.KeyFileBytes, bool isSecret = true)
     {
-        if (TextFile.TryRead(path, ConfigurationLimits.KeyFileBytes, out var text, out var failure))
+        if (TextFile.TryRead(path, maxBytes, out var text, out var failure))
         {
-            if (FileStatus.Of(path, followLink: true) is { IsRegular: true, OthersMayRead: true } && !IsContainerSecret(path))
+            if (isSecret
+                && FileStatus.Of(path, followLink: true) is { IsRegular: true, OthersMayRead: true }
+                && !IsContainerSecret(path))
             {
                 value.Warn($"every user may read '{path}'", "close it with 'chmod 600'");
             }
@@ -24,16 +27,16 @@ internal static class KeyFile
 
         if (failure.IsDenied && CredentialFor(path, value.Folder) is { } credential)
         {
-            return ReadCredential(value, path, credential);
+            return ReadCredential(value, path, credential, maxBytes);
         }
 
         value.Error($"cannot read '{path}': {failure.Cause}", failure.Remedy);
         return null;
     }
 
-    private static string? ReadCredential(YamlValue value, string path, string credential)
+    private static string? ReadCredential(YamlValue value, string path, string credential, int maxBytes)
     {
-        if (!TextFile.TryRead(credential, ConfigurationLimits.KeyFileBytes, out var text, out var failure))
+        if (!TextFile.TryRead(credential, maxBytes, out var text, out var failure))
         {
             value.Error(
                 $"cannot read '{path}', nor its credential: {failure.Cause}",

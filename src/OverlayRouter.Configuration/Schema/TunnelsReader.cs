@@ -7,7 +7,7 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>The tunnels of one peer.</summary>
 internal sealed class TunnelsReader(Declarations declared, Reachability reachability, string? peer)
 {
-    private static readonly string[] DirectKeys = ["remote", "interface", "local"];
+    private static readonly string[] DirectKeys = ["remote", "interface", "local", "verify", "ca_file"];
     private static readonly string[] Keys = ["name", .. DirectKeys, "via", "weight", "metered"];
 
     private readonly NameTable _names = new("tunnel");
@@ -32,10 +32,38 @@ internal sealed class TunnelsReader(Declarations declared, Reachability reachabi
     private TunnelConfiguration? ReadDirect(YamlMapping tunnel)
     {
         reachability.NoteDialled(peer);
-        var remote = ReadRemote(tunnel.Required("remote"));
+        var written = tunnel.Required("remote");
+        var isUrl = WebSocketUrl.IsMeant(written?.Text);
+        var url = isUrl ? WebSocketReader.ReadRemote(written!) : null;
+        var remote = CheckRemote(written, isUrl ? url?.Authority : written?.AsHostAndPort());
         var device = ReadInterface(tunnel.Optional("interface"));
-        var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device) : null;
-        return remote is null ? null : new("", remote) { Interface = device, Local = local };
+        var ports = isUrl ? declared.TcpPorts : declared.Ports;
+        var local = tunnel.Optional("local") is { } address ? ReadLocal(address, remote, device, ports) : null;
+        var (verifies, authorities) = ReadVerification(tunnel, lacksTls: remote is not null && url?.IsSecure != true);
+        return remote is null ? null : new("", remote)
+        {
+            WebSocket = url,
+            VerifiesCertificate = verifies,
+            Authorities = authorities,
+            Interface = device,
+            Local = local,
+        };
+    }
+
+    private static (bool Verifies, PemFile? Authorities) ReadVerification(YamlMapping tunnel, bool lacksTls)
+    {
+        var (verify, file) = (tunnel.Optional("verify"), tunnel.Optional("ca_file"));
+        var verifies = verify?.AsBoolean() ?? file is not null;
+        if (lacksTls && (verifies || file is not null))
+        {
+            (file ?? verify)!.Error("only a remote that begins with wss:// has a certificate", "remove the key");
+        }
+        else if (!verifies)
+        {
+            file?.Error("'verify' is false, so it would not be used", "remove one of the two");
+        }
+
+        return (verifies, WebSocketReader.ReadCertificates(file));
     }
 
     private TunnelConfiguration? ReadRelayed(YamlMapping tunnel)
@@ -54,9 +82,8 @@ internal sealed class TunnelsReader(Declarations declared, Reachability reachabi
         return new("", Remote: null) { Via = via.Text };
     }
 
-    private static HostAndPort? ReadRemote(YamlValue? value)
+    private static HostAndPort? CheckRemote(YamlValue? value, HostAndPort? remote)
     {
-        var remote = value?.AsHostAndPort();
         if (remote is { Host: var host } && Endpoints.IsWildcard(Endpoints.ParseAddress(host)))
         {
             value!.Reject("is an address to listen on, not one to dial", "use the address at which this host reaches the peer");
@@ -77,7 +104,7 @@ internal sealed class TunnelsReader(Declarations declared, Reachability reachabi
         return device;
     }
 
-    private IPEndPoint? ReadLocal(YamlValue value, HostAndPort? remote, string? device)
+    private static IPEndPoint? ReadLocal(YamlValue value, HostAndPort? remote, string? device, PortClaims ports)
     {
         var local = value.As(
             Endpoints.ParseAddressOrEndpoint,
@@ -95,7 +122,7 @@ internal sealed class TunnelsReader(Declarations declared, Reachability reachabi
 
         if (local.Port != 0)
         {
-            declared.Ports.Claim(value, local, device);
+            ports.Claim(value, local, device);
         }
 
         return local;

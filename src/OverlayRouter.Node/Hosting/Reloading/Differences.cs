@@ -11,7 +11,8 @@ internal sealed class Differences(NodeConfiguration running, NodeConfiguration n
         .. Differing(
             ("name", running.Name == next.Name),
             ("private_key", running.PrivateKey.PublicKey.Equals(next.PrivateKey.PublicKey)),
-            ("listen", running.Listen.ToHashSet().SetEquals(next.Listen)),
+            ("listen", running.Listen.ToHashSet().SetEquals(next.Listen)
+                && running.WebSocketListen.ToHashSet().SetEquals(next.WebSocketListen)),
             ("http", Equals(running.Http, next.Http)),
             ("control_socket", running.ControlSocket == next.ControlSocket),
             ("workers", running.Workers == next.Workers),
@@ -51,6 +52,7 @@ internal sealed class Differences(NodeConfiguration running, NodeConfiguration n
     private IEnumerable<string> Settings() => Differing(
         ("policy", running.Controller.Policy == next.Controller.Policy),
         ("controller", running.Controller with { Policy = next.Controller.Policy } == next.Controller),
+        ("tls", running.Tls == next.Tls),
         ("tun.address", (running.Tun?.Addresses ?? []).SequenceEqual(next.Tun?.Addresses ?? [])),
         ("tun.mtu", running.Tun?.Mtu == next.Tun?.Mtu));
 
