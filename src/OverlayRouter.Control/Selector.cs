@@ -58,7 +58,7 @@ internal sealed class Selector(Controller controller, PolicyKind kind)
         var (best, other) = (InTime(judged, timeLeft), InTime(judged, timeLeft, except: avoided));
         return best == avoided && other is not null
             && (!other.Traits.IsMetered || avoided.Traits.IsMetered)
-            && Miss(other) <= (2 * Miss(avoided)) + 1 - (1 / avoided.Estimator.Congestion.Losses.RunLength)
+            && Miss(other) <= (2 * Miss(avoided)) + 1 - (1 / avoided.Estimator.Congestion.Losses.Record.RunLength)
                 ? other
                 : best;
 

@@ -28,6 +28,7 @@ internal sealed class LossMonitor
     private double _evidence;
     private (double Packets, double Runs, double Lost) _background;
     private (double Count, Duration Length) _outages;
+    private LossRecord _record;
     private LossSample _run;
     private LossSample _suspect;
 
@@ -36,8 +37,7 @@ internal sealed class LossMonitor
     /// <summary>The part of its packets that the tunnel loses whatever the rate.</summary>
     public double Background => _background.Lost / Math.Max(1, _background.Packets);
 
-    /// <summary>How many of those it loses together, on average.</summary>
-    public double RunLength => (_background.Lost + 1) / (_background.Runs + 1);
+    public LossRecord Record => _record;
 
     /// <summary>The background and what is unsorted, less one standard deviation, so that chance moves no traffic.</summary>
     public double Proven { get; private set; }
@@ -53,6 +53,7 @@ internal sealed class LossMonitor
         {
             Overflow.OnArrival(packet.QueuedMicroseconds, followsLoss: false);
             _background.Packets++;
+            _record.Add(packets: 1);
         }
 
         return isPlain;
@@ -72,6 +73,7 @@ internal sealed class LossMonitor
         _run = default;
         if (lost > 2 && group.Length > LeastOutage)
         {
+            _record.Add(Math.Min(lost, LongRun) + 1, runs: 1, Math.Min(lost, LongRun));
             var count = _outages.Count + 1;
             _outages = (count, _outages.Length + ((group.Length - _outages.Length) * (1 / count)));
             return null;
@@ -110,6 +112,7 @@ internal sealed class LossMonitor
     {
         var (packets, runs, lost) = replaces ? default : _background;
         _background = (packets + sample.Packets, runs + sample.Runs, lost + sample.Lost);
+        _record.Add(sample.Packets, sample.Runs, sample.Lost);
     }
 
     /// <summary>Ends a report.</summary>
@@ -126,6 +129,7 @@ internal sealed class LossMonitor
         var kept = Math.Min(faded, EnoughRuns / Math.Max(1, _background.Runs));
         _background = (_background.Packets * kept, _background.Runs * kept, _background.Lost * kept);
         _outages.Count *= faded;
+        _record.Fade(elapsed / Memory);
 
         var runs = _background.Runs + _suspect.Runs;
         var loss = (_background.Lost + _suspect.Lost) / Math.Max(1, _background.Packets + _suspect.Packets);

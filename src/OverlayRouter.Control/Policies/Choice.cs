@@ -45,7 +45,14 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// </summary>
     public long[]? BytesAhead { get; init; }
 
-    public Prediction On(ControlledTunnel tunnel) => tunnel.Estimator.Predict(Now, Horizon, Bytes, BytesAhead?[tunnel.Id] ?? 0);
+    /// <summary>Under a deadline, loss that is only likely counts too.</summary>
+    public Prediction On(ControlledTunnel tunnel)
+    {
+        var prediction = tunnel.Estimator.Predict(Now, Horizon, Bytes, BytesAhead?[tunnel.Id] ?? 0);
+        return Deadline is null
+            ? prediction
+            : prediction with { Loss = Math.Max(prediction.Loss, tunnel.Estimator.Congestion.Losses.Record.Loss) };
+    }
 }
 
 /// <summary>Keeps the first tunnel with the least score.</summary>

@@ -11,7 +11,7 @@ internal sealed class PocT : IPolicy
     // To a flow with headroom, a lost packet weighs as much as one that takes this many times its target.
     private const int LossInTargets = 10;
 
-    // Under a deadline that leaves no time to resend, so much loss weighs as half the deadline.
+    // Under a deadline that leaves no time to resend, so much loss weighs as half the deadline, as does each doubling.
     private const double SlightLoss = 0.002;
 
     // Heavy loss weighs on any flow: this is the charge for a tunnel that loses everything.
@@ -68,11 +68,11 @@ internal sealed class PocT : IPolicy
             return choice.IsTcp && !choice.IsResent ? DearLossCost * loss : usual;
         }
 
-        // With repairs any clean tunnel that is in time is still better, but small differences in loss no longer matter.
-        var canResend = (tunnel.Estimator.Delays.RoundTrip + FeedbackHorizon.ReportInterval) * 1.5 < deadline;
+        // A resend may be lost too, so there must be time for two. With repairs only the ratio of two losses matters.
+        var canResend = (tunnel.Estimator.Delays.RoundTrip + FeedbackHorizon.ReportInterval) * 2.5 < deadline;
         return loss * 2 > choice.Redundancy || !(canResend || choice.IsCoded) ? DearLossCost * loss
             : canResend ? usual
-            : (deadline * (loss / (loss + SlightLoss))) + (DearLossCost * (loss * loss));
+            : (deadline * (Math.Log2(1 + (loss / SlightLoss)) / 2)) + (DearLossCost * (loss * loss));
     }
 
     /// <summary>How far the tail of its delay lies beyond the target. It never makes a tunnel look slower than that.</summary>

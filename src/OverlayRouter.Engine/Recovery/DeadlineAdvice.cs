@@ -37,7 +37,7 @@ internal readonly record struct DeadlineAdvice(Duration? QuickestDelay, double? 
     {
         var losses = tunnel.Estimator.Congestion.Losses;
         var packets = (int)Math.Clamp(1 + (account.PacketsPerSecond * slack.Seconds * 0.75), 1, RepairHead.MaxCount);
-        var (model, repairs) = (new LossModel(packets, losses.Background, losses.RunLength), 0);
+        var (model, repairs) = (new LossModel(packets, losses.Record.Loss, losses.Record.RunLength), 0);
         while (repairs < model.MostRepairs && model.Missing(repairs) > packets * Tolerated)
         {
             repairs++;
@@ -45,6 +45,6 @@ internal readonly record struct DeadlineAdvice(Duration? QuickestDelay, double? 
 
         // With time for two reports, what is lost is just sent again, and so is what went unreported.
         var canResend = (account.Deadline - slack + controller.ReportLag) * 2 < slack;
-        return Math.Ceiling((canResend ? 2 * losses.Background : (double)repairs / packets) * 20) / 20;
+        return Math.Ceiling((canResend ? 2 * losses.Record.Loss : (double)repairs / packets) * 20) / 20;
     }
 }

@@ -140,7 +140,7 @@ internal sealed class RepairWindow(int flow, PacketStore store, TrackedPackets t
         }
 
         var count = (int)(end - _open);
-        var model = new LossModel(count, misses / count, Oldest.Tunnel.Estimator.Congestion.Losses.RunLength);
+        var model = new LossModel(count, misses / count, Oldest.Tunnel.Estimator.Congestion.Losses.Record.RunLength);
         var (price, sent) = (Oldest.Packet.Account.RepairPrice(longest), (int)(Log.Repairs.Next - Oldest.FirstRepair));
 
         // Repairs that have left may make a few more worth while for the oldest packets, but not for those that lack them.

@@ -191,7 +191,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
     private Sending Plan(Instant now, Tunnel tunnel, TrackedPacket tracked, scoped in OutboundPacket packet)
     {
         var account = tracked.Account;
-        var choice = controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength);
+        var choice = Describe(now, packet, account);
         var prospects = new Prospects(controller, tunnel.Control, choice, now - tracked.EnteredAt, account.Deadline);
         var timeout = prospects.ReorderTimeout(tracked.Gap);
         var numbering = tracked.Numbering with
@@ -230,8 +230,8 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         }
 
         // Behind a stranded copy another would be stranded too. Where the first is likely lost, the same tunnel will do.
-        var choice = controller.Selector.Describe(now, stored.Label.Flow, stored.Packet.UnderlayLength);
-        var isLikelyLost = tracked.InFlight == 0 || (last.Estimator.Loss > 0 && tracked.Protection != Protection.Copy);
+        var choice = Describe(now, stored.Packet, account);
+        var isLikelyLost = tracked.InFlight == 0 || (choice.On(last).Loss > 0 && tracked.Protection != Protection.Copy);
         var way = isLikelyLost
             ? controller.Selector.Detour(choice, timeLeft, last)
             : controller.Selector.InTime(choice, timeLeft, except: last);
@@ -255,7 +255,7 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         // A repair is not delivered, so a mark of congestion on it would reach nobody.
         var trafficClass = (byte)(oldest.Symbol!.TrafficClass & ~Ecn.Mask);
         var packet = new OutboundPacket(FrameType.Repair, new TrafficLabel(window.Flow), body, [], trafficClass);
-        var (choice, account) = (controller.Selector.Describe(now, window.Flow, packet.UnderlayLength), oldest.Packet.Account);
+        var (choice, account) = (Describe(now, packet, oldest.Packet.Account), oldest.Packet.Account);
         var way = now < window.RoomAt ? null : controller.Selector.Detour(choice, oldest.Deadline - now, usual.Control);
         if (Open(way, choice, account, isNeeded: false) is not { } tunnel
             || !account.TrySpend(length - Symbols.Overhead, isRepair: true))
@@ -275,6 +275,9 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
         && tunnels.Find(way.Id) is { Endpoint: not null } tunnel
             ? tunnel
             : null;
+
+    private Choice Describe(Instant now, in OutboundPacket packet, DeadlineAccount account) =>
+        controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength) with { Deadline = account.Deadline };
 
     private RepairWindow WindowOf(int flow)
     {
