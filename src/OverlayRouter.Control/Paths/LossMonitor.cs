@@ -73,7 +73,12 @@ internal sealed class LossMonitor
         _run = default;
         if (lost > 2 && group.Length > LeastOutage)
         {
-            _record.Add(Math.Min(lost, LongRun) + 1, runs: 1, Math.Min(lost, LongRun));
+            // More than a few packets, or a tunnel that went down, say nothing of the next packet's chance.
+            if (lost <= LongRun * 2 && group.Length < Scales.SampleLifetime)
+            {
+                _record.Add(group.Packets, runs: 1, lost);
+            }
+
             var count = _outages.Count + 1;
             _outages = (count, _outages.Length + ((group.Length - _outages.Length) * (1 / count)));
             return null;

@@ -2,7 +2,7 @@ namespace OverlayRouter.Control.Paths;
 
 /// <summary>
 /// The loss that a packet with a deadline should expect. Sparse traffic sees few runs, and each lasts long enough to pass for an
-/// outage, so this remembers by packets as well as by time, and counts the start of every outage.
+/// outage, so this remembers by packets as well as by time, and counts brief outages too.
 /// </summary>
 internal struct LossRecord
 {
