@@ -29,18 +29,21 @@ COPY --from=build-lab /lab /usr/lib/overlay-lab/
 ENV PATH=/usr/lib/overlay-router:/usr/lib/overlay-lab:$PATH
 USER 1654:1654
 
-# The glibc that the daemon was built against, for the image's architecture.
+# The glibc that the daemon was built against and the OpenSSL that wss:// needs, for the image's architecture.
 FROM ubuntu:noble AS glibc
 
 FROM scratch AS node
 COPY --from=glibc /usr/lib/*-linux-gnu/libc.so.6 /usr/lib/*-linux-gnu/libm.so.6 /usr/lib/*-linux-gnu/ld-linux-* /lib/
 # Programs for amd64 look for their loader here.
 COPY --from=glibc /usr/lib/*-linux-gnu/ld-linux-* /lib64/
+COPY --from=glibc /usr/lib/*-linux-gnu/libssl.so.3 /usr/lib/*-linux-gnu/libcrypto.so.3 /lib/
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=glibc /usr/share/doc/libc6/copyright /usr/share/doc/libc6/
+COPY --from=glibc /usr/share/doc/libssl3t64/copyright /usr/share/doc/libssl3t64/
 COPY --from=build /unpacked/overlay-router /unpacked/libsodium.so /usr/lib/overlay-router/
 COPY --from=build /unpacked/copyright /unpacked/notices /usr/share/doc/overlay-router/
 # The control socket goes where any user may write, also when the root file system is read-only.
-ENV PATH=/usr/lib/overlay-router RUNTIME_DIRECTORY=/dev/shm/overlay-router
+ENV PATH=/usr/lib/overlay-router RUNTIME_DIRECTORY=/dev/shm/overlay-router SSL_CERT_FILE=/etc/ssl/certs/ca-certificates.crt
 # By number, so that Kubernetes can tell that it is not root.
 USER 1654:1654
 EXPOSE 7400/udp 9740/tcp

@@ -10,6 +10,7 @@ namespace OverlayRouter.Cli.Init;
 internal sealed class InitOptions
 {
     private const int DefaultPort = 7400;
+    private const string HttpsPort = "443";
     private const string DefaultNetwork = "10.99.0.0/24";
 
     private readonly Option<string[]> _remotes = new("--remote")
@@ -32,6 +33,13 @@ internal sealed class InitOptions
         Arity = ArgumentArity.ZeroOrOne,
     };
 
+    private readonly Option<string> _webSocket = new("--websocket")
+    {
+        Description = $"Add a tunnel over WebSocket to each link, for where UDP is blocked; TCP port {HttpsPort} unless given",
+        HelpName = "PORT",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
     private readonly Option<string> _client = Text("--client", "NAME", "branch", "The name of the node that dials");
     private readonly Option<string> _server = Text("--server", "NAME", "hub", "The name of the node that listens");
     private readonly Option<string> _forward = Text("--forward", "ADDRESS:PORT", "127.0.0.1:5000", "The client's UDP entrance");
@@ -39,7 +47,7 @@ internal sealed class InitOptions
 
     public Option<string> Directory { get; } = Text("--dir", "DIR", ".", "Where to write the four files");
 
-    public IEnumerable<Option> All => [_remotes, _interfaces, _tun, _client, _server, _forward, _target, Directory];
+    public IEnumerable<Option> All => [_remotes, _interfaces, _tun, _webSocket, _client, _server, _forward, _target, Directory];
 
     /// <summary>Null after adding every fault to <paramref name="errors"/>.</summary>
     public PairPlan? Read(ParseResult parsed, List<string> errors)
@@ -62,20 +70,25 @@ internal sealed class InitOptions
         var forward = Parse(_forward, parsed.GetRequiredValue(_forward), Endpoints.ParseEndpoint, "an IP address and a port");
         var target = Parse(_target, parsed.GetRequiredValue(_target), ParseTarget, "an IP address and a port to send to");
         var remotes = parsed.GetRequiredValue(_remotes)
-            .Select(text => Parse(_remotes, text, ParseRemote, "a host to dial, such as hub.example.net or 192.0.2.1:7400"))
+            .Select(text => Parse(_remotes, text, ParseRemote, WebSocketUrl.IsMeant(text)
+                ? "a host to dial; give the host alone, and add --websocket"
+                : "a host to dial, such as hub.example.net or 192.0.2.1:7400"))
             .OfType<HostAndPort>().Distinct().ToList();
         var interfaces = (parsed.GetValue(_interfaces) ?? [])
             .Select(name => Parse(_interfaces, name, text => InterfaceNames.IsValid(text) ? text : null, InterfaceNames.Rule))
             .OfType<string>().Distinct().ToList();
         var tun = parsed.GetResult(_tun) is null ? null : Parse(
             _tun, parsed.GetValue(_tun) ?? DefaultNetwork, TunPlan.Parse, $"a network for two hosts, such as {DefaultNetwork}");
+        var webSocket = parsed.GetResult(_webSocket) is null
+            ? null
+            : Parse(_webSocket, parsed.GetValue(_webSocket) ?? HttpsPort, ParsePort, "a port from 1 to 65535");
 
         if (client is not null && client == server)
         {
             errors.Add("--client and --server must differ, since they name the files.");
         }
 
-        if (remotes.Count * Math.Max(1, interfaces.Count) > Limits.TunnelsPerPeer)
+        if ((remotes.Count + (webSocket is null ? 0 : 1)) * Math.Max(1, interfaces.Count) > Limits.TunnelsPerPeer)
         {
             errors.Add($"--remote and --interface make more than the {Limits.TunnelsPerPeer} tunnels that a peer may have.");
         }
@@ -85,7 +98,13 @@ internal sealed class InitOptions
             return null;
         }
 
-        var plan = new PairPlan(client!, server!, forward!, target!) { Remotes = remotes, Interfaces = interfaces, Tun = tun };
+        var plan = new PairPlan(client!, server!, forward!, target!)
+        {
+            Remotes = remotes,
+            Interfaces = interfaces,
+            Tun = tun,
+            WebSocket = webSocket is { } port ? new WebSocketUrl(IsSecure: true, remotes[0] with { Port = port }) : null,
+        };
         errors.AddRange(Conflicts(plan));
         return errors.Count == 0 ? plan : null;
     }
@@ -115,6 +134,8 @@ internal sealed class InitOptions
             : Endpoints.ParseHostAndPort(text) ?? Endpoints.ParseHostAndPort($"{text}:{DefaultPort}");
         return remote is { Host: var host } && !Endpoints.IsWildcard(Endpoints.ParseAddress(host)) ? remote : null;
     }
+
+    private static int? ParsePort(string text) => Endpoints.ParseHostAndPort($"localhost:{text}")?.Port;
 
     private static IPEndPoint? ParseTarget(string text) =>
         Endpoints.ParseEndpoint(text) is { } target && !Endpoints.IsWildcard(target.Address) ? target : null;

@@ -10,7 +10,7 @@ internal static class NextSteps
     public static string For(PairPlan plan, string directory) => $"""
         Wrote {plan.Client}.yaml, {plan.Client}.key, {plan.Server}.yaml and {plan.Server}.key in '{directory}'.
 
-        1. Move {plan.Server}.yaml and {plan.Server}.key to the server, let UDP port {Ports(plan)} through its firewall, and run:
+        1. Move {plan.Server}.yaml and {plan.Server}.key to the server, let {Ports(plan)} through its firewall, and run:
              overlay-router run -c {plan.Server}.yaml
         2. On the client, beside {plan.Client}.yaml and {plan.Client}.key, run:
              overlay-router run -c {plan.Client}.yaml
@@ -28,7 +28,9 @@ internal static class NextSteps
              on the client:  ping {tun.Server}
         """;
 
-    private static string Ports(PairPlan plan) => string.Join(" and ", plan.Remotes.Select(remote => remote.Port).Distinct());
+    private static string Ports(PairPlan plan) =>
+        $"UDP port {string.Join(" and ", plan.Remotes.Select(remote => remote.Port).Distinct())}"
+        + (plan.WebSocket is { } url ? $" and TCP port {url.Authority.Port}" : "");
 
     private static string Udp(IPEndPoint endpoint) => endpoint.AddressFamily == AddressFamily.InterNetwork ? "UDP4" : "UDP6";
 

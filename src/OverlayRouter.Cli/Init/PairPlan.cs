@@ -15,23 +15,40 @@ internal sealed record PairPlan(string Client, string Server, IPEndPoint Forward
     /// <summary>Null unless the pair carries IP packets too.</summary>
     public TunPlan? Tun { get; init; }
 
+    /// <summary>Null unless each interface also dials the first remote over WebSocket.</summary>
+    public WebSocketUrl? WebSocket { get; init; }
+
     /// <summary>One from each interface to each remote, named after the interface where that is a valid name.</summary>
     public IEnumerable<TunnelConfiguration> Tunnels =>
         Interfaces.DefaultIfEmpty()
             .SelectMany(_ => Remotes, (device, remote) => (device, remote))
-            .Select((way, i) => new TunnelConfiguration(TunnelName(way.device, i + 1), way.remote) { Interface = way.device });
+            .Select((way, i) => new TunnelConfiguration(TunnelName(way.device, i + 1), way.remote) { Interface = way.device })
+            .Concat(Fallbacks);
 
     /// <summary>Every address of each family that a remote may use, since a public address is often not the host's own.</summary>
-    public IEnumerable<IPEndPoint> Listen =>
-        Remotes.SelectMany(remote => Wildcards(remote).Select(address => new IPEndPoint(address, remote.Port))).Distinct();
+    public IEnumerable<string> Listen => Remotes.SelectMany(ListenFor).Distinct()
+        .Concat(WebSocket is null ? [] : ListenFor(WebSocket.Authority).Select(address => $"wss://{address}"));
 
     public bool IsOnOneHost => Remotes.All(
         remote => remote.Host == "localhost" || (IPAddress.TryParse(remote.Host, out var ip) && IPAddress.IsLoopback(ip)));
+
+    private IEnumerable<TunnelConfiguration> Fallbacks => WebSocket is not { } url ? [] : Interfaces.DefaultIfEmpty().Select(
+        (device, i) => new TunnelConfiguration(FallbackName(device, i + 1), url.Authority)
+        {
+            WebSocket = url,
+            Interface = device,
+        });
+
+    private string FallbackName(string? device, int number) =>
+        device is null || !Interfaces.All(Names.IsValid) ? $"websocket{number}" : $"{device}-websocket";
 
     private string TunnelName(string? device, int number) =>
         device is null || !Interfaces.All(Names.IsValid) ? $"tunnel{number}"
         : Remotes.Count == 1 ? device
         : $"{device}-{number}";
+
+    private static IEnumerable<string> ListenFor(HostAndPort remote) =>
+        Wildcards(remote).Select(address => $"{new IPEndPoint(address, remote.Port)}");
 
     private static IPAddress[] Wildcards(HostAndPort remote) =>
         !IPAddress.TryParse(remote.Host, out _) ? [IPAddress.Any, IPAddress.IPv6Any]

@@ -33,9 +33,9 @@ internal static class PairTemplates
     public static string Server(PairPlan plan, PublicKey clientKey) => $"""
         {Heading(plan.Server, $"waits for {plan.Client}")}
         {Tun(plan.Tun, tun => tun.Server)}
-        # Let UDP to this port through the firewall. On a host without IPv6, keep only IPv4 addresses here.
+        # Let UDP to this port through the firewall. On a host without IPv6, keep only IPv4 addresses here.{WebSocketNote(plan)}
         listen:
-        {string.Join('\n', plan.Listen.Select(endpoint => $"  - {Scalar(endpoint.ToString())}"))}
+        {string.Join('\n', plan.Listen.Select(address => $"  - {Scalar(address)}"))}
 
         # The status page, /metrics, /healthz and /readyz; or off.
         http: 127.0.0.1:{NodeConfiguration.DefaultHttp.Port + (plan.IsOnOneHost ? 1 : 0)}
@@ -54,6 +54,10 @@ internal static class PairTemplates
         {Flows("service")}
 
         """;
+
+    private static string WebSocketNote(PairPlan plan) => plan.WebSocket is null
+        ? ""
+        : "\n# wss:// is TCP, for where UDP is blocked. A port below 1024 needs CAP_NET_BIND_SERVICE.";
 
     private static string Heading(string name, string role) => $"""
         # The node {name}, which {role}.
@@ -88,7 +92,7 @@ internal static class PairTemplates
         """;
 
     private static string Tunnel(TunnelConfiguration tunnel) =>
-        $"      - name: {Scalar(tunnel.Name)}\n        remote: {Scalar($"{tunnel.Remote}")}"
+        $"      - name: {Scalar(tunnel.Name)}\n        remote: {Scalar(tunnel.WebSocket?.ToString() ?? $"{tunnel.Remote}")}"
         + (tunnel.Interface is null ? "" : $"\n        interface: {Scalar(tunnel.Interface)}");
 
     private static string Scalar(string text) =>

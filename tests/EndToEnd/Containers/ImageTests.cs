@@ -45,6 +45,17 @@ public sealed class ImageTests : ContainerTest
     }
 
     [Fact]
+    public async Task The_node_finds_OpenSSL_and_makes_a_certificate()
+    {
+        var file = Hub.Replace("0.0.0.0:7400", "wss://0.0.0.0:8443");
+        var network = AddNetwork("hub");
+        var container = await Container.CreateAsync(Bed, network, await ConfigureAsync(file, Group));
+        await container.Start().WaitForLineAsync("is running");
+
+        await Bed.Spawn(network, "curl", "-ksi", "--noproxy", "*", "https://127.0.0.1:8443/").WaitForLineAsync(" 404 ");
+    }
+
+    [Fact]
     public async Task A_tun_device_takes_root_with_net_admin()
     {
         Assert.SkipUnless(File.Exists("/dev/net/tun"), "This host has no /dev/net/tun.");

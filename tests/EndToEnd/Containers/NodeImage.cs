@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace OverlayRouter.EndToEnd.Containers;
 
-/// <summary>The Dockerfile's last stage, followed with this host's glibc and the published daemon, and run in a chroot.</summary>
+/// <summary>The Dockerfile's last stage, followed with this host's libraries and the published daemon, and run in a chroot.</summary>
 internal sealed class NodeImage
 {
     public const string ConfigurationFolder = "/etc/overlay-router";
@@ -16,7 +16,8 @@ internal sealed class NodeImage
 
     public static bool HasProgram => !File.Exists($"{NodeProcess.Binary}.dll");
 
-    public static bool HasGlibc => File.Exists($"/usr/lib/{Multiarch}/libc.so.6");
+    public static bool HasGlibc =>
+        File.Exists($"/usr/lib/{Multiarch}/libc.so.6") && File.Exists($"/usr/lib/{Multiarch}/libssl.so.3");
 
     public string User => Single("USER");
 

@@ -54,6 +54,20 @@ public sealed class InitCommandTests : IDisposable
         Assert.Contains($"ping {server.Split('/')[0]}", output);
     }
 
+    [Theory]
+    [InlineData("--remote 192.0.2.1 --websocket", "websocket1  wss://192.0.2.1:443", "wss://0.0.0.0:443")]
+    [InlineData("--websocket 8443 --remote 2001:db8::1 --interface a", "a-websocket a wss://[2001:db8::1]:8443",
+        "wss://[::]:8443")]
+    public async Task With_websocket_each_link_gets_a_fallback(string options, string tunnel, string listen)
+    {
+        var output = (await InitAsync(options)).Result();
+
+        var (hub, fallback) = (Load("hub"), Load("branch").Peers[0].Tunnels[1]);
+        Assert.Equal(tunnel, $"{fallback.Name} {fallback.Interface} {fallback.WebSocket}");
+        Assert.Equal((7400, listen), (Assert.Single(hub.Listen).Port, $"{Assert.Single(hub.WebSocketListen)}"));
+        Assert.Contains($"TCP port {listen.Split(':')[^1]}", output);
+    }
+
     [Fact]
     public async Task Names_stay_names_whatever_they_mean_to_yaml()
     {
