@@ -37,7 +37,8 @@ internal sealed class LossMonitor
     /// <summary>The part of its packets that the tunnel loses whatever the rate.</summary>
     public double Background => _background.Lost / Math.Max(1, _background.Packets);
 
-    public LossRecord Record => _record;
+    /// <summary>With what was unsorted at the last report.</summary>
+    public LossRecord Record { get; private set; }
 
     /// <summary>The background and what is unsorted, less one standard deviation, so that chance moves no traffic.</summary>
     public double Proven { get; private set; }
@@ -135,6 +136,9 @@ internal sealed class LossMonitor
         _background = (_background.Packets * kept, _background.Runs * kept, _background.Lost * kept);
         _outages.Count *= faded;
         _record.Fade(elapsed / Memory);
+        var record = _record;
+        record.Add(_suspect.Packets, _suspect.Runs, _suspect.Lost);
+        Record = record;
 
         var runs = _background.Runs + _suspect.Runs;
         var loss = (_background.Lost + _suspect.Lost) / Math.Max(1, _background.Packets + _suspect.Packets);

@@ -21,6 +21,9 @@ internal struct LossRecord
 
     public readonly double Loss => _lost / (_packets + PriorPackets);
 
+    /// <summary>What a tunnel that has carried little may well lose, with nothing lost so far.</summary>
+    public readonly double Unknown => Math.Max(0, 1 - (_packets / EnoughPackets)) * 2 / PriorPackets;
+
     /// <summary>How many packets are lost together, on average.</summary>
     public readonly double RunLength => (_lost + 1) / (_runs + 1);
 

@@ -37,6 +37,9 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     /// <summary>Under a deadline, the extra bytes that its flow may send for each of its own.</summary>
     public double Redundancy { get; init; }
 
+    /// <summary>Whether its flow has only just begun, so that a tunnel may not have shown its loss yet.</summary>
+    public bool IsWary { get; init; }
+
     /// <summary>Whether the receiver can restore packets from repairs.</summary>
     public bool IsCoded { get; init; }
 
@@ -49,9 +52,9 @@ internal readonly record struct Choice(Instant Now, Instant Horizon, PricedFlow 
     public Prediction On(ControlledTunnel tunnel)
     {
         var prediction = tunnel.Estimator.Predict(Now, Horizon, Bytes, BytesAhead?[tunnel.Id] ?? 0);
-        return Deadline is null
-            ? prediction
-            : prediction with { Loss = Math.Max(prediction.Loss, tunnel.Estimator.Congestion.Losses.Record.Loss) };
+        return Deadline.HasValue && tunnel.Estimator.Congestion.Losses.Record is var record
+            ? prediction with { Loss = Math.Max(prediction.Loss, Math.Max(record.Loss, IsWary ? record.Unknown : 0)) }
+            : prediction;
     }
 }
 

@@ -17,6 +17,10 @@ internal sealed class RedundancyBudget
 
     private const double MeanGain = 1.0 / 32;
 
+    // By then a video has had a few hundred packets reported.
+    private static readonly Duration Start = Duration.FromMilliseconds(500);
+
+    private Instant _startedAt;
     private double _meanBytes;
     private double _savings;
     private double _most;
@@ -34,10 +38,14 @@ internal sealed class RedundancyBudget
     /// <summary>A length over the mean of the flow's packets, which is what <see cref="Price"/> buys.</summary>
     public double RelativeSize(int bytes) => bytes / Math.Max(1, _meanBytes);
 
+    /// <summary>Whether the flow has only just begun, or begun again after a long silence.</summary>
+    public bool IsStarting(Instant now) => now - _startedAt < Start;
+
     public void Earn(Instant now, int bytes)
     {
         _meanBytes += (bytes - _meanBytes) * (_meanBytes > 0 ? MeanGain : 1);
         var pause = now - _earnedAt;
+        _startedAt = pause > Memory ? now : _startedAt;
         var earned = Redundancy > 0 ? Math.Max(bytes * Redundancy, Floor * Duration.Min(pause, Memory / 4).Seconds) : 0;
         _most = (_most * Math.Exp(-(pause / Memory))) + earned;
         (_savings, _earnedAt) = (Math.Min(_most, _savings + earned), now);

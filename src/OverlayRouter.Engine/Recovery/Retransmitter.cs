@@ -277,7 +277,11 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
             : null;
 
     private Choice Describe(Instant now, in OutboundPacket packet, DeadlineAccount account) =>
-        controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength) with { Deadline = account.Deadline };
+        controller.Selector.Describe(now, packet.Label.Flow, packet.UnderlayLength) with
+        {
+            Deadline = account.Deadline,
+            IsWary = _canCode && account.Budget.IsStarting(now),
+        };
 
     private RepairWindow WindowOf(int flow)
     {

@@ -96,12 +96,24 @@ public sealed class RepairTests
     }
 
     [Fact]
-    public void A_clean_link_carries_no_repair_and_no_copy()
+    public void A_clean_link_carries_no_repair_and_no_copy_after_the_first_half_second()
     {
         var pair = Pair.Connected([Link(20, 60), Link(20, 65)], With(Within(100, redundancy: 0.5)));
+        pair.Measure(6, Seconds(0.6));
+        var atStart = Totals(pair).ExtraBytes;
         pair.Measure(6, Seconds(5));
 
-        Assert.Equal(0, Totals(pair).ExtraBytes);
+        Assert.InRange(atStart, 0, 6e6 / 8 * 0.5 * 0.25);
+        Assert.Equal(atStart, Totals(pair).ExtraBytes);
+    }
+
+    [Fact]
+    public void A_flow_is_protected_before_its_tunnels_have_shown_their_loss()
+    {
+        var results = Enumerable.Range(1, 10)
+            .Select(seed => Pair.Connected(Far, With(Within(100, redundancy: 0.2)) with { Seed = seed }).Measure(6, Seconds(1)));
+
+        Assert.InRange(results.Sum(result => result.Lost), 0, 8);
     }
 
     [Fact]
