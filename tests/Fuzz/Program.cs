@@ -10,6 +10,7 @@ var targets = new Dictionary<string, ITarget>
     ["coding"] = new CodingTarget(),
     ["ip"] = new IpTarget(),
     ["offload"] = new OffloadTarget(),
+    ["split"] = new SplitTarget(),
     ["control"] = new ControlMessagesTarget(),
     ["netlink"] = new NetlinkTarget(),
     ["trace"] = new TraceTarget(),

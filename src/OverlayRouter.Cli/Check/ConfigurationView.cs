@@ -99,6 +99,7 @@ internal static class ConfigurationView
         ["delay_target"] = flow.DelayTarget.ToString(),
         ["deadline"] = flow.Deadline?.ToString(),
         ["redundancy"] = flow.Deadline is null ? null : flow.Redundancy.ToString("0.####%", CultureInfo.InvariantCulture),
+        ["tcp"] = flow.SplitsTcp ? "split" : "packets",
         ["resend"] = flow.Resends,
         ["ordered"] = flow.IsOrdered,
         ["ordered_quic"] = flow.OrdersQuic,

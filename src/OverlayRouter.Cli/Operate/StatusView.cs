@@ -28,6 +28,7 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
             Table(["PEER", "TUNNEL", "CONDITION"], status.Peers.SelectMany(Conditions)),
             Table(["PEER", "FLOW", "TARGET", "MEAN DELAY", "STATE", "RESENT"], status.Peers.SelectMany(Flows)),
             Table(["PEER", "FLOW", "ON TIME", "LATE", "REPAIRS", "RESTORED"], status.Peers.SelectMany(Deadlines)),
+            Table(["PEER", "SPLIT NOW", "SPLIT", "AS PACKETS"], status.Peers.SelectMany(Splits)),
             Table(["DROPPED", "PACKETS"], status.DroppedPackets.Select(drop => Cells(drop.Key, $"{drop.Value}"))),
         ];
         var notes = status.Peers.SelectMany(peer => Problems(peer).Concat(Advice(peer)));
@@ -74,6 +75,15 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
         where it is not null
         select Cells(
             peer.Name, flow.Name, $"{it.OnTimePackets}", $"{it.LatePackets}", $"{it.RepairPackets}", $"{it.RestoredPackets}");
+
+    private static IEnumerable<Text[]> Splits(PeerStatus peer)
+    {
+        if (peer.Split is { } split)
+        {
+            var fallbacks = split.Fallbacks.Select(each => $"{each.Value} ({each.Key})").DefaultIfEmpty("0");
+            yield return Cells(peer.Name, $"{split.OpenConnections}", $"{split.Connections}", string.Join(", ", fallbacks));
+        }
+    }
 
     private static IEnumerable<Text> Advice(PeerStatus peer) =>
         from flow in peer.Flows

@@ -7,7 +7,8 @@ namespace OverlayRouter.Configuration.Schema;
 /// <summary>The flows in order of matching, which always end with the default flow.</summary>
 internal sealed class FlowsReader(Declarations declared)
 {
-    private static readonly string[] Keys = ["name", "match", .. DeliveryReader.Keys];
+    private static readonly string[] Keys = ["name", "match", "tcp", .. DeliveryReader.Keys];
+    private static readonly Dictionary<string, bool> SplitsByName = new() { ["packets"] = false, ["split"] = true };
 
     private readonly NameTable _names = new("flow");
     private readonly List<(FlowMatch Match, int Line)> _earlier = [];
@@ -39,7 +40,20 @@ internal sealed class FlowsReader(Declarations declared)
         var name = _names.Declare(flow);
         var match = ReadMatch(flow, isDefault: name == FlowSettings.Default.Name);
         var delivery = DeliveryReader.Read(flow);
-        return name is null ? null : delivery with { Name = name, Match = match };
+        var splits = ReadSplit(flow.Optional("tcp"), match);
+        return name is null ? null : delivery with { Name = name, Match = match, SplitsTcp = splits };
+    }
+
+    private static bool ReadSplit(YamlValue? value, FlowMatch match)
+    {
+        var splits = value?.AsChoice(SplitsByName) ?? false;
+        var takesTcp = match.Protocols.IsEmpty || match.Protocols.Any(range => range.Contains(TrafficKey.Tcp));
+        if (splits && !(takesTcp && match.Forwards.IsEmpty && match.Services.IsEmpty))
+        {
+            value!.Error("splits TCP from the TUN device, and this flow matches none", "remove 'tcp', or change 'match'");
+        }
+
+        return splits;
     }
 
     private FlowMatch ReadMatch(YamlMapping flow, bool isDefault)

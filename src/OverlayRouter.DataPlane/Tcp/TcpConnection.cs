@@ -135,13 +135,18 @@ internal enum TcpProgress
 /// <summary>What a connection belongs to, and what its flow is chosen by.</summary>
 internal readonly record struct TcpOrigin(ITcpOwner Owner, IPeer Peer, TrafficKey Key);
 
-/// <summary>A forward or a service.</summary>
+/// <summary>A forward, a service or a split connection.</summary>
 internal interface ITcpOwner
 {
     /// <summary>Null keeps an idle connection for ever.</summary>
     Duration? IdleTimeout { get; }
 
     void OnConnectFailed(Errno error)
+    {
+    }
+
+    /// <summary>One of its sockets is being closed, in order or not.</summary>
+    void OnClosed()
     {
     }
 

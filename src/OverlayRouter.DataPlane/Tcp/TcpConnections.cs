@@ -146,6 +146,7 @@ internal sealed class TcpConnections(EventLoop loop, FlowTable flows) : IDisposa
         }
 
         loop.Poller.Remove(connection.Socket.Descriptor);
+        owner.OnClosed();
         if (isInOrder)
         {
             connection.Socket.Close();

@@ -19,6 +19,8 @@ internal sealed partial class IpSender(EventLoop loop, Router router, IShards sh
     private readonly ILogger _log = loop.Log;
     private readonly LogLimiter<DropReason> _warnings = new();
 
+    public IInterceptor? Interceptor { get; set; }
+
     public void Send(Span<byte> headerAndPacket, bool mayPass)
     {
         if (TrySend(headerAndPacket, mayPass) is { } reason)
@@ -54,6 +56,11 @@ internal sealed partial class IpSender(EventLoop loop, Router router, IShards sh
             return DropReason.RoutingLoop;
         }
 
+        if (header.Protocol != TrafficKey.Udp && Interceptor?.TryTake(peer, header, headerAndPacket) == true)
+        {
+            return null;
+        }
+
         var label = router.Ip.Classify(header, packet);
         var segments = new Segmenter(VirtioHeader.Read(headerAndPacket), packet, header.TransportStart);
         while (segments.Next())
@@ -72,4 +79,11 @@ internal sealed partial class IpSender(EventLoop loop, Router router, IShards sh
     [LoggerMessage(
         LogLevel.Warning, "A tunnel's own packets to {Address} are routed into {Device}, and dropped; route them outside it")]
     private partial void LogLoop(string address, string? device);
+}
+
+/// <summary>Sees the packets for a peer, other than UDP, before they are sent.</summary>
+internal interface IInterceptor
+{
+    /// <returns>False if the packet is unchanged, and is to be sent.</returns>
+    bool TryTake(IPeer peer, in IpHeader header, Span<byte> headerAndPacket);
 }

@@ -36,14 +36,29 @@ internal sealed partial class TunWriter(EventLoop loop, TunSupervisor tun)
 
     public void Flush() => _waiting?.Flush();
 
-    private void Write(ReadOnlySpan<byte> headerAndPacket, int packets)
+    /// <summary>Writes a packet that has its virtio header already, ahead of any that wait.</summary>
+    public void WriteNow(ReadOnlySpan<byte> headerAndPacket)
     {
-        if (_device!.Write(headerAndPacket) is not Errno.None and var error)
+        if (tun.Device is { } device)
+        {
+            Write(device, headerAndPacket, packets: 1);
+        }
+        else
+        {
+            loop.Drops.Add(DropReason.TunWriteFailed);
+        }
+    }
+
+    private void Write(ReadOnlySpan<byte> headerAndPacket, int packets) => Write(_device!, headerAndPacket, packets);
+
+    private void Write(TunDevice device, ReadOnlySpan<byte> headerAndPacket, int packets)
+    {
+        if (device.Write(headerAndPacket) is not Errno.None and var error)
         {
             loop.Drops.Add(DropReason.TunWriteFailed, packets);
             if (_warnings.Allows(loop.Sockets.Now, DropReason.TunWriteFailed))
             {
-                LogWriteFailed(_device.Name, error == Errno.InputOutput ? "the device is down" : error.Describe());
+                LogWriteFailed(device.Name, error == Errno.InputOutput ? "the device is down" : error.Describe());
             }
         }
     }

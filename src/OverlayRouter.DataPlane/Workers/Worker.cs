@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Forwarding;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.Split;
 using OverlayRouter.DataPlane.Tcp;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
@@ -37,6 +38,7 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly HandoffQueue.Handler _onHandoff;
     private readonly IpSender _fromTun;
     private readonly TunWriter _toTun;
+    private readonly Splitter _splitter;
 
     // Only the first worker has it.
     private readonly TunSupervisor? _tun;
@@ -63,6 +65,8 @@ internal sealed class Worker : IDelivery, IDisposable
         _fromTun = new IpSender(_loop, _router, shared, shared.Ports, configuration.Tun?.Name);
         _tun = index == 0 ? shared.Tun = new TunSupervisor(_loop, _fromTun, shared.Ports) : null;
         _toTun = new TunWriter(_loop, shared.Tun);
+        _fromTun.Interceptor = _splitter = new Splitter(
+            new SplitContext(_loop, _router.Flows, _tcp, new LocalSockets(shared.Tun), _toTun, _fromTun), _router.Ip.Routes);
         events.TunnelCameUp += _dials.OnTunnelUp;
         events.TunnelCameUp += shared.Tun.OnTunnelUp;
     }
@@ -119,6 +123,7 @@ internal sealed class Worker : IDelivery, IDisposable
             yield return cost;
         }
 
+        _splitter.Reconfigure();
         _tcp.Reconfigure();
     }
 
@@ -129,6 +134,7 @@ internal sealed class Worker : IDelivery, IDisposable
         _sockets.ReadClock();
         Mailbox.Serve();
         _handoffs.Drain(_onHandoff);
+        _splitter.Advance(_sockets.Now);
         _tcp.Advance(_sockets.Now);
         _router.Advance(_sockets.Now);
         _dials.Advance(_sockets.Now);
@@ -136,7 +142,7 @@ internal sealed class Worker : IDelivery, IDisposable
         _sockets.Outgoing.Flush();
         _toTun.Flush();
         var deadline = Instant.Min(_router.NextDeadline, Instant.Min(_dials.NextDeadline, _forwarder.NextExpiry));
-        _loop.Poller.WaitUntil(Instant.Min(deadline, _tcp.DueAt).Nanoseconds);
+        _loop.Poller.WaitUntil(Instant.Min(deadline, Instant.Min(_tcp.DueAt, _splitter.DueAt)).Nanoseconds);
         _toTun.Flush();
     }
 
@@ -147,7 +153,9 @@ internal sealed class Worker : IDelivery, IDisposable
 
     /// <summary>Null if a reload has removed or renamed the peer since it was listed.</summary>
     public PeerSnapshot? Snapshot((string Name, Peer Peer) listed) =>
-        listed.Peer.IsRemoved || listed.Peer.Settings.Name != listed.Name ? null : listed.Peer.Snapshot(_sockets.Now);
+        listed.Peer.IsRemoved || listed.Peer.Settings.Name != listed.Name
+            ? null
+            : listed.Peer.Snapshot(_sockets.Now) with { Split = _splitter.Snapshot(listed.Peer) };
 
     public Dictionary<DropReason, long> CountDrops()
     {
@@ -156,11 +164,16 @@ internal sealed class Worker : IDelivery, IDisposable
     }
 
     /// <summary>There will be no more turns, so nobody should wait for one.</summary>
-    public void Close() => _loop.Stop();
+    public void Close()
+    {
+        _loop.Stop();
+        _splitter.Stop();
+    }
 
     public void Dispose()
     {
         _tcp.Dispose();
+        _splitter.Dispose();
         _forwarder.Forwards.CloseAll();
         _tun?.Dispose();
         _loop.Dispose();
@@ -182,7 +195,7 @@ internal sealed class Worker : IDelivery, IDisposable
         }
         else
         {
-            stream.Reset(now, StreamError.Unsupported);
+            _splitter.OnStream(peer, stream);
         }
     }
 

@@ -22,6 +22,9 @@ internal sealed record FlowSettings(string Name, FlowMatch Match, Duration Delay
     /// <summary>Whether packets that a link loses are sent again. Under a deadline, <see cref="Redundancy"/> decides.</summary>
     public bool Resends { get; init; } = true;
 
+    /// <summary>Whether a TCP connection from the TUN device ends at this node, and goes on as a stream.</summary>
+    public bool SplitsTcp { get; init; }
+
     /// <summary>Whether it pools its delay budget with the flows of this name from the peer's other sources.</summary>
     public bool IsShared { get; init; }
 }

@@ -9,6 +9,9 @@ internal sealed record PeerSnapshot(string Name, IReadOnlyList<TunnelSnapshot> T
 
     /// <summary>Null until either end has opened one.</summary>
     public StreamTotals? Streams { get; init; }
+
+    /// <summary>The host fills it in, once either end has tried to split a connection.</summary>
+    public SplitSnapshot? Split { get; init; }
 }
 
 /// <summary>How far two nodes have got with each other.</summary>

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using OverlayRouter.Linux.Interop;
@@ -14,6 +15,7 @@ internal sealed unsafe class NetlinkSocket : IDisposable
     private const ushort AcknowledgedRequest = 0x1 | 0x4;
     private const ushort CreateExclusively = 0x400 | 0x200;
     private const ushort ChangeLink = 19;
+    private const ushort GetRoute = 26;
 
     private readonly int _descriptor;
     private readonly SafeFileHandle _handle;
@@ -39,9 +41,18 @@ internal sealed unsafe class NetlinkSocket : IDisposable
 
     public Errno Change(NetlinkRequest link) => Send(ChangeLink, 0, link);
 
+    /// <summary>The index of the device by which this host's own packets would leave for an address, or null if none.</summary>
+    public int? DeviceTowards(IPAddress address)
+    {
+        int? device = null;
+        return Send(GetRoute, 0, RouteEntry.Query(address), route => device = RouteEntry.DeviceIn(route)) == Errno.None
+            ? device
+            : null;
+    }
+
     public void Dispose() => _handle.Dispose();
 
-    private Errno Send(ushort type, ushort flags, NetlinkRequest request)
+    private Errno Send(ushort type, ushort flags, NetlinkRequest request, Action<ReadOnlySpan<byte>>? onData = null)
     {
         byte[] message =
         [
@@ -64,6 +75,8 @@ internal sealed unsafe class NetlinkSocket : IDisposable
                     PortId = BitConverter.ToInt32(_answer, NetlinkAcknowledgement.PortIdOffset);
                     return read.Error;
                 }
+
+                onData?.Invoke(_answer.AsSpan(0, (int)length));
             }
 
             return Libc.LastError;

@@ -16,6 +16,30 @@ internal sealed record RouteEntry(int Device, IPAddress Network, int PrefixLengt
 
     public ushort AddType => 24;
 
+    /// <summary>Asks for the route to one address.</summary>
+    public static NetlinkRequest Query(IPAddress address) =>
+        new NetlinkRequest(NetlinkRequest.FamilyNumber(address.AddressFamily), (byte)(address.GetAddressBytes().Length * 8), 0, 0)
+            .Field(0)
+            .Field(0)
+            .With(DestinationAttribute, address);
+
+    /// <summary>The device in the answer to a <see cref="Query"/>. An address of this host, or of a group, has none.</summary>
+    public static int? DeviceIn(ReadOnlySpan<byte> message)
+    {
+        const int TypeAt = NetlinkAcknowledgement.HeaderLength + 7, AttributesAt = TypeAt + 5;
+        for (var at = AttributesAt; at + 8 <= message.Length && message[TypeAt] == Unicast;)
+        {
+            if (BitConverter.ToUInt16(message[(at + 2)..]) == DeviceAttribute)
+            {
+                return BitConverter.ToInt32(message[(at + 4)..]);
+            }
+
+            at += Math.Max(4, (BitConverter.ToUInt16(message[at..]) + 3) & ~3);
+        }
+
+        return null;
+    }
+
     public NetlinkRequest ToRequest() =>
         new NetlinkRequest(
             NetlinkRequest.FamilyNumber(Network.AddressFamily), (byte)PrefixLength, 0, 0, 0, StaticProtocol, LinkScope, Unicast)

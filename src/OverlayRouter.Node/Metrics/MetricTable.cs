@@ -73,6 +73,16 @@ internal static class MetricTable
         new GaugeOf<FlowOnTunnel>("overlay_tunnel_budget_packets", each => each.Flow.Budgets[each.Tunnel],
             "The tunnel's part of the flow's budget in flight."),
 
+        // Labelled peer.
+        new GaugeOf<SplitSnapshot>("overlay_split_open_connections", split => split.Open,
+            "TCP connections that are split now, whichever side began them."),
+        new CounterOf<SplitSnapshot>("overlay_split_connections_total", split => split.Split,
+            "TCP connections that began on this side and were split."),
+
+        // Labelled peer and reason.
+        new CounterOf<FallbackCount>("overlay_split_fallbacks_total", fallbacks => fallbacks.Connections,
+            "TCP connections that were to be split, and went as packets."),
+
         // Labelled reason.
         new CounterOf<DropCount>("overlay_dropped_packets_total", drops => drops.Packets,
             "Packets that this node dropped."),
@@ -84,3 +94,6 @@ internal readonly record struct FlowOnTunnel(FlowSnapshot Flow, int Tunnel);
 
 /// <summary>The packets that were dropped for one reason.</summary>
 internal readonly record struct DropCount(long Packets);
+
+/// <summary>The connections to one peer that were not split for one reason.</summary>
+internal readonly record struct FallbackCount(long Connections);

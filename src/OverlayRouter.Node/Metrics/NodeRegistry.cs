@@ -17,11 +17,16 @@ internal sealed class NodeRegistry
     private static readonly (DropReason Reason, string Label)[] Reasons =
         [.. Enum.GetValues<DropReason>().Select(reason => (reason, JsonNamingPolicy.SnakeCaseLower.ConvertName($"{reason}")))];
 
+    private static readonly string[] Fallbacks =
+        [.. Enum.GetNames<SplitFallback>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
+
     // Not the library's default one, which all nodes of a process would share.
     private readonly CollectorRegistry _registry = Prometheus.Metrics.NewCustomRegistry();
     private readonly SeriesSet<TunnelSnapshot> _tunnels;
     private readonly SeriesSet<FlowSnapshot> _flows;
     private readonly SeriesSet<FlowOnTunnel> _flowsOnTunnels;
+    private readonly SeriesSet<SplitSnapshot> _splits;
+    private readonly SeriesSet<FallbackCount> _fallbacks;
     private readonly SeriesSet<DropCount> _drops;
     private Reading _reading;
     private bool _hasProcessMetrics;
@@ -32,6 +37,8 @@ internal sealed class NodeRegistry
         _tunnels = new(factory, "peer", "tunnel");
         _flows = new(factory, "peer", "flow");
         _flowsOnTunnels = new(factory, "peer", "tunnel", "flow");
+        _splits = new(factory, "peer");
+        _fallbacks = new(factory, "peer", "reason");
         _drops = new(factory, "reason");
     }
 
@@ -53,6 +60,8 @@ internal sealed class NodeRegistry
             Update(peer);
         }
 
+        _splits.RemoveAllBut(_reading);
+        _fallbacks.RemoveAllBut(_reading);
         _tunnels.RemoveAllBut(_reading);
         _flows.RemoveAllBut(_reading);
         _flowsOnTunnels.RemoveAllBut(_reading);
@@ -89,6 +98,15 @@ internal sealed class NodeRegistry
         for (var tunnel = 0; tunnel < peer.Tunnels.Count; tunnel++)
         {
             _tunnels.Update(_reading, peer.Tunnels[tunnel], peer.Name, peer.Tunnels[tunnel].Name);
+        }
+
+        if (peer.Split is { } split)
+        {
+            _splits.Update(_reading, split, peer.Name);
+            for (var reason = 0; reason < Fallbacks.Length; reason++)
+            {
+                _fallbacks.Update(_reading, new(split.Fallbacks[reason]), peer.Name, Fallbacks[reason]);
+            }
         }
 
         for (var index = 0; index < peer.Flows.Count; index++)

@@ -35,6 +35,7 @@ internal sealed record NodeStatus(
             // The sentences of a problem name the peer up to three times.
             var problems = peer.Tunnels.Count == 0 ? 1 : peer.Tunnels.Count(tunnel => !tunnel.IsUp || tunnel.HostProblem != null);
             return Peer
+                + (peer.Split is null ? 0 : Peer)
                 + (peer.Tunnels.Count * Tunnel)
                 + (peer.Flows.Count * (Flow + (peer.Tunnels.Count * Share)))
                 + (peer.Flows.Count(flow => flow.Deadline.HasValue) * Deadline)
@@ -66,10 +67,16 @@ internal sealed record NodeStatus(
 internal sealed record PeerStatus(
     string Name, string Handshake, Problem? Problem, IReadOnlyList<TunnelStatus> Tunnels, IReadOnlyList<FlowStatus> Flows)
 {
+    /// <summary>Null until either end has tried to split a connection.</summary>
+    public SplitStatus? Split { get; init; }
+
     public static PeerStatus Of(PeerSnapshot peer, IReadOnlyList<FlowStatus> flows, Diagnosis diagnosis) => new(
         peer.Name,
         NodeStatus.Label(peer.Handshake),
         diagnosis.Of(peer),
         [.. peer.Tunnels.Select(tunnel => TunnelStatus.Of(tunnel, diagnosis.Of(peer, tunnel)))],
-        flows);
+        flows)
+    {
+        Split = SplitStatus.Of(peer.Split),
+    };
 }

@@ -23,6 +23,9 @@ internal sealed class IperfStream(
     /// <summary>Keeps iperf3 from ending before the last count.</summary>
     private const int SpareSeconds = 10;
 
+    /// <summary>What the sender of a split connection counts as delivered has only reached its own node.</summary>
+    public bool IsSplit { get; init; }
+
     public async Task<Transfer> RunAsync(string congestion, Instant start, Instant countUntil, Instant end)
     {
         await from.SetAsync("net/ipv4/tcp_wmem", BufferLimits);
@@ -71,7 +74,7 @@ internal sealed class IperfStream(
         var sender = await DescribeAsync(from, "dport");
 
         // The receiver's count stalls at a gap. What lies beyond one must not be credited to the time when it is filled.
-        var received = Math.Max(Read(receiver, "bytes_received"), Acknowledged(sender));
+        var received = Math.Max(Read(receiver, "bytes_received"), IsSplit ? 0 : Acknowledged(sender));
         return (at, received, Read(sender, "bytes_sent"), Read(sender, "bytes_retrans"));
     }
 

@@ -75,9 +75,10 @@ internal sealed class LossCommand : TrialCommand
         }
 
         List<LossCase> cases = [.. LossCases.All];
-        if (RealLinks.Traces is null && cases.Remove(LossCases.Dish))
+        if (RealLinks.Traces is null)
         {
-            report.Skipped.Add($"Skipped {LossCases.Dish.Name}. {RealLinks.LackOfTraces}");
+            cases.RemoveAll(each => LossCases.Recorded.Contains(each.Name));
+            report.Skipped.Add($"Skipped {string.Join(" and ", LossCases.Recorded)}. {RealLinks.LackOfTraces}");
         }
 
         return cases;

@@ -41,6 +41,12 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
     /// <summary>Is given the text of each run's <see cref="SecondLog"/>.</summary>
     public Action<string>? Verbose { get; init; }
 
+    /// <summary>Whether both nodes have <c>tcp: split</c>.</summary>
+    public bool IsSplit { get; set; }
+
+    /// <summary>Whether a scenario's own length and congestion control hold, whatever the options say.</summary>
+    public bool IsAsWritten { get; set; }
+
     public bool IsBbr => congestion == "bbr";
 
     public List<BulkRunConditions> Runs { get; } = [];
@@ -58,7 +64,7 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         var streams = new List<Task<Transfer>>();
         foreach (var flow in scenario.Sources[0].Flows.Where(flow => flow.Pattern == TrafficPattern.Tcp))
         {
-            Start(flow.Name, flow, to.V4, congestion);
+            Start(flow.Name, flow, to.V4, IsAsWritten ? NameOf(flow) : congestion);
         }
 
         foreach (var flow in foreign?.Flows ?? [])
@@ -89,7 +95,10 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
 
         void Start(string name, ScenarioFlow flow, string address, string algorithm)
         {
-            var stream = new IperfStream(bed, clock, from.Host, to.Host, address, FirstStreamPort + streams.Count);
+            var stream = new IperfStream(bed, clock, from.Host, to.Host, address, FirstStreamPort + streams.Count)
+            {
+                IsSplit = IsSplit,
+            };
             log.Follow(name, stream.ReadAsync);
             streams.Add(stream.RunAsync(algorithm, RunPlan.TrafficStart + flow.StartAfter, end, end));
         }
@@ -118,6 +127,25 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         Verbose?.Invoke(log.ToText(datagrams: null));
         await RecordAsync(topology, await watching, []);
         return await fetching;
+    }
+
+    /// <returns>How long each page took. One is fetched every two seconds, from the sending end, over idle links.</returns>
+    public async Task<List<Duration>> FetchPagesAsync(Scenario scenario, int length)
+    {
+        using var bed = newBed();
+        var topology = await ConnectAsync(bed, Counted(scenario with { Warmup = Duration.Zero }), new EmulatedLinks());
+        var (from, to) = Ends(topology);
+        var fetcher = await PageFetcher.ServeAsync(bed, from, to.Host, length);
+        var (watching, times) = (MachineMonitor.RunAsync(topology), new List<Duration>());
+        foreach (var tick in topology.Clock.Ticks(Duration.FromSeconds(2)))
+        {
+            await topology.Clock.WaitUntilAsync(tick);
+            times.Add(await fetcher.FetchAsync());
+        }
+
+        Verbose?.Invoke($"{string.Join(' ', times)}\n");
+        await RecordAsync(topology, await watching, []);
+        return times;
     }
 
     /// <summary>One stream along one of the scenario's paths, with no daemon. Up and down are alike to it.</summary>
@@ -183,7 +211,8 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         _ => null,
     };
 
-    private Scenario Counted(Scenario scenario) => scenario with { Length = Duration.FromSeconds(settings.Seconds) };
+    private Scenario Counted(Scenario scenario) =>
+        IsAsWritten ? scenario : scenario with { Length = Duration.FromSeconds(settings.Seconds) };
 
     private (IpSite From, IpSite To) Ends(Topology topology) =>
         IsDown ? (topology.Hub, topology.Branch) : (topology.Branch, topology.Hub);
@@ -201,7 +230,9 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
             Sources = [source with { Flows = [.. datagrams] }],
         };
         var plan = new RunPlan(played, settings.Seed);
-        var topology = await (IsTimed(plan) ? Topology.BuildAsync(bed, plan, links) : Topology.ConnectAsync(bed, plan, links));
+        var topology = await (IsTimed(plan)
+            ? Topology.BuildAsync(bed, plan, links, IsSplit)
+            : Topology.ConnectAsync(bed, plan, links, IsSplit));
         await topology.Hub.Node.WaitForTunnelsAsync(source.Tunnels.Count);
 
         // A lost handshake puts off the traffic, which only links that change at set times do not allow.

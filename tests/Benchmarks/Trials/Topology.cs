@@ -34,9 +34,9 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
         source.Flows.SelectMany(flow => flow.PacketSizes).Append(IpSite.UsualMtu).Max();
 
     /// <summary>As in the simulator, the branch starts when the links do, and has until the traffic starts to connect.</summary>
-    public static async Task<Topology> BuildAsync(Testbed bed, RunPlan plan, ILinks links)
+    public static async Task<Topology> BuildAsync(Testbed bed, RunPlan plan, ILinks links, bool splitsTcp = false)
     {
-        var topology = await ConnectAsync(bed, plan, links);
+        var topology = await ConnectAsync(bed, plan, links, splitsTcp);
         var now = topology.Clock.Now;
         return now < RunPlan.TrafficStart
             ? topology
@@ -44,11 +44,12 @@ internal sealed record Topology(Testbed Bed, RunPlan Plan, IpSite Branch, IpSite
     }
 
     /// <summary>Returns once the branch has every tunnel up, even if the plan's traffic should have begun by then.</summary>
-    public static async Task<Topology> ConnectAsync(Testbed bed, RunPlan plan, ILinks links)
+    public static async Task<Topology> ConnectAsync(Testbed bed, RunPlan plan, ILinks links, bool splitsTcp = false)
     {
         var source = plan.Scenario.Sources.Single();
         var (hub, branch) = (new IpSite("hub", 1, bed.AddNamespace("hub")), new IpSite("branch", 2, bed.AddNamespace("branch")));
-        var flows = string.Join(", ", source.Flows.Select(Flow).OfType<string>());
+        var last = splitsTcp ? "{name: default, tcp: split}" : null;
+        var flows = string.Join(", ", source.Flows.Select(Flow).Append(last).OfType<string>());
         hub.Configure($"listen: 0.0.0.0:{IpOverlay.Port}");
         hub.Node = await bed.StartAsync(FileOf(hub, branch, source, flows, tunnels: []), hub.Host);
 

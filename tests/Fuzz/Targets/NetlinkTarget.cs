@@ -12,6 +12,7 @@ internal sealed class NetlinkTarget : ITarget
 
     public void Run(byte[] input)
     {
+        _ = RouteEntry.DeviceIn(input);
         if (NetlinkAcknowledgement.Read(input) is { } answer)
         {
             Invariant.Require(answer.Error.Describe().Length > 0);

@@ -41,6 +41,7 @@ public sealed class DeliveryReaderTests
     [InlineData("budget: joint", "shared")]
     [InlineData("ordered: always", "true or false")]
     [InlineData("ordered: true, ordered_quic: false", "contradicts")]
+    [InlineData("tcp: proxy", "split")]
     [InlineData("resend: twice", "true or false")]
     public void A_fault_is_named_once(string keys, string expected) => OnlyError(Flow(keys)).Says(expected);
 
@@ -64,6 +65,17 @@ public sealed class DeliveryReaderTests
     [InlineData("budget: shared", true)]
     public void A_budget_is_shared_only_if_asked(string keys, bool isShared) =>
         Assert.Equal(isShared, Valid(Flow(keys)).Flows[0].IsShared);
+
+    [Theory]
+    [InlineData("", false)]
+    [InlineData("tcp: packets", false)]
+    [InlineData("tcp: split", true)]
+    public void Tcp_is_split_only_if_asked(string keys, bool splits) =>
+        Assert.Equal(splits, Valid(Flow(keys)).Flows[0].SplitsTcp);
+
+    [Fact]
+    public void A_flow_without_tcp_cannot_split_it() =>
+        OnlyError("flows: [{name: call, match: {protocol: udp}, tcp: split}]").Says("this flow matches none");
 
     private static string Flow(string keys) => $"flows: [{{name: default, {keys}}}]";
 }

@@ -13,13 +13,14 @@ internal static class LossCases
 {
     public static Duration Warmup { get; } = Duration.FromSeconds(4);
 
-    public static LossCase Dish { get; } = new("dish", DishAsync);
+    /// <summary>Those that replay recordings of real links.</summary>
+    public static IReadOnlyList<string> Recorded { get; } = ["dish", "split-dish"];
 
     public static IReadOnlyList<LossCase> All { get; } =
     [
         new("lossy", runner => StreamAsync(runner, "lossy", cubic: 82, bbr: 80)),
         new("slight", runner => StreamAsync(runner, "slight", cubic: 68)),
-        Dish,
+        new("dish", runner => DishAsync(runner, cubic: 55)),
         new("quic-lossy", runner => DownloadAsync(runner, RealLinks.Load("lossy"), cubic: 20)),
         new("quic-uneven", runner => DownloadAsync(runner, WithoutLoss(RealLinks.Load("slight")), cubic: 41)),
         new("policed-udp", runner => DatagramsAsync(runner, "policed", lostPercent: 1)),
@@ -34,22 +35,54 @@ internal static class LossCases
         Fairness("fair-cubic-shallow"),
         Fairness("fair-bbr-deep"),
         Fairness("fair-bbr-shallow"),
+        Split("long", runner => StreamAsync(runner, "long", cubic: 42, bbr: 42)),
+        Split("bbr", FirstSecondsAsync),
+        Split("page", runner => PagesAsync(runner, length: 3_000_000, milliseconds: 650)),
+        Split("small-page", runner => PagesAsync(runner, length: 50_000, milliseconds: 100)),
+        Split("lossy", runner => StreamAsync(runner, "lossy", cubic: 88, bbr: 88)),
+        Split("dish", runner => DishAsync(runner, cubic: 60)),
     ];
 
     /// <summary>Each stands for the cases whose names begin with it.</summary>
-    public static IReadOnlyList<string> Groups { get; } = ["quic", "policed", "shallow", "fair"];
+    public static IReadOnlyList<string> Groups { get; } = ["quic", "policed", "shallow", "fair", "split"];
+
+    private static LossCase Split(string name, Func<LossRunner, Task<Figure[]>> runAsync) => new($"split-{name}", runner =>
+    {
+        runner.IsSplit = true;
+        return runAsync(runner);
+    });
+
+    private static Task<Figure[]> FirstSecondsAsync(LossRunner runner)
+    {
+        runner.IsAsWritten = true;
+        return StreamAsync(runner, "thin-and-far", cubic: 54, bbr: 54);
+    }
+
+    private static async Task<Figure[]> PagesAsync(LossRunner runner, int length, double milliseconds)
+    {
+        var times = await runner.FetchPagesAsync(WithoutLoss(RealLinks.Load("slight")), length);
+        var sorted = times.Select(time => (double?)time.Milliseconds).Order().ToList();
+        return
+        [
+            new("page_median_ms", $"median of {times.Count}, ms", sorted.ElementAtOrDefault(times.Count / 2))
+            {
+                AtMost = milliseconds,
+            },
+            new("page_slowest_ms", "slowest, ms", sorted.LastOrDefault()),
+        ];
+    }
 
     private static async Task<Figure[]> StreamAsync(LossRunner runner, string scenario, double cubic, double? bbr = null) =>
         Figure.Of("tcp", "TCP", (await runner.RunAsync(RealLinks.Load(scenario))).Streams.Single(), runner.IsBbr ? bbr : cubic);
 
-    private static async Task<Figure[]> DishAsync(LossRunner runner)
+    private static async Task<Figure[]> DishAsync(LossRunner runner, double cubic)
     {
         var result = await runner.RunAsync(
             RealLinks.Traces is null ? throw new IOException(RealLinks.LackOfTraces) : RealLinks.Load("dish"));
         var call = result.Datagrams!.Counted;
         return
         [
-            .. Figure.Of("tcp", "TCP", result.Streams.Single(), runner.IsBbr ? null : 55),
+            .. Figure.Of("tcp", "TCP", result.Streams.Single(), runner.IsBbr ? null : cubic),
             Figure.Median("call", "call", call),
             Figure.Tail("call", "call", call) with { AtMost = 45 },
             Lost("call", "call", call),

@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+using OverlayRouter.DataPlane.Tcp;
+using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.Engine;
+using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
+using OverlayRouter.Engine.Wire;
+using OverlayRouter.Linux.Tun;
+
+namespace OverlayRouter.DataPlane.Split;
+
+/// <summary>
+/// Turns TCP connections of a flow with <c>tcp: split</c> into streams, and peers' streams back into connections. Every packet
+/// of one is addressed to its remote host, so all reach the worker that serves that host's peer.
+/// </summary>
+internal sealed class Splitter(SplitContext context, PrefixTable<PeerEntry> routes) : IInterceptor, IDisposable
+{
+    private static readonly Duration SweepInterval = Duration.FromMilliseconds(250);
+
+    private readonly ConditionalWeakTable<IPeer, SplitCounts> _counts = [];
+    private Instant _sweptAt;
+
+    public Instant DueAt => context.Changed.Count > 0 ? Instant.Zero
+        : context.Timed.Count > 0 ? _sweptAt + SweepInterval
+        : Instant.Never;
+
+    /// <summary>Null until there is something to tell.</summary>
+    public SplitSnapshot? Snapshot(IPeer peer) => _counts.TryGetValue(peer, out var counts) ? counts.Snapshot() : null;
+
+    public bool TryTake(IPeer peer, in IpHeader header, Span<byte> headerAndPacket)
+    {
+        if (header.Fragment != FragmentKind.Whole)
+        {
+            return false;
+        }
+
+        var packet = headerAndPacket[VirtioHeader.Length..];
+        if (header.Protocol != TrafficKey.Tcp)
+        {
+            return !context.Table.IsEmpty
+                && Translation.QuotedBy(header, packet) is { Reversed: var quoted }
+                && context.Table.Find(quoted) is { } subject
+                && (subject.HostEnds != quoted || subject.OnError(header, headerAndPacket));
+        }
+
+        var segment = Segment.Read(packet[header.TransportStart..]);
+        if (context.Table.IsEmpty && !segment.IsSyn)
+        {
+            return false;
+        }
+
+        var ends = TcpEnds.Of(header);
+        if (context.Table.Find(ends) is { } known)
+        {
+            if (known.IsReplacedBy(ends, segment))
+            {
+                known.Forget();
+            }
+            else if (ends == known.HostEnds)
+            {
+                return known.OnHostPacket(header, segment, headerAndPacket);
+            }
+            else
+            {
+                known.OnSocketPacket(header, segment, headerAndPacket);
+                return true;
+            }
+        }
+
+        // A socket's own SYN that NAT has changed must not be split in its turn, without end.
+        return segment.IsSyn
+            && context.Flows.Slots[context.Flows.Classify(header.Key)].SplitsTcp
+            && !LocalSockets.ConnectTo(ends.DestinationPort)
+            && Create(peer, ends).TryHold(header, headerAndPacket);
+    }
+
+    /// <summary>The engine has checked that the stream's source is the peer's.</summary>
+    public void OnStream(IPeer peer, ByteStream stream)
+    {
+        var target = stream.Target;
+        Create(peer, new TcpEnds(target.Destination, target.DestinationPort, target.Source, target.SourcePort)).Connect(stream);
+    }
+
+    public void Advance(Instant now)
+    {
+        while (context.Changed.TryDequeue(out var connection))
+        {
+            connection.OnStreamChanged();
+        }
+
+        if (context.Timed.Count > 0 && now >= _sweptAt + SweepInterval)
+        {
+            Sweep(now);
+        }
+    }
+
+    /// <summary>After a reload, ends the connections whose remote host is no longer their peer's.</summary>
+    public void Reconfigure() => Abort(connection => routes.Find(connection.HostEnds.Destination) != connection.Peer);
+
+    /// <summary>Call this while the device is still there.</summary>
+    public void Stop() => Abort(_ => true);
+
+    public void Dispose() => context.Sockets.Dispose();
+
+    private SplitConnection Create(IPeer peer, in TcpEnds hostEnds) =>
+        new(context, peer, _counts.GetValue(peer, _ => new SplitCounts()), hostEnds);
+
+    private void Sweep(Instant now)
+    {
+        _sweptAt = now;
+        foreach (var connection in context.Timed.Where(each => each.Deadline <= now).ToList())
+        {
+            connection.OnDeadline();
+        }
+    }
+
+    private void Abort(Func<SplitConnection, bool> isUnwanted)
+    {
+        var unwanted = context.Table.List().Where(isUnwanted).ToList();
+        if (unwanted.Count > 0)
+        {
+            var owners = unwanted.ToHashSet<ITcpOwner>();
+            unwanted.ForEach(connection => connection.Abort());
+            context.Tcp.CutWhere(each => owners.Contains(each.Origin.Owner), StreamError.Reset);
+        }
+    }
+}
