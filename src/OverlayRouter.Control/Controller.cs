@@ -11,6 +11,9 @@ namespace OverlayRouter.Control;
 /// </summary>
 internal sealed class Controller(ControllerSettings settings, IEnumerable<Duration> delayTargets)
 {
+    // A shorter stall is likelier the link's own, and would hold up a standby just as much.
+    private static readonly Duration TakeoverAfter = Duration.FromMilliseconds(200);
+
     private readonly Ledger _ledger = new()
     {
         Flows = [.. delayTargets.Select((target, index) => new PricedFlow(index, target))],
@@ -38,7 +41,7 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
     /// <summary>From a packet's arrival until we should have heard of it.</summary>
     public Duration ReportLag => Duration.Max(Duration.Zero, _horizon.RawLag + Clock.Offset ?? Duration.Zero);
 
-    /// <summary>The direct ones first.</summary>
+    /// <summary>The direct ones first, and none that stands by.</summary>
     public ReadOnlySpan<ControlledTunnel> Up => CollectionsMarshal.AsSpan(_up);
 
     private ReadOnlySpan<ControlledTunnel> Tunnels => CollectionsMarshal.AsSpan(_tunnels);
@@ -122,7 +125,12 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
         foreach (var tunnel in _tunnels)
         {
             tunnel.Estimator.Advance(now, horizon);
-            if (tunnel.Estimator.IsUp)
+        }
+
+        foreach (var tunnel in _tunnels)
+        {
+            tunnel.IsStandingBy = tunnel.Traits.Preferred != 0 && tunnel.Estimator.IsUp && HasWorkingPreferred(now, tunnel);
+            if (tunnel.Estimator.IsUp && !tunnel.IsStandingBy)
             {
                 _up.Insert(tunnel.IsRelayed ? _up.Count : direct++, tunnel);
             }
@@ -143,6 +151,21 @@ internal sealed class Controller(ControllerSettings settings, IEnumerable<Durati
 
             _steppedAt = now;
         }
+    }
+
+    private bool HasWorkingPreferred(Instant now, ControlledTunnel tunnel)
+    {
+        foreach (var other in _tunnels)
+        {
+            // One that prefers others itself does not count, or two could stand by for each other.
+            if (tunnel.Prefers(other) && other.Traits.Preferred == 0 && other.Estimator.IsUp
+                && now - TakeoverAfter < StallAt(other))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private void FollowClock(Instant now)

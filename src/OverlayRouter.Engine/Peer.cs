@@ -146,7 +146,8 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
     public void SetEndpoint(Instant now, Tunnel tunnel, Endpoint? endpoint)
     {
         var isRedial = tunnel is { IsDialled: true, Endpoint: not null };
-        tunnel.Mtu = endpoint is { } next && tunnel.Endpoint?.LeadsToSameHost(next) == true ? tunnel.Mtu : new PathMtu();
+        var isSameHost = endpoint is { } next && tunnel.Endpoint?.LeadsToSameHost(next) == true;
+        tunnel.Mtu = isSameHost ? tunnel.Mtu : PathMtu.For(endpoint);
         tunnel.Endpoint = endpoint;
         tunnel.Trial?.End();
         if (tunnel.Throttle.IsThrottled)
@@ -170,19 +171,19 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
         {
             tunnel.Probes.ProbeNow();
             Initiator.ResetBackoff();
+
+            // A listener keeps a connection only briefly without a handshake, and it is a sign that this way is open.
+            if (tunnel is { IsDialled: true, Control.IsReliable: true })
+            {
+                Initiator.Hasten(tunnel);
+            }
         }
 
         WakeBy(now);
     }
 
-    public void Describe(Instant now, Tunnel tunnel, TunnelTraits traits)
-    {
-        if (tunnel.Control.Traits != traits)
-        {
-            (tunnel.Control.Traits, tunnel.Announcements) = (traits, RetireQueue.Repeats);
-            SpreadNews(now);
-        }
-    }
+    public void Describe(Instant now, Tunnel tunnel, TunnelTraits traits) =>
+        Announce(now, tunnel, traits with { Preferred = tunnel.Control.Traits.Preferred });
 
     public void Retire(Instant now, Tunnel tunnel)
     {
@@ -324,6 +325,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
         Sessions.Expire(now);
         Initiator.Expire(now);
         var (retireAt, probeAt, timeoutAt) = (Tunnels.Expire(now), Instant.Never, Instant.Never);
+        FindSharedLinks(now);
         Controller.Advance(now);
         if (Sessions.Current(now) is { } session)
         {
@@ -417,6 +419,26 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
         _context.Receiver.DeliverReleased(this);
         Reassembler.Expire(Instant.Never);
         Decoders.Restart();
+    }
+
+    private void Announce(Instant now, Tunnel tunnel, TunnelTraits traits)
+    {
+        if (tunnel.Control.Traits != traits)
+        {
+            (tunnel.Control.Traits, tunnel.Announcements) = (traits, RetireQueue.Repeats);
+            SpreadNews(now);
+        }
+    }
+
+    private void FindSharedLinks(Instant now)
+    {
+        foreach (var tunnel in Tunnels.All)
+        {
+            if (tunnel is { Control.IsReliable: true, IsDialled: true, Endpoint: not null })
+            {
+                Announce(now, tunnel, tunnel.Control.Traits with { Preferred = SharedLinks.PreferredTo(tunnel, Tunnels.All) });
+            }
+        }
     }
 
     /// <summary>News rides on probes, so a run of them follows.</summary>

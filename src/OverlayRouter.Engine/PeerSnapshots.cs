@@ -25,6 +25,10 @@ internal static class PeerSnapshots
             IsUp = tunnel.Estimator.IsUp,
             IsDialled = tunnel.IsDialled,
             IsMetered = tunnel.Control.Traits.IsMetered,
+            IsWebSocket = tunnel.Control.IsReliable,
+            IsStandingBy = tunnel.Control.IsStandingBy && tunnel.Estimator.IsUp,
+            IsUdpBlocked = tunnels.Any(
+                each => (each == tunnel || each.Control.Prefers(tunnel.Control)) && StandsIn(each, tunnels)),
             Endpoint = tunnel.Endpoint,
             Via = context.Relay.NameOn(tunnel.Endpoint),
             HeardAgo = now - tunnel.Heard?.At,
@@ -44,6 +48,11 @@ internal static class PeerSnapshots
             OverheadBytes = tunnel.OverheadBytes,
         };
     }
+
+    private static bool StandsIn(Tunnel tunnel, Tunnel[] tunnels) =>
+        tunnel.Estimator.IsUp
+        && tunnel.Control.Traits.Preferred != 0
+        && !tunnels.Any(other => other.Estimator.IsUp && tunnel.Control.Prefers(other.Control));
 
     private static FlowSnapshot Flow(Instant now, Peer peer, Tunnel[] tunnels, int slot, FlowSettings settings)
     {

@@ -61,6 +61,7 @@ internal sealed class Receiver(RouterContext context)
 
         tunnel.Arrivals.Add(now, header.Sequence);
         tunnel.Heard = (now, from.IsRelayed ? null : from.Socket);
+        tunnel.HeardOn = from.Local;
         peer.OnHeard();
         var isWellFormed = ReadFrames(peer, new Arrival(now, tunnel, header.Sequence, outerClass, from.IsRelayed), frames);
 

@@ -16,6 +16,9 @@ internal sealed record RouterContext(
 {
     public RouterSettings Settings { get; set; } = Settings;
 
+    /// <summary>Takes the datagrams for endpoints of that kind.</summary>
+    public IUnderlay WebSockets { get; init; } = Underlay;
+
     public Shard Shard { get; init; } = Shard.Only;
 
     /// <summary>A router with no foreign peers and no other shard never asks for them.</summary>
@@ -44,7 +47,7 @@ internal sealed record RouterContext(
 
     public Relay Relay => field ??= new Relay(this);
 
-    public Transports Transports => field ??= new Transports(Underlay, Relay, Workspace);
+    public Transports Transports => field ??= new Transports(Underlay, WebSockets, Relay, Workspace);
 
     public Receiver Receiver => field ??= new Receiver(this);
 

@@ -9,6 +9,7 @@ using OverlayRouter.Benchmarks.Soak;
 using OverlayRouter.Benchmarks.Speed;
 using OverlayRouter.Benchmarks.Sweep;
 using OverlayRouter.Benchmarks.Tcp;
+using OverlayRouter.Benchmarks.WebSockets;
 
 var root = new RootCommand("Measures overlay-router. Start it with tests/bench.")
 {
@@ -24,5 +25,6 @@ var root = new RootCommand("Measures overlay-router. Start it with tests/bench."
     new SpeedCommand(),
     new SweepCommand(),
     new TcpCommand(),
+    new WebSocketCommand(),
 };
 return await root.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });

@@ -13,6 +13,7 @@ var targets = new Dictionary<string, ITarget>
     ["split"] = new SplitTarget(),
     ["control"] = new ControlMessagesTarget(),
     ["netlink"] = new NetlinkTarget(),
+    ["websocket"] = new WebSocketTarget(),
     ["trace"] = new TraceTarget(),
     ["delays"] = new DelayTraceTarget(),
     ["configuration"] = YamlTarget.Configuration,

@@ -78,7 +78,7 @@ the_node_is_ready_when_the_start_returns() {
 
 it_is_not_root_and_has_one_capability() {
   (($(process_status Uid) != 0))
-  equal "$(process_status CapEff) $(process_status CapBnd)" "0000000000001000 0000000000001000"
+  equal "$(process_status CapEff) $(process_status CapBnd)" "0000000000001400 0000000000001400"
   equal "$(stat -c '%U %a' $key)" "root 600"
   systemd-analyze security --threshold=20 $unit | tail -n 1
 }
@@ -179,10 +179,9 @@ it_takes_a_second_credential_a_low_port_and_a_closed_configuration() {
   (umask 077 && overlay-router keygen >/etc/overlay-router/hub.psk)
   sed -i '/^    public_key:/a\    preshared_key_file: hub.psk' $config
   sed -i '/^    public_key:/a\    preshared_key_file: /etc/overlay-router/hub.psk' hub.yaml
-  echo 'listen: 0.0.0.0:443' >>$config
+  echo 'listen: [0.0.0.0:443, "wss://0.0.0.0:443"]' >>$config
   mkdir $drop_ins
-  printf '%s\n' '[Service]' LoadCredential=hub.psk:/etc/overlay-router/hub.psk \
-    AmbientCapabilities=CAP_NET_BIND_SERVICE CapabilityBoundingSet=CAP_NET_BIND_SERVICE >$drop_ins/override.conf
+  printf '%s\n' '[Service]' LoadCredential=hub.psk:/etc/overlay-router/hub.psk >$drop_ins/override.conf
 
   systemctl stop $unit
   useradd --system --user-group overlay-router

@@ -56,7 +56,9 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
             .. Cells(peer.Name, tunnel.Name),
             Verdict(tunnel.Up, "up", "down"),
             .. Cells(
-                tunnel.Via is { } relay ? $"via {relay}" : tunnel.Remote,
+                tunnel.Via is { } relay ? $"via {relay}"
+                    : tunnel is { Transport: "websocket", Remote: { } remote } ? $"ws {remote}"
+                    : tunnel.Remote,
                 Milliseconds(tunnel.DelaySeconds),
                 tunnel.CapacityBytesPerSecond is { } capacity ? $"{capacity * 8e-6:0.0}Mbit/s" : null,
                 tunnel.MtuBytes is { } mtu ? $"{mtu}" : null,

@@ -25,6 +25,12 @@ internal sealed class ControlledTunnel : IPacketFates
     /// <summary>Whether it leads through another node.</summary>
     public bool IsRelayed { get; set; }
 
+    /// <summary>Whether its transport delivers all that it takes, in order, for as long as it works.</summary>
+    public bool IsReliable { get; set; }
+
+    /// <summary>Whether it is up, and gets no traffic because a tunnel that it prefers works.</summary>
+    public bool IsStandingBy { get; set; }
+
     public TunnelEstimator Estimator { get; private set; }
 
     public Pacer Pacer { get; private set; } = new();
@@ -41,6 +47,10 @@ internal sealed class ControlledTunnel : IPacketFates
 
     /// <summary>Takes the offset between the two clocks out of a delay, once that is known.</summary>
     public Duration? TrueDelay(Duration rawDelay) => _ledger.Clock.TrueDelay(rawDelay);
+
+    /// <summary>Whether the two share a link, on which the other is the better one.</summary>
+    public bool Prefers(ControlledTunnel other) =>
+        (Id ^ other.Id) >> TunnelTraits.PreferredBits == 0 && (Traits.Preferred & TunnelTraits.BitOf(other.Id)) != 0;
 
     public ref FlowAccount Account(int flow) => ref _accounts[flow];
 
@@ -118,4 +128,13 @@ internal sealed class ControlledTunnel : IPacketFates
 /// <param name="Rank">Its place in the failover policy's order, lowest first.</param>
 /// <param name="Weight">Its part of the traffic under the weighted policy.</param>
 /// <param name="IsMetered">Whether its bytes cost money, so that it serves only while the others cannot meet a target.</param>
-internal readonly record struct TunnelTraits(int Rank, int Weight = 1, bool IsMetered = false);
+internal readonly record struct TunnelTraits(int Rank, int Weight = 1, bool IsMetered = false)
+{
+    /// <summary>The low bits of an id that <see cref="Preferred"/> tells apart. The others are the tunnel's own.</summary>
+    public const int PreferredBits = 7;
+
+    /// <summary>A bit for each tunnel that shares this one's link, and is to carry the traffic while it works.</summary>
+    public UInt128 Preferred { get; init; }
+
+    public static UInt128 BitOf(int id) => UInt128.One << (id % (1 << PreferredBits));
+}

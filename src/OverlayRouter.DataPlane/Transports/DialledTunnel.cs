@@ -41,6 +41,7 @@ internal sealed partial class DialledTunnel : IConfiguredTunnel, IDialled
         (_loop, _peer, Configuration) = (loop, peer, configuration);
         _sockets = sockets;
         _tunnel = peer.Dial(configuration.Name, traits);
+        _tunnel.Binding = LinkBindings.Of(configuration);
         _dialler = new TunnelDialler(this, loop.Mailbox, loop.Log);
         _tunnel.WentDown = _askForReview = scheduler.Add(this);
         _tunnel.HostProblem = () => DialProblem ?? SendProblem;

@@ -1,6 +1,7 @@
 using OverlayRouter.Configuration;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.DataPlane.Loop;
+using OverlayRouter.DataPlane.WebSockets;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Tunnels;
@@ -8,7 +9,8 @@ using OverlayRouter.Engine.Tunnels;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>Makes a peer's tunnels those that are wanted, whoever wants them. One that leads the same way is kept.</summary>
-internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, DialScheduler dials, Router router)
+internal sealed class TunnelReconciler(
+    EventLoop loop, UdpTransport transport, WebSocketTransport webSockets, LocalPorts ports, DialScheduler dials, Router router)
 {
     public void Reconcile(
         IPeer peer, List<IConfiguredTunnel> tunnels, IReadOnlyList<TunnelConfiguration> wanted, Func<string, NodeId> idOf)
@@ -43,10 +45,15 @@ internal sealed class TunnelReconciler(EventLoop loop, UdpTransport transport, D
     }
 
     private static bool LeadSameWay(TunnelConfiguration a, TunnelConfiguration b) =>
-        (a.Name, a.Remote, a.Interface) == (b.Name, b.Remote, b.Interface) && Equals(a.Local, b.Local);
+        (a.Name, a.Remote, a.Interface) == (b.Name, b.Remote, b.Interface) && Equals(a.Local, b.Local)
+        && (a.WebSocket, a.VerifiesCertificate, a.Authorities) == (b.WebSocket, b.VerifiesCertificate, b.Authorities);
 
-    private DialledTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits) =>
-        new(loop, dials, new DialledSockets(loop, transport, router, configuration), peer, configuration, traits);
+    private IConfiguredTunnel Dial(IPeer peer, TunnelConfiguration configuration, TunnelTraits traits) =>
+        configuration.WebSocket is null
+            ? new DialledTunnel(
+                loop, dials, new DialledSockets(loop, transport, router, configuration), peer, configuration, traits)
+            : new DialledWebSocket(
+                loop, dials, webSockets, new WebSocketDialler(configuration, ports), peer, configuration, traits);
 }
 
 /// <summary>A tunnel that this node's configuration lists.</summary>

@@ -72,8 +72,8 @@ internal sealed partial class IpSender(EventLoop loop, Router router, IShards sh
     }
 
     private bool IsOwnTunnel(in IpHeader header) =>
-        header is { Protocol: TrafficKey.Udp, SourcePort: { } from, DestinationPort: { } to }
-        && ports.Contains(from)
+        header is { Protocol: TrafficKey.Udp or TrafficKey.Tcp, SourcePort: { } from, DestinationPort: { } to }
+        && ports.Contains(header.Protocol == TrafficKey.Tcp ? LocalPorts.Tcp(from) : from)
         && router.HasTunnelTo(header.Destination, to);
 
     [LoggerMessage(

@@ -88,7 +88,12 @@ internal sealed class RoutingRules : IDisposable
     }
 
     private RuleEntry Bypass(AddressFamily family, int port) =>
-        new(family, _priority, RuleAction.Jump) { Target = _priority + 3, LocalUdpPort = (ushort)port };
+        new(family, _priority, RuleAction.Jump)
+        {
+            Target = _priority + 3,
+            LocalPort = (ushort)port,
+            IsTcp = LocalPorts.IsTcp(port),
+        };
 
     private IEnumerable<RuleEntry> Rules(AddressFamily family) =>
     [

@@ -1,5 +1,6 @@
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.DataPlane.WebSockets;
 using OverlayRouter.Engine.Budgets;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
@@ -21,6 +22,8 @@ internal sealed class SharedState(int workers) : IShards
     public RemoteEndpoints Remotes { get; } = new();
 
     public LocalPorts Ports { get; } = new();
+
+    public WebSocketTable WebSockets { get; } = new();
 
     public DropReason? Pass(int shard, in Handoff handoff, ReadOnlySpan<byte> head, ReadOnlySpan<byte> tail = default) =>
         Handoffs[shard].TryAdd(handoff, head, tail) ? null : DropReason.WorkerBusy;

@@ -7,12 +7,14 @@ using OverlayRouter.DataPlane.Split;
 using OverlayRouter.DataPlane.Tcp;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.DataPlane.WebSockets;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Sharding;
 using OverlayRouter.Engine.Snapshots;
 using OverlayRouter.Engine.Streams;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.DataPlane.Workers;
@@ -36,6 +38,7 @@ internal sealed class Worker : IDelivery, IDisposable
     private readonly Forwarder _forwarder;
     private readonly HandoffQueue _handoffs;
     private readonly HandoffQueue.Handler _onHandoff;
+    private readonly WebSocketConnection.Handler _onMessage;
     private readonly IpSender _fromTun;
     private readonly TunWriter _toTun;
     private readonly Splitter _splitter;
@@ -47,19 +50,22 @@ internal sealed class Worker : IDelivery, IDisposable
     {
         var (drops, events, shard) = (new DropCounters(), new RouterEventLog(log), new Shard(index, shared.Handoffs.Length));
         var settings = new RouterSettings(configuration.PrivateKey) { Flows = configuration.Flows, StoreBytes = storeBytes };
-        (_index, _onHandoff) = (index, OnHandoff);
+        (_index, _onHandoff, _onMessage) = (index, OnHandoff, OnMessage);
         _loop = new EventLoop(configuration.Offload, drops, log);
         _sockets = _loop.Sockets;
         _handoffs = shared.Handoffs[index] = new HandoffQueue(_loop.Poller.Wake);
         _transport = new UdpTransport(_sockets, shared.Ports, shard, drops);
+        WebSockets = new WebSocketTransport(shared.WebSockets, drops, _loop.Poller.Wake);
         _router = new Router(new RouterContext(settings, _transport, this, events, SystemEntropy.Instance, drops)
         {
+            WebSockets = WebSockets,
             Shard = shard,
             Shards = shared,
             Budgets = shared.Budgets,
             Remotes = shared.Remotes,
         });
-        _peers = new PeerReconciler(_loop, _router, new TunnelReconciler(_loop, _transport, _dials, _router), index);
+        var tunnels = new TunnelReconciler(_loop, _transport, WebSockets, shared.Ports, _dials, _router);
+        _peers = new PeerReconciler(_loop, _router, tunnels, index);
         _tcp = new TcpConnections(_loop, _router.Flows);
         _forwarder = new Forwarder(new ForwardingContext(_loop, _router.Flows, _tcp));
         _fromTun = new IpSender(_loop, _router, shared, shared.Ports, configuration.Tun?.Name);
@@ -72,6 +78,8 @@ internal sealed class Worker : IDelivery, IDisposable
     }
 
     public Mailbox Mailbox => _loop.Mailbox;
+
+    public WebSocketTransport WebSockets { get; }
 
     public IPEndPoint? ForwardEndpoint(string name) => _forwarder.EndpointOf(name);
 
@@ -135,11 +143,13 @@ internal sealed class Worker : IDelivery, IDisposable
         Mailbox.Serve();
         _handoffs.Drain(_onHandoff);
         _splitter.Advance(_sockets.Now);
+        WebSockets.Receive(_onMessage);
         _tcp.Advance(_sockets.Now);
         _router.Advance(_sockets.Now);
         _dials.Advance(_sockets.Now);
         _forwarder.Expire(_sockets.Now);
         _sockets.Outgoing.Flush();
+        WebSockets.Flush();
         _toTun.Flush();
         var deadline = Instant.Min(_router.NextDeadline, Instant.Min(_dials.NextDeadline, _forwarder.NextExpiry));
         _loop.Poller.WaitUntil(Instant.Min(deadline, Instant.Min(_tcp.DueAt, _splitter.DueAt)).Nanoseconds);
@@ -160,6 +170,7 @@ internal sealed class Worker : IDelivery, IDisposable
     public Dictionary<DropReason, long> CountDrops()
     {
         _tun?.CountKernelDrops();
+        WebSockets.CollectDrops();
         return _router.Drops.Snapshot();
     }
 
@@ -198,6 +209,8 @@ internal sealed class Worker : IDelivery, IDisposable
             _splitter.OnStream(peer, stream);
         }
     }
+
+    private void OnMessage(Span<byte> datagram, in Endpoint from) => _router.Receive(_sockets.Now, datagram, from);
 
     private void OnHandoff(in Handoff handoff, Span<byte> bytes)
     {

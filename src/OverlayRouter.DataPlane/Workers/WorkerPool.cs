@@ -1,6 +1,9 @@
 using System.Net;
+using System.Net.Security;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
+using OverlayRouter.DataPlane.Transports;
+using OverlayRouter.DataPlane.WebSockets;
 using OverlayRouter.Linux.Files;
 
 namespace OverlayRouter.DataPlane.Workers;
@@ -13,6 +16,7 @@ internal sealed partial class WorkerPool : IDisposable
     private readonly HeapLimit _heap = HeapLimit.OfThisProcess;
     private readonly ILogger _log;
     private Assignment _running;
+    private WebSocketListeners? _webSockets;
 
     public WorkerPool(NodeConfiguration configuration, ILogger log)
     {
@@ -40,6 +44,7 @@ internal sealed partial class WorkerPool : IDisposable
         CheckMemory(_running.Configuration);
         OpenFileLimit.RaiseToHardLimit();
         ListenEndpoints = [.. _running.Configuration.Listen.Select(Listen)];
+        ListenForWebSockets(_running.Configuration);
         BindForwards(_running);
         _shared.Tun.Configure(_running.Configuration);
         _shared.Tun.Open();
@@ -62,6 +67,8 @@ internal sealed partial class WorkerPool : IDisposable
     public async Task ReloadAsync(NodeConfiguration configuration, CancellationToken cancellation)
     {
         CheckMemory(configuration);
+        RequireOpenSsl(configuration);
+        var certificate = configuration.Tls == _running.Configuration.Tls ? null : CertificateOf(configuration);
         var update = new Update(_running, _placement.Propose(configuration));
         var work = Workers.Select(worker => (Worker: worker, Steps: worker.StepsOf(update))).ToList();
         try
@@ -79,6 +86,7 @@ internal sealed partial class WorkerPool : IDisposable
         }
 
         _placement.Accept(_running = update.Next);
+        _webSockets?.Certificate = certificate ?? _webSockets.Certificate;
         await Task.WhenAll(work.Select(async each =>
         {
             while (await each.Worker.Mailbox.AskAsync(() => each.Worker.ApplySlice(each.Steps), CancellationToken.None))
@@ -97,6 +105,8 @@ internal sealed partial class WorkerPool : IDisposable
 
     public void Dispose()
     {
+        _webSockets?.Dispose();
+
         // One worker's background tasks may still change what another owns.
         foreach (var worker in Workers)
         {
@@ -106,6 +116,32 @@ internal sealed partial class WorkerPool : IDisposable
         foreach (var worker in Workers)
         {
             worker.Dispose();
+        }
+    }
+
+    private static void RequireOpenSsl(NodeConfiguration configuration)
+    {
+        if (configuration.WebSocketListen.Count > 0
+            || configuration.Peers.Any(peer => peer.Tunnels.Any(tunnel => tunnel.WebSocket is not null)))
+        {
+            OpenSsl.Require();
+        }
+    }
+
+    private static SslStreamCertificateContext? CertificateOf(NodeConfiguration configuration) =>
+        configuration.WebSocketListen.Any(url => url.IsSecure) ? Certificates.ForListener(configuration.Tls) : null;
+
+    private void ListenForWebSockets(NodeConfiguration configuration)
+    {
+        RequireOpenSsl(configuration);
+        foreach (var url in configuration.WebSocketListen)
+        {
+            _webSockets ??= new WebSocketListeners([.. Workers.Select(worker => worker.WebSockets)], _shared.Remotes, _log)
+            {
+                Certificate = CertificateOf(configuration),
+            };
+            _shared.Ports.Count(LocalPorts.Tcp(url.Authority.Port), 1);
+            _webSockets.Listen(url);
         }
     }
 

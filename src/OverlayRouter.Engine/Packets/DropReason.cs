@@ -36,6 +36,7 @@ internal enum DropReason
     RelayRefused,
     WorkerBusy,
     UnknownStream,
+    StrangerClosed,
 }
 
 internal sealed class DropCounters

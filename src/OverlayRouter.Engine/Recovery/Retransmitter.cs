@@ -231,7 +231,8 @@ internal sealed class Retransmitter(Controller controller, TunnelSet tunnels, Pa
 
         // Behind a stranded copy another would be stranded too. Where the first is likely lost, the same tunnel will do.
         var choice = Describe(now, stored.Packet, account);
-        var isLikelyLost = tracked.InFlight == 0 || (choice.On(last).Loss > 0 && tracked.Protection != Protection.Copy);
+        var isLikelyLost = tracked.InFlight == 0
+            || (!last.IsReliable && choice.On(last).Loss > 0 && tracked.Protection != Protection.Copy);
         var way = isLikelyLost
             ? controller.Selector.Detour(choice, timeLeft, last)
             : controller.Selector.InTime(choice, timeLeft, except: last);

@@ -45,6 +45,9 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         foreach (var tunnel in tunnels.All)
         {
             workspace.BytesAhead[tunnel.Id] = connection.BytesAheadOfResend(tunnel);
+
+            // A stream does not say where its bytes are stranded. A connection that has stalled still has all that it took.
+            except ??= tunnel.Control.IsReliable && now >= controller.StallAt(tunnel.Control) ? tunnel : null;
         }
 
         var choice = controller.Selector.Describe(now, connection.Label.Flow, bytes) with { BytesAhead = workspace.BytesAhead };

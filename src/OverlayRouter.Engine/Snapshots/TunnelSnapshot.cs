@@ -15,6 +15,14 @@ internal sealed record TunnelSnapshot
 
     public bool IsMetered { get; init; }
 
+    public bool IsWebSocket { get; init; }
+
+    /// <summary>Whether it is kept free of traffic because UDP works on its link.</summary>
+    public bool IsStandingBy { get; init; }
+
+    /// <summary>Whether a tunnel over WebSocket is up on its link, and none of the UDP ones there is.</summary>
+    public bool IsUdpBlocked { get; init; }
+
     /// <summary>Null while there is nowhere to send.</summary>
     public Endpoint? Endpoint { get; init; }
 

@@ -13,6 +13,9 @@ internal readonly record struct Endpoint
 {
     private const int UdpV6Bytes = 48;
 
+    // What TCP with timestamps, a TLS record and a WebSocket frame take beyond the header of UDP.
+    private const int WebSocketBytes = 24 + 22 + 6;
+
     /// <summary>One of UDP.</summary>
     /// <param name="socket">The host's number for the socket.</param>
     /// <param name="remote">The other end's address.</param>
@@ -24,8 +27,9 @@ internal readonly record struct Endpoint
 
     private Endpoint(NodeId relay, NodeId farEnd) => (Kind, Relay, FarEnd) = (EndpointKind.Relay, relay, farEnd);
 
-    public EndpointKind Kind { get; }
+    public EndpointKind Kind { get; init; }
 
+    /// <summary>The host's number for a socket, or for a connection.</summary>
     public int Socket { get; init; }
 
     public IpAddress Remote { get; init; }
@@ -34,7 +38,7 @@ internal readonly record struct Endpoint
 
     public uint Scope { get; }
 
-    public IpAddress Local { get; }
+    public IpAddress Local { get; init; }
 
     public NodeId Relay { get; }
 
@@ -46,6 +50,7 @@ internal readonly record struct Endpoint
     public int HeaderBytes => Kind switch
     {
         EndpointKind.Relay => DataHeader.UdpV4Bytes + OutboundPacket.Overhead + RelayHead.Length,
+        EndpointKind.WebSocket => (Remote.IsV4 ? DataHeader.UdpV4Bytes : UdpV6Bytes) + WebSocketBytes,
         _ => Remote.IsV4 ? DataHeader.UdpV4Bytes : UdpV6Bytes,
     };
 
@@ -58,7 +63,8 @@ internal readonly record struct Endpoint
     public static Endpoint Through(NodeId relay, NodeId farEnd) => new(relay, farEnd);
 
     /// <summary>Whether the two differ at most in sockets and ports, and so have the same path MTU.</summary>
-    public bool LeadsToSameHost(in Endpoint other) => (Remote, Relay, FarEnd) == (other.Remote, other.Relay, other.FarEnd);
+    public bool LeadsToSameHost(in Endpoint other) =>
+        (Kind, Remote, Relay, FarEnd) == (other.Kind, other.Remote, other.Relay, other.FarEnd);
 
     /// <summary>A relay says whose datagram it brings, and is held to that.</summary>
     public bool MayBring(NodeId sender) => !IsRelayed || FarEnd == sender;
@@ -70,4 +76,7 @@ internal enum EndpointKind : byte
 
     /// <summary>Inside the session with another peer, which passes the datagram on.</summary>
     Relay,
+
+    /// <summary>A connection that takes each datagram as one message, and loses none.</summary>
+    WebSocket,
 }

@@ -1,4 +1,5 @@
 using OverlayRouter.Control.Paths;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Tunnels;
 
@@ -31,6 +32,7 @@ internal sealed class PathMtu
     private Instant _checkAt = Instant.LongAgo;
     private Instant _raiseAt;
     private Duration _raisePause = FirstRaisePause;
+    private bool _isFixed;
 
     /// <summary>Anything larger is split.</summary>
     public int Value { get; private set; } = Assumed;
@@ -38,6 +40,13 @@ internal sealed class PathMtu
     public bool IsProven { get; private set; }
 
     public bool IsProbing => _tries.Count > 0;
+
+    /// <summary>
+    /// A connection takes any size, but a large datagram would hold up a call. So it gets those that UDP takes on Ethernet.
+    /// </summary>
+    public static PathMtu For(Endpoint? endpoint) => endpoint is { Kind: EndpointKind.WebSocket, HeaderBytes: var headers }
+        ? new PathMtu { Value = Ethernet - DataHeader.UdpV4Bytes + headers, _isFixed = true }
+        : new PathMtu();
 
     /// <summary>A packet of this size has been split.</summary>
     /// <returns>Whether that is news.</returns>
@@ -51,7 +60,7 @@ internal sealed class PathMtu
     /// <summary>The size to try now. Answer it with <see cref="OnProbed"/> or <see cref="OnTooLarge"/>.</summary>
     public int? NextSize(Instant now, TunnelEstimator estimator)
     {
-        if (IsProbing && estimator.NewestReported < _tries[^1])
+        if (_isFixed || (IsProbing && estimator.NewestReported < _tries[^1]))
         {
             return null;
         }

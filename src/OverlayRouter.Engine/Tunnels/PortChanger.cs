@@ -50,7 +50,7 @@ internal sealed class PortChanger(TunnelSet tunnels, IFrameSender sender)
         foreach (var tunnel in tunnels.All)
         {
             tunnel.Throttle.Judge(_offeredBytes / period.Seconds, usable);
-            if (tunnel is { Throttle.IsThrottled: true, Estimator.IsUp: true, Endpoint.IsRelayed: false })
+            if (tunnel is { Throttle.IsThrottled: true, Estimator.IsUp: true, Endpoint.Kind: EndpointKind.Udp })
             {
                 tunnel.Trial?.StartIfAllowed(now);
                 if (!tunnel.IsDialled && peers.HasFlag(Features.FreshPorts))

@@ -18,7 +18,7 @@ internal sealed class ProbeSchedule
 
     private static readonly Duration Retry = Duration.FromMilliseconds(250);
 
-    // A metered tunnel that carries nothing is probed this seldom, however busy the others are.
+    // A metered or standby tunnel that carries nothing is probed this seldom, however busy the others are.
     private static readonly Duration Standby = Duration.FromSeconds(2);
 
     // Data measures a tunnel too, but only a probe tells the peer the time.
@@ -37,7 +37,7 @@ internal sealed class ProbeSchedule
     public long Spent { get; private set; }
 
     public static bool StandsBy(ControlledTunnel tunnel, Instant at) =>
-        tunnel.Traits.IsMetered && at - tunnel.DataSentAt > Standby;
+        (tunnel.Traits.IsMetered || tunnel.IsStandingBy) && at - tunnel.DataSentAt > Standby;
 
     /// <param name="tunnel">The tunnel.</param>
     /// <param name="whileBusy">The interval while the peer has traffic and the tunnel credit, or null.</param>

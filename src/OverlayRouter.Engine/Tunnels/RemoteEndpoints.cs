@@ -6,6 +6,7 @@ namespace OverlayRouter.Engine.Tunnels;
 internal sealed class RemoteEndpoints
 {
     private readonly Dictionary<(IpAddress Address, ushort Port), int> _tunnels = [];
+    private readonly Dictionary<int, int> _connections = [];
     private readonly Lock _lock = new();
 
     public bool Contains(IpAddress address, ushort port)
@@ -13,6 +14,15 @@ internal sealed class RemoteEndpoints
         lock (_lock)
         {
             return _tunnels.ContainsKey((address, port));
+        }
+    }
+
+    /// <summary>Whether a tunnel leads to the connection of this number, which a peer must then have proven its own.</summary>
+    public bool ContainsConnection(int number)
+    {
+        lock (_lock)
+        {
+            return _connections.ContainsKey(number);
         }
     }
 
@@ -25,12 +35,25 @@ internal sealed class RemoteEndpoints
         }
     }
 
+    private static void Count<TKey>(Dictionary<TKey, int> counts, TKey key, int change)
+        where TKey : notnull
+    {
+        if ((counts[key] = counts.GetValueOrDefault(key) + change) == 0)
+        {
+            counts.Remove(key);
+        }
+    }
+
     private void Count(Endpoint? endpoint, int change)
     {
-        if (endpoint is { Kind: EndpointKind.Udp, Remote: var address, Port: var port }
-            && (_tunnels[(address, port)] = _tunnels.GetValueOrDefault((address, port)) + change) == 0)
+        if (endpoint is { IsRelayed: false, Remote: var address, Port: var port })
         {
-            _tunnels.Remove((address, port));
+            Count(_tunnels, (address, port), change);
+        }
+
+        if (endpoint is { Kind: EndpointKind.WebSocket, Socket: var number })
+        {
+            Count(_connections, number, change);
         }
     }
 }

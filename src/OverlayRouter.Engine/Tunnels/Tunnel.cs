@@ -1,5 +1,6 @@
 using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
+using OverlayRouter.Engine.Routing;
 
 namespace OverlayRouter.Engine.Tunnels;
 
@@ -28,6 +29,7 @@ internal sealed class Tunnel(
         {
             remotes?.Move(field, value);
             (field, control.IsRelayed) = (value, value?.IsRelayed ?? false);
+            control.IsReliable = value is { Kind: var kind } ? kind == EndpointKind.WebSocket : control.IsReliable;
         }
     }
 
@@ -38,6 +40,12 @@ internal sealed class Tunnel(
 
     /// <summary>When the peer's latest packet came by it, and to which of the host's sockets, if not through a relay.</summary>
     public (Instant At, int? Socket)? Heard { get; set; }
+
+    /// <summary>This host's address to which that packet came, or zero if the host does not say.</summary>
+    public IpAddress HeardOn { get; set; }
+
+    /// <summary>What the operator has bound a dialled tunnel to. Null for one that uses no link of its own.</summary>
+    public LinkBinding? Binding { get; set; }
 
     /// <summary>How many more probes are to describe the tunnel, although it is up.</summary>
     public int Announcements { get; set; }
@@ -77,7 +85,7 @@ internal sealed class Tunnel(
     public long OverheadBytes { get; set; }
 
     /// <summary>The peer has started anew, and so have its sequence numbers.</summary>
-    public void ForgetArrivals() => (Replays, Arrivals, Mtu) = (new ReplayWindow(), new ArrivalLog(), new PathMtu());
+    public void ForgetArrivals() => (Replays, Arrivals, Mtu) = (new ReplayWindow(), new ArrivalLog(), PathMtu.For(Endpoint));
 }
 
 /// <summary>What has come under a tunnel id. The id's next tunnel goes on from there, so nothing can be replayed.</summary>

@@ -43,7 +43,7 @@ internal sealed class TunnelSet(
             var room = DataHeader.MaxPacketLength;
             foreach (var tunnel in All)
             {
-                if (tunnel is { Estimator.IsUp: true, Endpoint: { } to })
+                if (tunnel is { Estimator.IsUp: true, Control.IsStandingBy: false, Endpoint: { } to })
                 {
                     room = Math.Min(room, tunnel.Mtu.Value - to.HeaderBytes);
                 }

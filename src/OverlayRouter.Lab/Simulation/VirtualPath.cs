@@ -27,9 +27,12 @@ internal sealed class VirtualPath(int index)
     /// <summary>Whether a firewall lets only the first port through.</summary>
     public bool BlocksFreshPorts { get; set; }
 
-    public Endpoint ToListener => new(index, ListenerAddress, 7400);
+    /// <summary>What the engines take it for. The link treats its datagrams alike whatever it is.</summary>
+    public EndpointKind Kind { get; set; }
 
-    public Endpoint ToDialler => new(index, DiallerAddress, MappedPort);
+    public Endpoint ToListener => new(index, ListenerAddress, 7400) { Kind = Kind };
+
+    public Endpoint ToDialler => new(index, DiallerAddress, MappedPort) { Kind = Kind };
 
     public static int IndexOf(in Endpoint endpoint) => endpoint.Socket & ((1 << PathBits) - 1);
 

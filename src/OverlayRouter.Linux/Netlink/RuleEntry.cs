@@ -11,6 +11,7 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
 {
     // A routing protocol number that iproute2 gives to nobody.
     private const byte Owner = 79;
+    private const byte Tcp = 6;
     private const byte Udp = 17;
 
     private const ushort InputDeviceAttribute = 3;
@@ -31,8 +32,10 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
     /// <summary>Matches only UDP, from anywhere.</summary>
     public bool OnlyUdp { get; init; }
 
-    /// <summary>Matches only UDP that this host sends from the port.</summary>
-    public ushort? LocalUdpPort { get; init; }
+    /// <summary>Matches only what this host sends from the port: UDP, unless <see cref="IsTcp"/>.</summary>
+    public ushort? LocalPort { get; init; }
+
+    public bool IsTcp { get; init; }
 
     public ushort AddType => 32;
 
@@ -52,12 +55,12 @@ internal sealed record RuleEntry(AddressFamily Family, int Priority, RuleAction 
             request.With(SuppressLengthAttribute, length);
         }
 
-        if (OnlyUdp || LocalUdpPort is not null)
+        if (OnlyUdp || LocalPort is not null)
         {
-            request.With(ProtocolAttribute, [Udp]);
+            request.With(ProtocolAttribute, [IsTcp ? Tcp : Udp]);
         }
 
-        return LocalUdpPort is { } port
+        return LocalPort is { } port
             ? request
                 .With(InputDeviceAttribute, "lo\0"u8)
                 .With(SourcePortsAttribute, MemoryMarshal.AsBytes([port, port]))

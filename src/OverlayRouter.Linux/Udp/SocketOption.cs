@@ -13,6 +13,8 @@ internal readonly record struct SocketOption(int Level, int Name)
 
     public static SocketOption NoDelay => new(6, 1);
 
+    public static SocketOption MostUnsent => new(6, 25);
+
     public static SocketOption OnlyV6 => new(41, 26);
 
     public static SocketOption SendBuffer => new(1, 7);

@@ -45,7 +45,8 @@ internal sealed partial class Daemon(NodeConfiguration configuration, ILoggerFac
     private async Task<bool> WatchAsync(OverlayNode node)
     {
         var publicKey = configuration.PrivateKey.PublicKey.ToString();
-        var listen = node.ListenEndpoints.Count > 0 ? string.Join(", ", node.ListenEndpoints) : "none";
+        object[] addresses = [.. node.ListenEndpoints, .. configuration.WebSocketListen];
+        var listen = addresses.Length > 0 ? string.Join(", ", addresses) : "none";
         var http = node.HttpEndpoint?.ToString() ?? "off";
         LogRunning(configuration.Name, publicKey, listen, http);
         try

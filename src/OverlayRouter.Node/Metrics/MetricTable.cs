@@ -13,6 +13,8 @@ internal static class MetricTable
         // Labelled peer and tunnel.
         new GaugeOf<TunnelSnapshot>("overlay_tunnel_up", tunnel => tunnel.IsUp ? 1 : 0,
             "1 while the tunnel carries packets to the peer, else 0."),
+        new GaugeOf<TunnelSnapshot>("overlay_tunnel_standby", tunnel => !tunnel.IsWebSocket ? null : tunnel.IsStandingBy ? 1 : 0,
+            "For a tunnel over WebSocket, 1 while UDP works on its link and takes the traffic, else 0."),
         new GaugeOf<TunnelSnapshot>("overlay_tunnel_in_flight_packets", tunnel => tunnel.InFlight,
             "Packets sent and not yet reported or lost."),
         new GaugeOf<TunnelSnapshot>("overlay_tunnel_queued_packets", tunnel => tunnel.Queued,

@@ -21,6 +21,10 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
 
     public Problem? Of(PeerSnapshot peer, TunnelSnapshot tunnel) => tunnel switch
     {
+        { IsWebSocket: true, IsDialled: true, Endpoint: null } => new(
+            "no_connection",
+            $"{(tunnel.HostProblem ?? "It is connecting").TrimEnd('.')}.",
+            $"Check that {peer.Name} listens at that URL, or that a proxy there leads to it. The node keeps trying."),
         { HostProblem: { } cause } => new(
             "host",
             $"{cause.TrimEnd('.')}.",
@@ -28,12 +32,20 @@ internal sealed class Diagnosis(NodeConfiguration node, RouterSnapshot router)
         { IsUp: true } => null,
         { Endpoint: null, IsDialled: true } => new(
             "no_address", "Its 'remote' has not been resolved yet.", "If this lasts, check this host's DNS."),
+        { IsUdpBlocked: true } => new(
+            "udp_blocked",
+            $"{TunnelCondition.UdpBlocked}: a tunnel over WebSocket works there, and this one does not.",
+            "Traffic returns to it by itself. If the network allows UDP, check the listener's UDP port and its firewall."),
         { Via: { } relay } when !_reachedDirectly.Contains(relay) => new(
             "relay_unreachable",
             $"No direct tunnel to the relay {relay} is up.",
             $"Mend the tunnels to {relay} first. One that has 'via' itself is of no use here."),
         { Via: { } relay } => OfSecret(peer) ?? NotRelayed(peer, relay),
         _ when peer.Handshake == HandshakeState.Established => OfPath(peer, tunnel),
+        { IsDialled: true, IsWebSocket: true } => OfSecret(peer) ?? new(
+            "unanswered",
+            $"{TunnelStatus.RemoteOf(tunnel)} connects and does not answer: it is no node, or a public key is wrong.",
+            $"Check the 'public_key' of {peer.Name} here, and that it has {_ownKey}."),
         { IsDialled: true } => OfSecret(peer) ?? Unanswered(peer, tunnel),
         _ => OfSecret(peer) ?? Silent(peer),
     };

@@ -30,7 +30,7 @@ internal sealed record NodeStatus(
         /// <summary>At most what a peer takes here, in the status and in the page's figures together.</summary>
         public static long BytesFor(PeerSnapshot peer)
         {
-            const int Peer = 768, Tunnel = 768, Flow = 272, Share = 64, Deadline = 384;
+            const int Peer = 768, Tunnel = 800, Flow = 272, Share = 64, Deadline = 384;
 
             // The sentences of a problem name the peer up to three times.
             var problems = peer.Tunnels.Count == 0 ? 1 : peer.Tunnels.Count(tunnel => !tunnel.IsUp || tunnel.HostProblem != null);

@@ -7,6 +7,8 @@ namespace OverlayRouter.Node.Status;
 /// <summary>What the node has found out about a tunnel's link, in plain words.</summary>
 internal static class TunnelCondition
 {
+    public const string UdpBlocked = "UDP seems blocked on this link";
+
     // Any less would be shown as no loss.
     private const double LeastLoss = 0.0005;
 
@@ -24,7 +26,9 @@ internal static class TunnelCondition
             _ => null,
         };
         var loss = tunnel.Loss >= LeastLoss ? $"loses {Rounded(tunnel.Loss * 100)}% at any rate" : null;
-        return !tunnel.IsUp ? null : state is null || loss is null ? state ?? loss : $"{state}, and {loss}";
+        var link = state is null || loss is null ? state ?? loss : $"{state}, and {loss}";
+        var role = tunnel.IsStandingBy ? "stands by while UDP works on this link" : tunnel.IsUdpBlocked ? UdpBlocked : null;
+        return !tunnel.IsUp ? null : role is null || link is null ? role ?? link : $"{role}; {link}";
     }
 
     private static string Rounded(double value) => value.ToString(value < 10 ? "0.#" : "0", CultureInfo.InvariantCulture);

@@ -27,7 +27,9 @@ internal sealed record TunnelStatus(
     string State,
     string? Condition,
     double? RateLimitBytesPerSecond,
-    double? BackgroundLossRatio)
+    double? BackgroundLossRatio,
+    string Transport,
+    bool Standby)
 {
     public static TunnelStatus Of(TunnelSnapshot tunnel, Problem? problem) => new(
         tunnel.Name,
@@ -51,7 +53,9 @@ internal sealed record TunnelStatus(
         JsonNamingPolicy.SnakeCaseLower.ConvertName(tunnel.State.ToString()),
         TunnelCondition.Of(tunnel),
         tunnel.IsUp ? tunnel.RateLimit?.BytesPerSecond : null,
-        tunnel.IsUp ? tunnel.Loss : null);
+        tunnel.IsUp ? tunnel.Loss : null,
+        tunnel.IsWebSocket ? "websocket" : tunnel.Via is null ? "udp" : "relay",
+        tunnel.IsStandingBy);
 
     public static string? RemoteOf(TunnelSnapshot tunnel) =>
         tunnel.Endpoint is { IsRelayed: false } endpoint

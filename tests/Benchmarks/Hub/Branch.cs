@@ -5,6 +5,7 @@ using OverlayRouter.Configuration;
 using OverlayRouter.DataPlane.Loop;
 using OverlayRouter.DataPlane.Transports;
 using OverlayRouter.DataPlane.Tun;
+using OverlayRouter.DataPlane.WebSockets;
 using OverlayRouter.DataPlane.Workers;
 using OverlayRouter.Engine;
 using OverlayRouter.Engine.Crypto;
@@ -39,7 +40,9 @@ internal sealed class Branch(int number) : IDelivery
         var events = new RouterEventLog(NullLogger.Instance);
         events.TunnelCameUp += dials.OnTunnelUp;
         Router = new(new RouterContext(new(_key), transport, this, events, SystemEntropy.Instance, new DropCounters()));
-        var peers = new PeerReconciler(loop, Router, new TunnelReconciler(loop, transport, dials, Router), worker: 0);
+        var webSockets = new WebSocketTransport(shared.WebSockets, loop.Drops, loop.Poller.Wake);
+        var tunnels = new TunnelReconciler(loop, transport, webSockets, shared.Ports, dials, Router);
+        var peers = new PeerReconciler(loop, Router, tunnels, worker: 0);
         _ = peers.Apply(new Update(running: null, new Placement(workers: 1).Propose(new(Name, _key) { Peers = [hub] }))).Sum();
         _sender = new IpSender(loop, Router, shared, shared.Ports, device: null);
         WriteEchoRequest(_ping.AsSpan(VirtioHeader.Length));

@@ -3,6 +3,7 @@ using OverlayRouter.Control.Paths;
 using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Crypto;
 using OverlayRouter.Engine.Routing;
+using OverlayRouter.Engine.Tunnels;
 using OverlayRouter.Engine.Wire;
 using OverlayRouter.Lab.Simulation;
 using OverlayRouter.Lab.Traffic;
@@ -13,14 +14,20 @@ namespace OverlayRouter.Engine.Tests.Fixtures;
 /// <summary>Two engines in virtual time. One dials a tunnel named t0, t1, ... over each link.</summary>
 internal sealed class Pair
 {
-    private readonly LinkSettings[] _links;
+    private readonly (int Index, LinkSettings Settings)[] _links;
     private readonly PairSettings _settings;
 
     public Pair(LinkSettings[] links, PairSettings? settings = null)
     {
-        _links = links;
         _settings = settings ??= new PairSettings();
-        Network = new VirtualNetwork(UnderlaySettings.Parallel(links) with { Seed = settings.Seed });
+        int[] taken = [.. Enumerable.Range(0, links.Length), .. settings.WebSockets];
+        _links = [.. taken.Select(link => (link, links[link]))];
+        Network = new VirtualNetwork(new(links, [.. taken.Select(link => new[] { link })]) { Seed = settings.Seed });
+        foreach (var path in Network.Paths.Skip(links.Length))
+        {
+            path.Kind = EndpointKind.WebSocket;
+        }
+
         Dialler = new End(Network, settings.Dialler(NewRouter()), settings.DiallerClock);
         Listener = new End(Network, settings.Listener(NewRouter()), settings.ListenerClock);
         if (settings.Record)
@@ -119,8 +126,10 @@ internal sealed class Pair
         foreach (var (index, path) in Network.Paths.Index())
         {
             path.Dialler = Dialler.Node;
-            var traits = new TunnelTraits(index, (int)_links[index].Forward.Rate.MegabitsPerSecond);
-            Dialler.Peer.SetEndpoint(Dialler.Node.Now, Dialler.Peer.Tunnels.Dial($"t{index}", traits), path.ToListener);
+            var traits = new TunnelTraits(index, (int)_links[index].Settings.Forward.Rate.MegabitsPerSecond);
+            var tunnel = Dialler.Peer.Tunnels.Dial($"t{index}", traits);
+            tunnel.Binding = new LinkBinding($"link{_links[index].Index}");
+            Dialler.Peer.SetEndpoint(Dialler.Node.Now, tunnel, path.ToListener);
         }
     }
 }

@@ -15,6 +15,9 @@ internal sealed record PairSettings
     /// <summary>In place of the default flow alone.</summary>
     public FlowSettings[]? Flows { get; init; }
 
+    /// <summary>For each tunnel over WebSocket, its link. These follow the UDP tunnels, of which each link has one.</summary>
+    public int[] WebSockets { get; init; } = [];
+
     public int Seed { get; init; } = 1;
 
     public VirtualClock DiallerClock { get; init; }

@@ -37,7 +37,7 @@ public sealed class NodeStatusTests
                  "rtt_seconds": 0.021, "capacity_bytes_per_second": 1000000, "in_flight_packets": 3, "queued_packets": 12,
                  "sent_packets": 100, "sent_bytes": 120000000000, "lost_packets": 2, "overhead_bytes": 4800,
                  "state": "policed", "condition": "policed at 4 Mbit/s, and loses 1% at any rate",
-                 "rate_limit_bytes_per_second": 500000, "background_loss_ratio": 0.01}],
+                 "rate_limit_bytes_per_second": 500000, "background_loss_ratio": 0.01, "transport": "udp", "standby": false}],
                "flows": [{"name": "voice", "delay_target_seconds": 0.04, "shared_target_seconds": null,
                 "target_met": true, "delay_count_packets": 1,
                  "delay_sum_seconds": 0.25, "tunnels": [{"name": "fibre", "price": 0.5, "budget_packets": 7}],

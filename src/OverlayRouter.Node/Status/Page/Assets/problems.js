@@ -10,6 +10,8 @@ const CAUSES = {
   unconfirmed: "The peer begins handshakes and finishes none: the pre-shared keys differ, or the answers do not reach it.",
   one_way: "The peer was heard on it lately, but reports none of the packets sent on it.",
   dead_path: "Nothing comes by it while another tunnel works, so its link or address is dead.",
+  udp_blocked: "UDP seems blocked on this link: a tunnel over WebSocket works there, and this one does not.",
+  no_connection: "Its WebSocket is not connected. The command status gives the cause.",
   relay_unreachable: "No direct tunnel to its relay is up.",
   not_relayed: "Its relay is reached, but the peer does not answer through it.",
   silent: "No tunnel to the peer works any more: it has stopped or removed this node, or a host is offline.",
