@@ -15,6 +15,9 @@ namespace OverlayRouter.DataPlane.Split;
 /// </summary>
 internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCounts counts, TcpEnds hostEnds) : ITcpOwner
 {
+    // At intervals that double from a second.
+    private const int MaxAnswers = 4;
+
     private static readonly Duration OwnSynTimeout = Duration.FromMilliseconds(500);
     private static readonly Duration AnswerTimeout = Duration.FromSeconds(10);
 
@@ -135,13 +138,14 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
 
         if (segment.Has(TcpFlags.Ack))
         {
-            (_handshake, _hostExpects) = (null, segment.Acknowledged);
+            OnAck(segment.Acknowledged);
         }
 
         Track(segment.Has(TcpFlags.Reset) || (segment.Has(TcpFlags.Ack) && segment.Acknowledged == _ownEnd));
         Pass(header, headerAndPacket, SocketEnds.Reversed);
         if (_stage == Stage.Connecting && segment.Has(TcpFlags.Syn | TcpFlags.Reset))
         {
+            context.Timed.Remove(this);
             Join(header.TrafficClass, isConnecting: true);
         }
 
@@ -214,9 +218,10 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
         else if (_stream.IsEstablished && _handshake is { } handshake)
         {
             // The client's first, since the socket may send data at once.
-            context.ToTun.WriteNow(handshake.Own.Answer(handshake.Client, hostEnds.Reversed));
+            AnswerClient(handshake);
             context.ToTun.WriteNow(handshake.Client.Answer(handshake.Own, SocketEnds.Reversed));
             (_hostExpects, handshake.Held) = (handshake.Own.Sequence + 1, null);
+            Enter(Stage.Open, Duration.FromSeconds(1));
             Join(handshake.TrafficClass, isConnecting: false);
         }
     }
@@ -226,6 +231,10 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
         if (_stage < Stage.Open)
         {
             FallBack(_stage == Stage.Starting ? SplitFallback.Host : SplitFallback.Unanswered);
+        }
+        else if (_stage == Stage.Open && _handshake is { } handshake)
+        {
+            OnClientSilent(handshake);
         }
         else
         {
@@ -302,12 +311,39 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
     {
         if (_stage >= Stage.Open)
         {
-            context.ToTun.WriteNow(handshake.Own.Answer(handshake.Client, hostEnds.Reversed));
+            AnswerClient(handshake);
         }
         else if (segment.Has(TcpFlags.Reset) && segment.Sequence == handshake.Sequence + 1)
         {
             Forget();
         }
+    }
+
+    private void AnswerClient(Handshake handshake) =>
+        context.ToTun.WriteNow(handshake.Own.Answer(handshake.Client, hostEnds.Reversed));
+
+    /// <summary>The socket believes itself connected, so the node tries again and gives up, as a listener would.</summary>
+    private void OnClientSilent(Handshake handshake)
+    {
+        if (handshake.Answers < MaxAnswers)
+        {
+            AnswerClient(handshake);
+            SetDeadline(Duration.FromSeconds(1 << handshake.Answers++));
+            return;
+        }
+
+        _isFinished = true;
+        context.ToTun.WriteNow(new Segment(TcpFlags.Reset, handshake.Sequence + 1, 0, 0).ToPacket(SocketEnds.Reversed));
+    }
+
+    private void OnAck(uint acknowledged)
+    {
+        if (_handshake is not null && _stage == Stage.Open)
+        {
+            context.Timed.Remove(this);
+        }
+
+        (_handshake, _hostExpects) = (null, acknowledged);
     }
 
     private void Follow(ByteStream stream) => (_stream = stream).Changed = () => context.Changed.Enqueue(this);
@@ -316,7 +352,6 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
     {
         var (socket, stream) = (_socket!, _stream!);
         (_stage, _socket, _stream) = (Stage.Open, null, null);
-        context.Timed.Remove(this);
         counts.Open++;
         counts.Split += isConnecting ? 0 : 1;
         context.Tcp.Join(socket, stream, new TcpOrigin(this, peer, hostEnds.ToKey(trafficClass)), isConnecting);
@@ -386,6 +421,8 @@ internal sealed class SplitConnection(SplitContext context, IPeer peer, SplitCou
         public required uint Sequence { get; init; }
 
         public Syn Own { get; set; }
+
+        public int Answers { get; set; } = 1;
 
         /// <summary>The client's SYN as it came, in case it must go on as a packet.</summary>
         public byte[]? Held { get; set; }

@@ -11,7 +11,7 @@ internal sealed record SplitContext(
 {
     public SplitTable Table { get; } = new();
 
-    /// <summary>The connections that have a deadline, which open ones have not.</summary>
+    /// <summary>The connections that have a deadline, which established ones have not.</summary>
     public HashSet<SplitConnection> Timed { get; } = [];
 
     /// <summary>Those whose stream has news before it is joined to the socket.</summary>

@@ -4,7 +4,7 @@ namespace OverlayRouter.DataPlane.Split;
 internal sealed class SplitTable
 {
     /// <summary>Including those that are starting, have just ended or have just fallen back.</summary>
-    private const int MaxConnections = 65_536;
+    public const int MaxConnections = 65_536;
 
     private readonly Dictionary<TcpEnds, SplitConnection> _byEnds = [];
     private int _count;

@@ -33,6 +33,20 @@ public sealed class EndingTests : SplitTest
     }
 
     [Fact]
+    public async Task A_client_that_never_finishes_its_handshake_does_not_keep_the_server()
+    {
+        var (near, _) = await AddLansAsync();
+        await near.AddRuleAsync("input", "meta l4proto tcp drop");
+        await StartAsync();
+        var listener = await ListenAsync(Hub.Host, Hub.V4);
+
+        var client = await OpenAsync(near, AddressFamily.InterNetwork);
+        _ = client.ConnectAsync(listener.LocalEndPoint!);
+
+        await AssertResetAsync(Bed.Own(await listener.AcceptAsync(Patience)));
+    }
+
+    [Fact]
     public async Task The_same_ports_serve_again_while_the_server_is_in_TIME_WAIT()
     {
         await StartAsync();
