@@ -18,7 +18,7 @@ namespace OverlayRouter.Engine;
 /// Everything about one other node. It makes the stages, passes events between them and keeps their time: no stage sets a
 /// timer, and each only says when it is next due.
 /// </summary>
-internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
+internal sealed class Peer : PeerEntry, IPeer
 {
     // Silence for this long beyond a round trip suggests that the peer has restarted and lost the session.
     private static readonly Duration MaxSilence = Duration.FromMilliseconds(500);
@@ -28,7 +28,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
     private readonly ChangeAnnouncer _changes;
     private readonly PortChanger _ports;
     private int _flowsVersion = -1;
-    private StreamSet? _streams;
+    private PeerStreams? _streams;
     private Features _features;
 
     public Peer(RouterContext context, PeerSettings settings)
@@ -84,11 +84,9 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
     public BudgetServer BudgetServer { get; }
 
     /// <summary>Most peers of a large hub never need it.</summary>
-    public StreamSet Streams => _streams ??= new StreamSet(this, _context.StreamMemory, _context.Store, _context.Workspace);
+    public StreamSet Streams => (_streams ??= new(this, _context)).Set;
 
-    public StreamTotals? StreamTotals => _streams?.Totals;
-
-    public int BodyRoom => Tunnels.LeastRoom - OutboundPacket.Overhead;
+    public StreamTotals? StreamTotals => _streams?.Set.Totals;
 
     public Activity Activity { get; } = new();
 
@@ -100,7 +98,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
         Reassembler.DueAt,
         Decoders.DueAt,
         BudgetServer.DueAt,
-        _streams?.DueAt ?? Instant.Never);
+        _streams?.Set.DueAt ?? Instant.Never);
 
     public void Send(Instant now, in OutboundPacket packet, bool isUpkeep = false)
     {
@@ -116,28 +114,10 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
         OnTaken(now, packet, isUpkeep);
     }
 
-    public Instant? Offer(Instant now, in OutboundPacket packet, bool isResend)
-    {
-        var retryAt = Sender.Offer(now, packet, isResend);
-        if (retryAt is null)
-        {
-            OnTaken(now, packet, isUpkeep: false);
-        }
-
-        return retryAt;
-    }
-
     public bool TakesStreams(Instant now) => Sessions.Current(now) is not null && _features.HasFlag(Features.Streams);
 
-    public ByteStream OpenStream(Instant now, in StreamTarget target, int flow, byte trafficClass = 0)
-    {
-        // A peer that has been away may be back with another release.
-        var refusal = IsRemoved ? StreamError.Unreachable
-            : Sessions.Current(now) is not null && !TakesStreams(now) ? StreamError.Unsupported
-            : (StreamError?)null;
-        Activity.OnTraffic(now);
-        return Streams.Open(now, target, flow, trafficClass, refusal);
-    }
+    public ByteStream OpenStream(Instant now, in StreamTarget target, int flow, byte trafficClass = 0) =>
+        (_streams ??= new(this, _context)).Open(now, target, flow, trafficClass);
 
     public bool IsBusy(Instant now) => Activity.IsBusy(now);
 
@@ -230,7 +210,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
 
         ForgetArrivals();
         Sender.Close(now);
-        _streams?.Abandon(StreamError.Unreachable);
+        _streams?.Set.Abandon(StreamError.Unreachable);
         BudgetServer.Expire(Instant.Never);
     }
 
@@ -300,7 +280,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
             Tunnels.Restart(session.Remote.Features);
             _features = session.Remote.Features & _context.Settings.Features;
             Sender.Restart(_features);
-            _streams?.Restart(now, _features.HasFlag(Features.Streams));
+            _streams?.Set.Restart(now, _features.HasFlag(Features.Streams));
 
             // A short period of probing gives every tunnel its first estimates.
             Activity.OnNews(now);
@@ -369,17 +349,11 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
     {
         _changes.Announce(Settings.Name);
         Sender.Release(now);
-        while (Sender.MissingFrames.TryDequeue(out var missing))
-        {
-            Streams.OnMissing(now, missing);
-        }
-
-        var isConnected = Sessions.Current(now) is not null && !Controller.Up.IsEmpty;
-        _streams?.Advance(now, isConnected ? Controller.Up[0].Estimator.Delays.RoundTrip ?? Duration.Zero : null);
+        _streams?.Advance(now);
         return Sessions.Current(now) is null ? Instant.Never : Prober.TailProbeAt();
     }
 
-    private void OnTaken(Instant now, in OutboundPacket packet, bool isUpkeep)
+    public void OnTaken(Instant now, in OutboundPacket packet, bool isUpkeep)
     {
         var wantsProbe = !isUpkeep && Activity.OnTraffic(now, packet.Label.IsRelayed);
         _ports.OnOffered(packet.UnderlayLength);
@@ -402,7 +376,7 @@ internal sealed class Peer : PeerEntry, IPeer, IStreamCarrier
     private void StartAnew()
     {
         ForgetSessions();
-        _streams?.Abandon(StreamError.Forgotten);
+        _streams?.Set.Abandon(StreamError.Forgotten);
         Sessions.StartAnew();
         Tunnels.Renumber();
     }

@@ -34,7 +34,7 @@ internal sealed record RouterContext(
 
     public PacketStore Store { get; } = new(Settings.StoreBytes);
 
-    public StreamMemory StreamMemory { get; } = new(Settings.StoreBytes * 2L);
+    public StreamMemory StreamMemory { get; } = new((long)Settings.StoreBytes * StreamMemory.Stores);
 
     public HoldQueue.Account Held { get; } = new();
 

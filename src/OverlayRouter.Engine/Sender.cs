@@ -61,8 +61,8 @@ internal sealed class Sender
 
     public TunnelQueues Queues { get; }
 
-    /// <inheritdoc cref="Resender.MissingFrames"/>
-    public Queue<StreamFrame> MissingFrames => _resender.MissingFrames;
+    /// <inheritdoc cref="Backlog.MissingFrames"/>
+    public Queue<StreamFrame> MissingFrames => _backlog.MissingFrames;
 
     /// <summary>When <see cref="Advance"/> next has something to do.</summary>
     public Instant DueAt =>

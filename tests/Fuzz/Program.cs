@@ -8,6 +8,7 @@ var targets = new Dictionary<string, ITarget>
     ["wire"] = new WireTarget(),
     ["frames"] = new FramesTarget(),
     ["coding"] = new CodingTarget(),
+    ["streams"] = new StreamsTarget(),
     ["ip"] = new IpTarget(),
     ["offload"] = new OffloadTarget(),
     ["split"] = new SplitTarget(),

@@ -1,4 +1,5 @@
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Engine.Send;
 
@@ -21,6 +22,9 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
 
     public Instant ReviewAt => IsEmpty ? Instant.Never : _reviewedAt + ReviewInterval;
 
+    /// <summary>The Stream frames that are lost, stranded or dropped here, until their streams are told.</summary>
+    public Queue<StreamFrame> MissingFrames { get; } = [];
+
     public void Add(Instant now, Subflow subflow, StoredPacket packet, in EntryStamp stamp)
     {
         if (subflow.Connection.WaitingSince is null)
@@ -32,10 +36,15 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
         subflow.Queue.Add(subflow, packet, stamp);
     }
 
-    /// <summary>Drops a packet that has left its queue. One that was sent before counts as its link's loss.</summary>
+    /// <summary>Drops a packet that has left its queue. One sent before is its link's loss, and a stream sends again.</summary>
     public void Drop(Connection connection, StoredPacket packet, in EntryStamp stamp, DropReason reason)
     {
-        if (!stamp.IsResend)
+        if (connection.Label.IsByteStream)
+        {
+            var reader = new WireReader(packet.Body);
+            MissingFrames.Enqueue(StreamFrame.Read(ref reader)!.Value);
+        }
+        else if (!stamp.IsResend)
         {
             counters.OnDropped(connection.Label, reason);
         }
@@ -44,14 +53,16 @@ internal sealed class Backlog(TunnelChooser chooser, PacketStore store, FlowCoun
         store.Return(packet, ref connection.StoredBytes);
     }
 
-    /// <summary>Leaves only the packets that have never been sent.</summary>
+    /// <summary>
+    /// Leaves only the packets that have never been sent, and none of a stream: a peer that has restarted uses their ids again.
+    /// </summary>
     public void DropResends()
     {
         foreach (var connection in _waiting)
         {
             foreach (var subflow in connection.Subflows)
             {
-                while (subflow.HasResends)
+                while (subflow.HasResends || (connection.Label.IsByteStream && !subflow.IsEmpty))
                 {
                     store.Return(subflow.Queue.Withdraw(subflow).Packet, ref connection.StoredBytes);
                 }

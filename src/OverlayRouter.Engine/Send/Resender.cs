@@ -25,9 +25,6 @@ internal sealed class Resender(
     /// <summary>When a tunnel with kept packets will count as stalled, unless a report comes.</summary>
     public Instant StallAt { get; private set; } = Instant.Never;
 
-    /// <summary>The Stream frames that are lost or stranded, until their streams are told.</summary>
-    public Queue<StreamFrame> MissingFrames { get; } = [];
-
     /// <summary>Counts a packet that is about to leave.</summary>
     /// <returns>Whether it, or an earlier one of its connection, may be sent again.</returns>
     public bool MayResend(Instant now, Subflow subflow)
@@ -117,7 +114,7 @@ internal sealed class Resender(
     public void Clear()
     {
         _kept.Clear();
-        MissingFrames.Clear();
+        backlog.MissingFrames.Clear();
         backlog.DropResends();
     }
 
@@ -198,7 +195,7 @@ internal sealed class Resender(
         var (packet, (connection, label, stamp, frame), strandedOn) = missing;
         if (label.IsByteStream)
         {
-            MissingFrames.Enqueue(frame);
+            backlog.MissingFrames.Enqueue(frame);
             return;
         }
 

@@ -38,7 +38,7 @@ internal sealed class ByteStream(StreamSet set, long id, StreamMemory memory, Pa
 
     public SendHalf Sending { get; } = new(memory);
 
-    public ReceiveHalf Receiving { get; } = new(memory, store);
+    public ReceiveHalf Receiving { get; } = new(set, memory, store);
 
     /// <summary>Whether it may send: it was opened here, or its target has been reached.</summary>
     public bool IsAccepted { get; private set; } = id % 2 == 0;

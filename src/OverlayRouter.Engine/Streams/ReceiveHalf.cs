@@ -5,11 +5,10 @@ using OverlayRouter.Engine.Wire;
 namespace OverlayRouter.Engine.Streams;
 
 /// <summary>What the other end writes to a stream, put in order.</summary>
-internal sealed class ReceiveHalf(StreamMemory memory, PacketStore store)
+internal sealed class ReceiveHalf(StreamSet set, StreamMemory memory, PacketStore store)
 {
     private StreamBuffer _buffer = new(memory);
     private PriorityQueue<StoredPacket, long>? _early;
-    private long _earlyBytes;
     private long? _end;
 
     /// <summary>The first position that has not arrived.</summary>
@@ -45,7 +44,7 @@ internal sealed class ReceiveHalf(StreamMemory memory, PacketStore store)
         Next += frame.Kind == StreamFrameKind.Open ? 1 : 0;
         while (_early is not null && _early.TryPeek(out var early, out var at) && at <= Next && TryAppend(at, early.Body))
         {
-            store.Return(_early.Dequeue(), ref _earlyBytes);
+            store.Return(_early.Dequeue(), ref set.EarlyBytes);
             _early = _early.Count > 0 ? _early : null;
         }
 
@@ -60,13 +59,13 @@ internal sealed class ReceiveHalf(StreamMemory memory, PacketStore store)
         _buffer.Clear();
         while (_early?.Count > 0)
         {
-            store.Return(_early.Dequeue(), ref _earlyBytes);
+            store.Return(_early.Dequeue(), ref set.EarlyBytes);
         }
     }
 
     private bool TryHold(in StreamFrame frame, ReadOnlySpan<byte> bytes)
     {
-        if (store.Borrow(bytes.Length, ref _earlyBytes) is not { } stored)
+        if (store.Borrow(bytes.Length, ref set.EarlyBytes) is not { } stored)
         {
             return false;
         }

@@ -37,7 +37,7 @@ internal sealed class SendHalf(StreamMemory memory)
     public bool IsWaiting => Acknowledged < _highest || (_isPaused && _next < _written);
 
     public int Room =>
-        HasEnded ? 0 : (int)Math.Max(0, Math.Min(memory.Slack - _unsent.Length, memory.Share - _buffer.Bytes.Length));
+        HasEnded ? 0 : (int)Math.Max(0, Math.Min(memory.Slack - _unsent.Length, memory.ShareForWriting - _buffer.Bytes.Length));
 
     public void Write(ReadOnlySpan<byte> bytes)
     {

@@ -8,9 +8,14 @@ internal sealed class StreamMemory(long maxBytes) : MemoryPool<byte>
 {
     public const int BlockLength = 16 * 1024;
 
-    /// <summary>A peer may have no more than are still free, so one alone gets half of these.</summary>
+    /// <summary>Streams may take as much as so many of the router's packet stores.</summary>
+    public const int Stores = 2;
+
+    /// <summary>With the usual memory. A peer may have no more than are still free, so one alone gets half.</summary>
     public const int MaxStreams = 32_768;
 
+    // What an open stream takes, with its host's connection and its places in tables.
+    private const int BookkeepingBytes = 1024;
     private const int MaxSlack = 256 * 1024;
     private const int MaxSparePipes = 64;
 
@@ -24,16 +29,20 @@ internal sealed class StreamMemory(long maxBytes) : MemoryPool<byte>
 
     public int Streams { get; set; }
 
-    public long FreeBytes => maxBytes - LentBytes;
+    public long FreeBytes => maxBytes - LentBytes - ((long)Streams * BookkeepingBytes);
 
     /// <summary>What one stream may hold in one direction. It shrinks as others take theirs, so some is always left.</summary>
-    public long Share => FreeBytes < BlockLength ? 0 : Math.Max(BlockLength, FreeBytes / 4);
+    public long Share => ShareOf(FreeBytes);
+
+    /// <summary>Writers leave a sixteenth. Two nodes that were too full to receive would wait for ever.</summary>
+    public long ShareForWriting => ShareOf(FreeBytes - Math.Max(maxBytes / 16, 2 * BlockLength));
 
     /// <summary>What may wait for the tunnels or for a reader. It only saves turns, so a crowd gets little each.</summary>
     public long Slack => Math.Clamp(maxBytes / 8 / Math.Max(1, _lentPipes), BlockLength, MaxSlack);
 
     /// <summary>The last eighth of the memory is kept for the streams that are open.</summary>
-    public bool Admits(int peersStreams) => peersStreams < MaxStreams - Streams && FreeBytes > maxBytes / 8;
+    public bool Admits(int peersStreams) =>
+        peersStreams < Math.Min(MaxStreams, maxBytes * 2 / 3 / BookkeepingBytes) - Streams && FreeBytes > maxBytes / 8;
 
     public override IMemoryOwner<byte> Rent(int minBufferSize = -1)
     {
@@ -63,6 +72,8 @@ internal sealed class StreamMemory(long maxBytes) : MemoryPool<byte>
     }
 
     protected override void Dispose(bool disposing) => _spareBlocks.Clear();
+
+    private static long ShareOf(long free) => free < BlockLength ? 0 : Math.Max(BlockLength, free / 4);
 
     private sealed class Block(StreamMemory pool) : IMemoryOwner<byte>
     {

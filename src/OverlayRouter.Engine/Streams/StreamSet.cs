@@ -20,12 +20,12 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     private static readonly Duration RoomInterval = Duration.FromMilliseconds(100);
 
     private readonly Dictionary<long, ByteStream> _streams = [];
-    private readonly PriorityQueue<ByteStream, (long At, long Turn)> _agenda = new();
-    private readonly Queue<StreamFrame> _resets = [];
+    private readonly StreamAgenda _agenda = new();
+    private readonly StreamResets _resets = new();
     private readonly StreamFramer _framer = new(carrier, workspace);
     private ReplayWindow? _openedByPeer;
     private long _nextId;
-    private long _turns;
+    private long _earlyBytes;
     private Instant _cutOffAt = Instant.Never;
     private Instant _restUntil;
 
@@ -35,9 +35,11 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     public StreamTotals Totals { get; } = new();
 
     public Instant DueAt => _cutOffAt != Instant.Never ? _cutOffAt + MaxOutage
-        : _resets.Count > 0 ? _restUntil
-        : _agenda.TryPeek(out _, out var due) ? Instant.Max(_restUntil, new Instant(due.At))
-        : Instant.Never;
+        : _resets.IsEmpty ? Instant.Max(_restUntil, _agenda.DueAt)
+        : _restUntil;
+
+    /// <summary>What waits behind gaps has one account in the packet store, or many streams would leave calls nothing.</summary>
+    public ref long EarlyBytes => ref _earlyBytes;
 
     /// <returns>A stream with an error, if it is refused here or by the caller.</returns>
     public ByteStream Open(Instant now, in StreamTarget target, int flow, byte trafficClass, StreamError? refusal)
@@ -126,7 +128,8 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     /// <param name="roundTrip">That of a working tunnel, or null if there is none.</param>
     public void Advance(Instant now, Duration? roundTrip)
     {
-        _cutOffAt = roundTrip.HasValue || _streams.Count + _resets.Count == 0 ? Instant.Never : Instant.Min(_cutOffAt, now);
+        var isIdle = _streams.Count == 0 && _resets.IsEmpty;
+        _cutOffAt = roundTrip.HasValue || isIdle ? Instant.Never : Instant.Min(_cutOffAt, now);
         if (roundTrip is null)
         {
             if (now >= _cutOffAt + MaxOutage || _cutOffAt == Instant.Never)
@@ -143,23 +146,14 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         }
 
         var packetsLeft = PacketsInATurn;
-        while (_resets.TryPeek(out var reset) && packetsLeft-- > 0 && _framer.SendControl(now, flow: 0, reset) is null)
+        _resets.Send(now, _framer, ref packetsLeft);
+        for (; packetsLeft > 0 && _agenda.TryTakeDue(now, out var stream); packetsLeft--)
         {
-            _resets.Dequeue();
-        }
-
-        while (packetsLeft > 0 && _agenda.TryPeek(out var stream, out var due) && due.At <= now.Nanoseconds)
-        {
-            _agenda.Dequeue();
-            if (stream.Timers.ScheduledAt.Nanoseconds == due.At)
-            {
-                stream.Timers.ScheduledAt = Instant.Never;
-                Serve(now, stream, roundTrip.Value, ref packetsLeft);
-            }
+            Serve(now, stream, roundTrip.Value, ref packetsLeft);
         }
 
         // The host must get a turn between two of these.
-        _restUntil = packetsLeft <= 0 ? now + Duration.FromMicroseconds(1) : _resets.Count > 0 ? now + Scales.Granularity : now;
+        _restUntil = packetsLeft <= 0 ? now + Duration.FromMicroseconds(1) : _resets.IsEmpty ? now : now + Scales.Granularity;
     }
 
     /// <summary>The peer has started anew. Streams go on only if it cannot have acted on them.</summary>
@@ -189,7 +183,6 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         }
 
         _resets.Clear();
-        _agenda.Clear();
         _cutOffAt = Instant.Never;
     }
 
@@ -252,13 +245,13 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
             Totals.Count(StreamError.TooMany);
         }
 
-        QueueReset(now, id, isNew ? StreamError.TooMany : StreamError.Forgotten);
+        QueueReset(now, id, isNew ? StreamError.TooMany : _resets.CauseOf(id));
         return null;
     }
 
     private DropReason? OnAck(Instant now, ByteStream stream, in StreamFrame frame, WireReader reader)
     {
-        var (detail, before) = (reader.VarInt(), stream.Sending.Acknowledged);
+        var (detail, before, wasFlushed) = (reader.VarInt(), stream.Sending.Acknowledged, stream.Sending.IsFlushed);
         if (reader.Failed || !stream.Sending.TryAcknowledge(frame.Position, detail / 2, isPaused: detail % 2 == 1))
         {
             return DropReason.Malformed;
@@ -267,6 +260,12 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         if (stream.Sending.Acknowledged > before)
         {
             stream.Timers.OnProgress();
+        }
+
+        // A pause brings no room, but a host whose socket has failed waits for either.
+        if (stream.Timers.IsFull && stream.Sending.IsFlushed && !wasFlushed)
+        {
+            stream.Changed?.Invoke();
         }
 
         Wake(now, stream);
@@ -310,7 +309,6 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         if (now >= timers.AckAt)
         {
             Acknowledge(now, stream);
-            packetsLeft--;
         }
 
         var sendAt = now < timers.SendAt ? timers.SendAt : Instant.Never;
@@ -352,22 +350,16 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         Schedule(stream, deadline);
     }
 
-    /// <summary>Past the limit a reset is left out. The peer's next frame draws another.</summary>
     private void QueueReset(Instant now, long id, StreamError error)
     {
-        if (_resets.Count < StreamMemory.MaxStreams)
-        {
-            _resets.Enqueue(new StreamFrame(StreamFrameKind.Reset, id, (long)error));
-            carrier.WakeBy(now);
-        }
+        _resets.Add(id, error);
+        carrier.WakeBy(now);
     }
 
     private void Schedule(ByteStream stream, Instant at)
     {
-        if (at < stream.Timers.ScheduledAt && IsOpen(stream))
+        if (IsOpen(stream) && _agenda.TryBringForward(stream, at))
         {
-            stream.Timers.ScheduledAt = at;
-            _agenda.Enqueue(stream, (at.Nanoseconds, _turns++));
             carrier.WakeBy(at);
         }
     }
@@ -391,7 +383,8 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
     private void Remove(ByteStream stream)
     {
         memory.Streams -= _streams.Remove(stream.Id) ? 1 : 0;
-        (Totals.Open, stream.Timers.ScheduledAt) = (_streams.Count, Instant.Never);
+        Totals.Open = _streams.Count;
+        _agenda.Cancel(stream);
         stream.Sending.Clear();
         stream.Receiving.Clear();
     }

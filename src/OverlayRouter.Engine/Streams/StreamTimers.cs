@@ -9,8 +9,8 @@ internal struct StreamTimers()
 
     private Duration _timeout = LeastTimeout;
 
-    /// <summary>The time under which it is on the agenda.</summary>
-    public Instant ScheduledAt { get; set; } = Instant.Never;
+    /// <summary>Belongs to the <see cref="StreamAgenda"/>.</summary>
+    public (Instant At, long Turn) Scheduled { get; set; } = (Instant.Never, 0);
 
     public Instant AckAt { get; set; } = Instant.Never;
 

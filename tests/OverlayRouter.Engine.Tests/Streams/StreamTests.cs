@@ -1,6 +1,7 @@
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Wire;
+using static OverlayRouter.Engine.Tests.Streams.StreamAssertions;
 
 namespace OverlayRouter.Engine.Tests.Streams;
 
@@ -210,11 +211,4 @@ public sealed class StreamTests
         Assert.Equal(StreamMemory.MaxStreams / 2, servers.Count);
         Assert.Equal([new(StreamError.TooMany, 5)], pair.Dialler.Snapshot.Streams!.Errors);
     }
-
-    private static void AssertRead(Application reader, long bytes) =>
-        Assert.Equal((bytes, true, null), (reader.Read, reader.DrainedAt.HasValue, reader.Stream.Error));
-
-    private static void AssertNothingLeft(Pair pair) => Assert.All(
-        [pair.Dialler, pair.Listener],
-        end => Assert.Equal((0, 0, 0), (end.Snapshot.Streams?.Open ?? 0, end.StoredBytes, end.Node.Router.StreamBytes)));
 }
