@@ -41,7 +41,7 @@ internal static class NodeReader
         IPEndPoint[] listen = [.. byUrl[false].Select(declared.Ports.ReadAndClaim).OfType<IPEndPoint>()];
         var urls = byUrl[true].Select(each => WebSocketReader.ReadListener(each, declared.TcpPorts)).ToList();
         var tls = WebSocketReader.ReadTls(node.Optional("tls"), isUsed: urls.Exists(url => url?.IsSecure != false));
-        var http = node.Optional("http") is { } address ? ReadHttp(address, declared) : NodeConfiguration.DefaultHttp;
+        var http = node.Optional("http") is { } address ? ReadHttp(address, declared) : UseDefaultHttp(declared);
         var controlSocket = ControlSocketReader.Read(node.Optional("control_socket"));
         var log = LogReader.Read(node.Optional("log"));
         var controller = ControllerReader.Read(node.Optional("policy"), node.Optional("controller"));
@@ -93,6 +93,12 @@ internal static class NodeReader
     private static int? ReadWorkers(YamlValue value) => "auto".Equals(value.Text, StringComparison.OrdinalIgnoreCase)
         ? null
         : value.AsInteger(1, ConfigurationLimits.Workers, orWord: "auto");
+
+    private static IPEndPoint UseDefaultHttp(Declarations declared)
+    {
+        declared.TcpPorts.Reserve(NodeConfiguration.DefaultHttp, $"the default of http, {NodeConfiguration.DefaultHttp}");
+        return NodeConfiguration.DefaultHttp;
+    }
 
     private static IPEndPoint? ReadHttp(YamlValue value, Declarations declared)
     {

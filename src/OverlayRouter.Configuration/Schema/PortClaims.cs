@@ -21,11 +21,11 @@ internal sealed class PortClaims
 
     public void Claim(YamlValue value, IPEndPoint endpoint, string? device)
     {
-        var binding = new Binding(endpoint.Address, device, value);
+        var binding = new Binding(endpoint.Address, device, $"{value.Path} on line {value.Line}");
         _byPort.TryAdd(endpoint.Port, []);
-        if (_byPort[endpoint.Port].Find(binding.ClashesWith) is { Value: var other })
+        if (_byPort[endpoint.Port].Find(binding.ClashesWith) is { Owner: var other })
         {
-            value.Reject($"clashes with {other.Path} on line {other.Line}", "use another port");
+            value.Reject($"clashes with {other}", "use another port");
         }
         else
         {
@@ -33,7 +33,14 @@ internal sealed class PortClaims
         }
     }
 
-    private sealed record Binding(IPAddress Address, string? Device, YamlValue Value)
+    /// <summary>For an address that the file does not name.</summary>
+    public void Reserve(IPEndPoint endpoint, string owner)
+    {
+        _byPort.TryAdd(endpoint.Port, []);
+        _byPort[endpoint.Port].Add(new Binding(endpoint.Address, Device: null, owner));
+    }
+
+    private sealed record Binding(IPAddress Address, string? Device, string Owner)
     {
         public bool ClashesWith(Binding other) =>
             Address.AddressFamily == other.Address.AddressFamily

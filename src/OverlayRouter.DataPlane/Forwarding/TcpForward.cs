@@ -24,7 +24,8 @@ internal sealed partial class TcpForward : IForward, ITcpOwner
     public TcpForward(ForwardingContext context, ForwardConfiguration configuration)
     {
         (_context, _log, Configuration) = (context, context.Log, configuration);
-        _acceptor = new TcpAcceptor(context.Loop.Poller, configuration.Listen, $"forward {configuration.Name}", OnAccepted);
+        _acceptor = new TcpAcceptor(
+            context.Loop.Poller, configuration.Listen, $"forward {configuration.Name}", OnAccepted, OnRefused);
     }
 
     public ForwardConfiguration Configuration { get; private set; }
@@ -32,6 +33,8 @@ internal sealed partial class TcpForward : IForward, ITcpOwner
     public IPEndPoint LocalEndpoint => _acceptor.LocalEndpoint;
 
     public Duration? IdleTimeout => Configuration.IdleTimeout;
+
+    private StreamTarget Target => new(ServiceId.Of(Configuration.Service));
 
     /// <summary>A connection keeps the peer and the service that it began with.</summary>
     public void Configure(ForwardConfiguration changed, IPeer peer) => (Configuration, _peer) = (changed, peer);
@@ -51,6 +54,16 @@ internal sealed partial class TcpForward : IForward, ITcpOwner
         }
     }
 
+    /// <summary>It is counted as any other stream that a limit refuses.</summary>
+    private void OnRefused()
+    {
+        if (_peer?.OpenStream(_context.Sockets.Now, Target, flow: 0) is { } stream)
+        {
+            stream.Reset(_context.Sockets.Now, StreamError.TooMany);
+            OnFailed(stream);
+        }
+    }
+
     private void OnAccepted(TcpSocket socket)
     {
         if (_peer is null)
@@ -67,8 +80,7 @@ internal sealed partial class TcpForward : IForward, ITcpOwner
             DestinationPort = LocalEndpoint.Port,
             Forward = Configuration.Name,
         };
-        var target = new StreamTarget(ServiceId.Of(Configuration.Service));
-        var stream = _peer.OpenStream(_context.Sockets.ReadClock(), target, _context.Flows.Classify(key));
+        var stream = _peer.OpenStream(_context.Sockets.ReadClock(), Target, _context.Flows.Classify(key));
         _context.Tcp.Join(socket, stream, new TcpOrigin(this, _peer, key), isConnecting: false);
     }
 

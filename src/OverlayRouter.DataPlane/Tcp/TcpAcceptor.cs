@@ -14,13 +14,16 @@ internal sealed class TcpAcceptor : IDisposable
 
     private readonly Poller _poller;
     private readonly TcpSocket _socket;
+    private readonly Action<TcpSocket> _onAccepted;
+    private readonly Action? _onRefused;
 
     /// <param name="poller">The loop's.</param>
     /// <param name="local">Where to listen.</param>
     /// <param name="purpose">Completes "Cannot bind ADDRESS for".</param>
     /// <param name="onAccepted">Takes over each new socket.</param>
+    /// <param name="onRefused">Hears of each client that was reset for want of a descriptor.</param>
     /// <exception cref="IOException">The address cannot be bound.</exception>
-    public TcpAcceptor(Poller poller, IPEndPoint local, string purpose, Action<TcpSocket> onAccepted)
+    public TcpAcceptor(Poller poller, IPEndPoint local, string purpose, Action<TcpSocket> onAccepted, Action? onRefused = null)
     {
         try
         {
@@ -33,13 +36,9 @@ internal sealed class TcpAcceptor : IDisposable
         }
 
         LocalEndpoint = _socket.Local.ToIPEndPoint();
-        poller.Add(_socket.Descriptor, () =>
-        {
-            for (var i = 0; i < ConnectionsInATurn && _socket.Accept(out _) is { } accepted; i++)
-            {
-                onAccepted(accepted);
-            }
-        });
+        (_onAccepted, _onRefused) = (onAccepted, onRefused);
+        SpareDescriptor.Reserve();
+        poller.Add(_socket.Descriptor, Accept);
     }
 
     public IPEndPoint LocalEndpoint { get; }
@@ -48,5 +47,31 @@ internal sealed class TcpAcceptor : IDisposable
     {
         _poller.Remove(_socket.Descriptor);
         _socket.Dispose();
+    }
+
+    private void Accept()
+    {
+        for (var i = 0; i < ConnectionsInATurn; i++)
+        {
+            if (_socket.Accept(out var error) is { } accepted)
+            {
+                _onAccepted(accepted);
+            }
+            else if (error is Errno.TooManyOpenFiles or Errno.TooManyInSystem && SpareDescriptor.Lend(TryRefuse))
+            {
+                _onRefused?.Invoke();
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>A client that is left waiting keeps the socket readable, and the loop would never sleep.</summary>
+    private bool TryRefuse()
+    {
+        using var refused = _socket.Accept(out _);
+        return refused is not null;
     }
 }

@@ -1,5 +1,6 @@
 using OverlayRouter.Configuration;
 using OverlayRouter.Engine.Packets;
+using OverlayRouter.Engine.Streams;
 
 namespace OverlayRouter.DataPlane.Workers;
 
@@ -8,7 +9,7 @@ internal readonly record struct HeapLimit(long Bytes)
 {
     public const int Mebibyte = 1 << 20;
 
-    // The workers' packet stores together take one part in so many.
+    // The workers' packet stores together take one part in so many. Their streams may take twice that again.
     private const int Parts = 5;
     private const int MinStoreBytes = Mebibyte;
 
@@ -29,7 +30,14 @@ internal readonly record struct HeapLimit(long Bytes)
     public static HeapLimit NeededBy(NodeConfiguration node, int workers)
     {
         var peers = node.Peers.Sum(peer => PeerBytes + (node.Flows.Count * PeerFlowBytes) + (peer.Tunnels.Count * TunnelBytes));
-        return new((BaseBytes + (workers * WorkerBytes) + peers) * Parts / (Parts - 1));
+        var steady = BaseBytes + (workers * WorkerBytes) + peers;
+        if (!node.Forwards.Any(forward => forward.IsTcp) && !node.Services.Any(service => service.IsTcp))
+        {
+            return new(steady * Parts / (Parts - 1));
+        }
+
+        var mostForStreams = (long)workers * StreamMemory.Stores * PacketStore.MaxBytes;
+        return new(Math.Min(steady * Parts / (Parts - 1 - StreamMemory.Stores), (steady + mostForStreams) * Parts / (Parts - 1)));
     }
 
     public int StoreBytesForEach(int workers) => (int)Math.Clamp(Bytes / Parts / workers, MinStoreBytes, PacketStore.MaxBytes);

@@ -18,6 +18,9 @@ internal sealed unsafe class TcpSocket : IDisposable
     private const int WriteSide = 1;
     private const int MaxVectors = 16;
 
+    // The kernel would take megabytes for each reader that has stopped, and charge them to the node's container.
+    private const int MostUnsent = 128 * 1024;
+
     private TcpSocket(int descriptor, SocketEndpoint remote = default) => (Descriptor, Remote) = (descriptor, remote);
 
     public int Descriptor { get; private set; }
@@ -127,6 +130,7 @@ internal sealed unsafe class TcpSocket : IDisposable
         try
         {
             socket.Set(SocketOption.NoDelay, 1);
+            socket.Set(SocketOption.MostUnsent, MostUnsent);
             socket.Set(SocketOption.KeepAlive, 1);
             socket.Set(SocketOption.Linger, 1, 0);
             setUp(socket);

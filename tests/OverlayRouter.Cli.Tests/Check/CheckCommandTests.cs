@@ -67,6 +67,27 @@ public sealed class CheckCommandTests : IDisposable
         Assert.Equal(expected.ToJsonString(), document["errors"]![1]!.ToJsonString());
     }
 
+    [Fact]
+    public async Task What_it_shows_of_forwards_and_services_reads_back_the_same()
+    {
+        var head = await File.ReadAllTextAsync(ValidFile(), TestContext.Current.CancellationToken);
+        var shown = await ShowAsync("""
+            forwards:
+              - {name: ssh, protocol: tcp, listen: '127.0.0.1:2222', peer: hub, service: ssh}
+              - {name: dns, listen: '127.0.0.1:2222', peer: hub, service: dns}
+            services: [{name: web, protocol: tcp, target: '127.0.0.1:80', allow: hub, idle_timeout: 1h}]
+            """);
+
+        Assert.Matches("(?s)protocol: tcp.*protocol: udp.*idle_timeout: 120s.*protocol: tcp.*idle_timeout: 3600s", shown);
+        Assert.Equal(shown, await ShowAsync(shown));
+
+        async Task<string> ShowAsync(string sections)
+        {
+            var output = (await Outcome.OfAsync("check", "-c", _folder.Write("tcp.yaml", $"{head}\n{sections}"))).Result();
+            return output[output.IndexOf("\nforwards:", StringComparison.Ordinal)..];
+        }
+    }
+
     private string FaultyFile() => _folder.Write("node.yaml", "name: a\nprivate_key_file: absent.key\npolcy: obp\n");
 
     private string ValidFile() => _folder.Write("node.yaml", $"""
