@@ -44,11 +44,12 @@ internal sealed class MeshNode(string name, string settings = "")
     }
 
     /// <returns>Where to send what the peer is to deliver to the target.</returns>
-    public IPEndPoint Forward(MeshNode peer, IPEndPoint target)
+    public IPEndPoint Forward(MeshNode peer, IPEndPoint target, string protocol = "udp")
     {
         var listen = Ports.Next();
-        _forwards.Add($"{{name: {peer.Name}, listen: '{listen}', peer: {peer.Name}, service: {name}}}");
-        peer._services.Add($"{{name: {name}, target: '{target}', allow: {name}}}");
+        var (tag, keys) = protocol == "udp" ? ("", "") : ($"-{protocol}", $", protocol: {protocol}");
+        _forwards.Add($"{{name: {peer.Name}{tag}, listen: '{listen}', peer: {peer.Name}, service: {name}{tag}{keys}}}");
+        peer._services.Add($"{{name: {name}{tag}, target: '{target}', allow: {name}{keys}}}");
         return listen;
     }
 

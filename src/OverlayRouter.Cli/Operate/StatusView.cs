@@ -28,6 +28,7 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
             Table(["PEER", "TUNNEL", "CONDITION"], status.Peers.SelectMany(Conditions)),
             Table(["PEER", "FLOW", "TARGET", "MEAN DELAY", "STATE", "RESENT"], status.Peers.SelectMany(Flows)),
             Table(["PEER", "FLOW", "ON TIME", "LATE", "REPAIRS", "RESTORED"], status.Peers.SelectMany(Deadlines)),
+            Table(["PEER", "TCP OPEN", "OPENED", "BYTES SENT", "RECEIVED", "ERRORS"], status.Peers.SelectMany(Streams)),
             Table(["PEER", "SPLIT NOW", "SPLIT", "AS PACKETS"], status.Peers.SelectMany(Splits)),
             Table(["DROPPED", "PACKETS"], status.DroppedPackets.Select(drop => Cells(drop.Key, $"{drop.Value}"))),
         ];
@@ -84,6 +85,15 @@ internal sealed class StatusView(NodeStatus status, NodeStatus? earlier)
         {
             var fallbacks = split.Fallbacks.Select(each => $"{each.Value} ({each.Key})").DefaultIfEmpty("0");
             yield return Cells(peer.Name, $"{split.OpenConnections}", $"{split.Connections}", string.Join(", ", fallbacks));
+        }
+    }
+
+    private static IEnumerable<Text[]> Streams(PeerStatus peer)
+    {
+        if (peer.Streams is { } it)
+        {
+            var errors = it.Errors.Count == 0 ? null : string.Join(", ", it.Errors.Select(each => $"{each.Key} {each.Value}"));
+            yield return Cells(peer.Name, $"{it.Open}", $"{it.Opened}", $"{it.SentBytes}", $"{it.ReceivedBytes}", errors);
         }
     }
 

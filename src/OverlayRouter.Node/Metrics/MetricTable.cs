@@ -1,4 +1,5 @@
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
 
 namespace OverlayRouter.Node.Metrics;
 
@@ -85,6 +86,20 @@ internal static class MetricTable
         new CounterOf<FallbackCount>("overlay_split_fallbacks_total", fallbacks => fallbacks.Connections,
             "TCP connections that were to be split, and went as packets."),
 
+        // Labelled peer.
+        new GaugeOf<StreamTotals>("overlay_streams_open", streams => streams.Open,
+            "TCP connections that are being carried as streams."),
+        new CounterOf<StreamTotals>("overlay_streams_opened_total", streams => streams.Opened,
+            "Streams that either end has opened."),
+        new CounterOf<StreamTotals>("overlay_streams_sent_bytes_total", streams => streams.SentBytes,
+            "Bytes that applications here have written to streams."),
+        new CounterOf<StreamTotals>("overlay_streams_received_bytes_total", streams => streams.ReceivedBytes,
+            "Bytes that applications here have been given from streams."),
+
+        // Labelled peer and cause.
+        new CounterOf<StreamErrorCount>("overlay_streams_errors_total", errors => errors.Streams,
+            "Streams that were refused or cut short, at either end."),
+
         // Labelled reason.
         new CounterOf<DropCount>("overlay_dropped_packets_total", drops => drops.Packets,
             "Packets that this node dropped."),
@@ -93,6 +108,9 @@ internal static class MetricTable
 
 /// <summary>A flow, and the index of one of its peer's tunnels.</summary>
 internal readonly record struct FlowOnTunnel(FlowSnapshot Flow, int Tunnel);
+
+/// <summary>A peer's streams that failed for one cause.</summary>
+internal readonly record struct StreamErrorCount(long Streams);
 
 /// <summary>The packets that were dropped for one reason.</summary>
 internal readonly record struct DropCount(long Packets);

@@ -3,6 +3,8 @@ using System.Diagnostics;
 using System.Text.Json;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
+using OverlayRouter.Engine.Wire;
 using OverlayRouter.Node.Memory;
 using Prometheus;
 
@@ -14,8 +16,8 @@ namespace OverlayRouter.Node.Metrics;
 /// </summary>
 internal sealed class NodeRegistry
 {
-    private static readonly (DropReason Reason, string Label)[] Reasons =
-        [.. Enum.GetValues<DropReason>().Select(reason => (reason, JsonNamingPolicy.SnakeCaseLower.ConvertName($"{reason}")))];
+    private static readonly (DropReason Reason, string Label)[] Reasons = Labels<DropReason>();
+    private static readonly (StreamError Cause, string Label)[] Causes = Labels<StreamError>();
 
     private static readonly string[] Fallbacks =
         [.. Enum.GetNames<SplitFallback>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
@@ -27,6 +29,8 @@ internal sealed class NodeRegistry
     private readonly SeriesSet<FlowOnTunnel> _flowsOnTunnels;
     private readonly SeriesSet<SplitSnapshot> _splits;
     private readonly SeriesSet<FallbackCount> _fallbacks;
+    private readonly SeriesSet<StreamTotals> _streams;
+    private readonly SeriesSet<StreamErrorCount> _streamErrors;
     private readonly SeriesSet<DropCount> _drops;
     private Reading _reading;
     private bool _hasProcessMetrics;
@@ -39,6 +43,8 @@ internal sealed class NodeRegistry
         _flowsOnTunnels = new(factory, "peer", "tunnel", "flow");
         _splits = new(factory, "peer");
         _fallbacks = new(factory, "peer", "reason");
+        _streams = new(factory, "peer");
+        _streamErrors = new(factory, "peer", "cause");
         _drops = new(factory, "reason");
     }
 
@@ -65,11 +71,17 @@ internal sealed class NodeRegistry
         _tunnels.RemoveAllBut(_reading);
         _flows.RemoveAllBut(_reading);
         _flowsOnTunnels.RemoveAllBut(_reading);
+        _streams.RemoveAllBut(_reading);
+        _streamErrors.RemoveAllBut(_reading);
     }
 
     /// <summary>Writes in small pieces, so that the page is never whole in memory.</summary>
     public Task WriteAsync(Stream destination, ExpositionFormat format, CancellationToken cancellation) =>
         _registry.CollectAndExportAsTextAsync(destination, format, cancellation);
+
+    private static (T, string)[] Labels<T>()
+        where T : struct, Enum =>
+        [.. Enum.GetValues<T>().Select(value => (value, JsonNamingPolicy.SnakeCaseLower.ConvertName($"{value}")))];
 
     /// <summary>They come from /proc, which may be hidden, or out of reach at the limit on open files.</summary>
     private bool TryAddProcessMetrics()
@@ -95,6 +107,15 @@ internal sealed class NodeRegistry
 
     private void Update(PeerSnapshot peer)
     {
+        if (peer.Streams is { } streams)
+        {
+            _streams.Update(_reading, streams, peer.Name);
+            foreach (var (cause, label) in Causes)
+            {
+                _streamErrors.Update(_reading, new(streams.Errors.GetValueOrDefault(cause)), peer.Name, label);
+            }
+        }
+
         for (var tunnel = 0; tunnel < peer.Tunnels.Count; tunnel++)
         {
             _tunnels.Update(_reading, peer.Tunnels[tunnel], peer.Name, peer.Tunnels[tunnel].Name);

@@ -30,7 +30,7 @@ internal sealed record NodeStatus(
         /// <summary>At most what a peer takes here, in the status and in the page's figures together.</summary>
         public static long BytesFor(PeerSnapshot peer)
         {
-            const int Peer = 768, Tunnel = 800, Flow = 272, Share = 64, Deadline = 384;
+            const int Peer = 768, Tunnel = 800, Flow = 272, Share = 64, Deadline = 384, Streams = 640, Cause = 192;
 
             // The sentences of a problem name the peer up to three times.
             var problems = peer.Tunnels.Count == 0 ? 1 : peer.Tunnels.Count(tunnel => !tunnel.IsUp || tunnel.HostProblem != null);
@@ -39,6 +39,7 @@ internal sealed record NodeStatus(
                 + (peer.Tunnels.Count * Tunnel)
                 + (peer.Flows.Count * (Flow + (peer.Tunnels.Count * Share)))
                 + (peer.Flows.Count(flow => flow.Deadline.HasValue) * Deadline)
+                + (peer.Streams is { } streams ? Streams + (streams.Errors.Count * Cause) : 0)
                 + (problems * (768 + (3 * sizeof(char) * peer.Name.Length)));
         }
 
@@ -70,6 +71,9 @@ internal sealed record PeerStatus(
     /// <summary>Null until either end has tried to split a connection.</summary>
     public SplitStatus? Split { get; init; }
 
+    /// <summary>Null until either end has opened one.</summary>
+    public StreamStatus? Streams { get; init; }
+
     public static PeerStatus Of(PeerSnapshot peer, IReadOnlyList<FlowStatus> flows, Diagnosis diagnosis) => new(
         peer.Name,
         NodeStatus.Label(peer.Handshake),
@@ -78,5 +82,6 @@ internal sealed record PeerStatus(
         flows)
     {
         Split = SplitStatus.Of(peer.Split),
+        Streams = StreamStatus.Of(peer.Streams),
     };
 }

@@ -33,6 +33,11 @@ public sealed class FigureTests(History history) : IClassFixture<History>
     [InlineData("Spared from a drop", "B", "voice rescued", 2, "pps")]
     [InlineData("Repair packets by flow", "A", "voice", 30, "pps")]
     [InlineData("Restored packets by flow", "A", "voice", 9, "pps")]
+    [InlineData("Open connections", "A", "hub", 12, "short")]
+    [InlineData("Traffic of connections", "A", "sent", 4000, "bps")]
+    [InlineData("Traffic of connections", "B", "received", 720, "bps")]
+    [InlineData("Connections opened and failed", "A", "opened", 3, "cps")]
+    [InlineData("Connections opened and failed", "B", "refused", 2, "cps")]
     public async Task A_panel_shows_the_true_figure(string panel, string refId, string name, double value, string unit)
     {
         var query = Dashboard.Query(panel, refId);

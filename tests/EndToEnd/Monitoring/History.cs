@@ -3,6 +3,8 @@ using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Recovery;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
+using OverlayRouter.Engine.Wire;
 using OverlayRouter.Node.Memory;
 using OverlayRouter.Node.Metrics;
 using Prometheus;
@@ -96,7 +98,10 @@ public sealed class History : IAsyncLifetime
                 Marked = 7 * seconds,
             },
             Flow("game") with { TargetMet = false, Prices = [16, 16, 16], Deadline = default(DeadlineTotals) },
-        ]);
+        ])
+    {
+        Streams = Streams(seconds),
+    };
 
     /// <summary>Each is busy in one step only, so that the busiest of one moment are not those of the next.</summary>
     private static PeerSnapshot OneOfMany(int number, int step)
@@ -105,7 +110,22 @@ public sealed class History : IAsyncLifetime
         return new PeerSnapshot(
             $"site-{number}",
             [Tunnel("fibre", packets), Tunnel("lte", packets)],
-            [Flow("default", packets, milliseconds: 1000 - number) with { Deadline = new(packets, packets, 0, 0) }]);
+            [Flow("default", packets, milliseconds: 1000 - number) with { Deadline = new(packets, packets, 0, 0) }])
+        {
+            Streams = Streams(packets > 0 ? 1 : 0) with { Open = packets, SentBytes = packets },
+        };
+    }
+
+    private static StreamTotals Streams(int seconds)
+    {
+        var totals = new StreamTotals { Open = 12, Opened = 3 * seconds };
+        (totals.SentBytes, totals.ReceivedBytes) = (500 * seconds, 90 * seconds);
+        for (var i = 0; i < 2 * seconds; i++)
+        {
+            totals.Count(StreamError.Refused);
+        }
+
+        return totals;
     }
 
     private static TunnelSnapshot Tunnel(string name, int packets) => new()

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using OverlayRouter.EndToEnd.Networks;
 
@@ -13,6 +14,7 @@ public sealed partial class LiveTests : NetworkTest
     private readonly MeshNode _hub = new("मुंबई.hub-1");
     private readonly MeshNode _branch = new("007", $"flows: [{{name: {Flow}, match: {{protocol: udp}}, deadline: 5s}}]");
     private readonly IPEndPoint _forward;
+    private readonly IPEndPoint _tcpForward;
 
     // A peer that the hub's name would match too, were its dot not escaped.
     private readonly MeshNode _lookalike = new("मुंबई_hub-1");
@@ -24,12 +26,14 @@ public sealed partial class LiveTests : NetworkTest
         _branch.Dial(_hub, links.ListenEndpoints.Select((link, index) => $"name: link.{index}, remote: '{link}'"));
         _lookalike.Dial(_branch, _branch.Direct);
         _forward = _branch.Forward(_hub, Service.Endpoint);
+        _tcpForward = _branch.Forward(_hub, Ports.Next(), "tcp");
     }
 
     [Fact]
     public async Task Every_query_of_the_dashboard_and_the_alerts_finds_true_data()
     {
         await StartAsync(_hub, _branch);
+        await Bed.Own(new TcpClient()).ConnectAsync(_tcpForward, Wait.Cancellation);
         var (branch, hub) = ($"{_branch.File.Http}", $"{_hub.File.Http}");
         Bed.Write("alerts.yml", Deployed.Text("prometheus/alerts.yml"));
         var prometheus = await PrometheusServer.StartAsync(Bed, Deployed.Text("prometheus/prometheus.yml")

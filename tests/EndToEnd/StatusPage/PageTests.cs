@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
@@ -17,6 +18,19 @@ public sealed class PageTests(Chromium browser) : ControlTest, IClassFixture<Chr
 {
     private const int Phone = 360;
     private const int Tablet = 768;
+
+    [Fact]
+    public async Task A_peers_connections_are_shown_with_their_errors()
+    {
+        var pair = new Pair(Ports.Next()) { Keys = ", protocol: tcp" };
+        await Bed.StartAsync(pair);
+        await using var tab = await OpenAsync(pair.Branch);
+
+        await Bed.Own(new TcpClient()).ConnectAsync(pair.Forward, Wait.Cancellation);
+
+        await tab.WaitForAsync(".streams", "TCP connections: 0 open of 1 opened, sending 0 kbit/s, .* Errors: refused 1");
+        await tab.AssertFitsAsync(Phone);
+    }
 
     [Fact]
     public async Task The_figures_follow_the_traffic_and_the_loss_of_the_quick_link()

@@ -17,6 +17,8 @@ public sealed class TcpForwardTests : ControlTest
 
     private static CancellationToken Patience => new CancellationTokenSource(Wait.Patience).Token;
 
+    private IPEndPoint Target => new(IPAddress.Loopback, ((IPEndPoint)_target.LocalEndPoint!).Port);
+
     [Fact]
     public async Task Each_direction_carries_its_bytes_and_ends_on_its_own()
     {
@@ -149,6 +151,71 @@ public sealed class TcpForwardTests : ControlTest
             .Count(link => link.LinkTarget?.StartsWith("socket:", StringComparison.Ordinal) == true);
     }
 
+    // With two workers, every node has its two peers on different ones.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task Connections_cross_a_relay_and_reach_each_workers_peer(int workers)
+    {
+        var (left, right) = (new MeshNode("left", $"workers: {workers}"), new MeshNode("right", $"workers: {workers}"));
+        var relay = new MeshNode("paris", $"relay: true\nworkers: {workers}");
+        left.Dial(relay, relay.Direct);
+        right.Dial(relay, relay.Direct);
+        left.Dial(right, relay.Detour);
+        (MeshNode From, MeshNode To)[] ways = [(left, right), (right, left), (left, relay), (relay, right)];
+        var forwards = ways.Select(way => way.From.Forward(way.To, Target, "tcp")).ToList();
+        foreach (var node in new[] { relay, right, left })
+        {
+            await node.StartAsync(Bed);
+        }
+
+        var bytes = RandomNumberGenerator.GetBytes(3_000_000);
+        foreach (var forward in forwards)
+        {
+            var (client, server) = (await DialAsync(forward), Bed.Own(await _target.AcceptAsync(Patience)));
+
+            Assert.Equal(SHA256.HashData(bytes), await TransferAsync(client, server, bytes));
+            Assert.Equal(SHA256.HashData(bytes), await TransferAsync(server, client, bytes));
+        }
+    }
+
+    [Fact]
+    public async Task The_status_counts_connections_their_bytes_and_their_errors()
+    {
+        var pair = NewPair();
+        var (branch, hub) = await Bed.StartAsync(pair);
+        await ConnectAsync(pair);
+        var (client, server) = await ConnectAsync(pair);
+        await TransferAsync(client, server, new byte[1000]);
+        server.Close(timeout: 0);
+        await WaitForStatusAsync(branch, "reset 1");
+
+        Assert.Matches(@"\nhub +1 +2 +1000 +0 +reset 1", (await RunAsync(branch, "status")).Output);
+        var peers = (await StatusAsync(hub))["peers"]!.AsArray().ToDictionary(peer => (string)peer!["name"]!);
+        Assert.Equal(
+            """{"open":1,"opened":2,"sent_bytes":0,"received_bytes":1000,"errors":{"reset":1}}""",
+            peers["branch"]!["streams"]!.ToJsonString());
+        Assert.Null(peers["absent"]!["streams"]);
+    }
+
+    [Fact]
+    public async Task With_no_descriptor_left_a_client_is_refused_at_once_and_counted()
+    {
+        var pair = NewPair();
+        var (branch, _) = await Bed.StartAsync(pair);
+        var (client, server) = await ConnectAsync(pair);
+
+        // New descriptors take the lowest free number, so this leaves none.
+        var taken = Directory.GetFileSystemEntries($"/proc/{branch.Id}/fd").Select(Path.GetFileName).ToHashSet();
+        var limit = Enumerable.Range(0, int.MaxValue).First(number => !taken.Contains($"{number}"));
+        await ChildProcess.RunAsync(["prlimit", $"--pid={branch.Id}", $"--nofile={limit}:"]);
+
+        await Assert.ThrowsAsync<SocketException>(async () => await (await DialAsync(pair)).ReceiveAsync(new byte[1], Patience));
+        await ChildProcess.RunAsync(["prlimit", $"--pid={branch.Id}", "--nofile=1024:"]);
+        await WaitForStatusAsync(branch, "too_many 1");
+        Assert.Equal(SHA256.HashData([1]), await TransferAsync(client, server, [1]));
+    }
+
     private static async Task AssertResetAsync(Socket socket) => Assert.Equal(
         SocketError.ConnectionReset,
         (await Assert.ThrowsAsync<SocketException>(async () => await socket.ReceiveAsync(new byte[1], Patience)))
@@ -174,13 +241,14 @@ public sealed class TcpForwardTests : ControlTest
         }
     }
 
-    private Pair NewPair(string keys = "") =>
-        new(new IPEndPoint(IPAddress.Loopback, ((IPEndPoint)_target.LocalEndPoint!).Port)) { Keys = ", protocol: tcp" + keys };
+    private Pair NewPair(string keys = "") => new(Target) { Keys = ", protocol: tcp" + keys };
 
-    private async Task<Socket> DialAsync(Pair pair)
+    private Task<Socket> DialAsync(Pair pair) => DialAsync(pair.Forward);
+
+    private async Task<Socket> DialAsync(IPEndPoint forward)
     {
         var client = Bed.Own(new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true });
-        await client.ConnectAsync(pair.Forward, Patience);
+        await client.ConnectAsync(forward, Patience);
         return client;
     }
 

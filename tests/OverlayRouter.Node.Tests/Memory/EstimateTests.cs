@@ -77,7 +77,10 @@ public sealed class EstimateTests
                 Deadline = index % 2 == 1 ? new(90, 10, 4, 7200) : null,
                 Advice = new(null, Redundancy: 3),
                 CanRepair = true,
-            })]));
+            })])
+        {
+            Streams = flows == 1 && tunnels > 0 ? Snapshots.Streams() : null,
+        });
 
         string Name(int number) => $"{number}".PadLeft(nameLength, 'n');
     }

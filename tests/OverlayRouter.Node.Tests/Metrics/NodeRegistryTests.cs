@@ -214,6 +214,26 @@ public sealed class NodeRegistryTests
         Assert.Contains(
             """overlay_tunnel_up{peer="a\"}\\\nb",tunnel="lte"}""", (await ScrapeAsync(Router(Peer("a\"}\\\nb")))).Series);
 
+    [Fact]
+    public async Task Only_a_peer_that_has_had_a_stream_has_their_series_and_they_go_with_it()
+    {
+        var (registry, busy) = (new NodeRegistry(), Peer("busy") with { Streams = Streams() });
+
+        var series = (await ScrapeAsync(Router(busy, Peer("quiet")), registry)).Series.Where(IsOfStreams).ToDictionary();
+
+        Assert.Equal(12, series.Count);
+        Assert.Equal(2, series["""overlay_streams_open{peer="busy"}"""]);
+        Assert.Equal(9, series["""overlay_streams_opened_total{peer="busy"}"""]);
+        Assert.Equal(100, series["""overlay_streams_sent_bytes_total{peer="busy"}"""]);
+        Assert.Equal(5000, series["""overlay_streams_received_bytes_total{peer="busy"}"""]);
+        Assert.Equal(1, series["""overlay_streams_errors_total{peer="busy",cause="too_many"}"""]);
+        Assert.Equal(0, series["""overlay_streams_errors_total{peer="busy",cause="idle"}"""]);
+        Assert.DoesNotContain((await ScrapeAsync(Router(Peer("quiet")), registry)).Series, IsOfStreams);
+
+        static bool IsOfStreams(KeyValuePair<string, double> each) =>
+            each.Key.StartsWith("overlay_streams_", StringComparison.Ordinal);
+    }
+
     private static Dictionary<string, double> OwnSeries(Scrape scrape) =>
         scrape.Series.Where(series => series.Key.StartsWith("overlay_", StringComparison.Ordinal)).ToDictionary();
 

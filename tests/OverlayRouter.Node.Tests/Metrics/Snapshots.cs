@@ -4,6 +4,8 @@ using OverlayRouter.Control.Pricing;
 using OverlayRouter.Engine.Packets;
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Snapshots;
+using OverlayRouter.Engine.Streams;
+using OverlayRouter.Engine.Wire;
 
 namespace OverlayRouter.Node.Tests.Metrics;
 
@@ -35,6 +37,13 @@ internal static class Snapshots
     /// <summary>So many that neither their metrics nor their status are small.</summary>
     public static RouterSnapshot Hub(int peers = 1000) =>
         Router([.. Enumerable.Range(0, peers).Select(number => Peer($"van-{number}"))]);
+
+    public static StreamTotals Streams()
+    {
+        var totals = new StreamTotals { Open = 2, Opened = 9, SentBytes = 100, ReceivedBytes = 5000 };
+        Array.ForEach([StreamError.Reset, StreamError.Refused, StreamError.TooMany], totals.Count);
+        return totals;
+    }
 
     public static TunnelSnapshot Dialled(TunnelSnapshot tunnel) =>
         tunnel with { IsDialled = true, Endpoint = new(0, IpAddress.From(IPAddress.Parse("2001:db8::1")), 7400) };

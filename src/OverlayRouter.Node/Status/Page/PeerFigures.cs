@@ -4,6 +4,8 @@ namespace OverlayRouter.Node.Status.Page;
 internal sealed record PeerFigures(
     string Name, string? Problem, IReadOnlyList<TunnelFigures> Tunnels, IReadOnlyList<FlowFigures> Flows)
 {
+    public StreamFigures? Streams { get; init; }
+
     public PeerHealth Health => this switch
     {
         { Tunnels.Count: 0 } => PeerHealth.NotConnected,
@@ -19,7 +21,10 @@ internal sealed record PeerFigures(
             TunnelFigures.Of(tunnel, earlier?.Tunnels.FirstOrDefault(each => each.Name == tunnel.Name), period));
         var flows = now.Flows.Select(flow =>
             FlowFigures.Of(flow, earlier?.Flows.FirstOrDefault(each => each.Name == flow.Name), period));
-        return new(now.Name, now.Problem?.Code, [.. tunnels], [.. flows]);
+        return new(now.Name, now.Problem?.Code, [.. tunnels], [.. flows])
+        {
+            Streams = now.Streams is null ? null : StreamFigures.Of(now.Streams, earlier?.Streams, period),
+        };
     }
 }
 
@@ -56,6 +61,18 @@ internal sealed record TunnelFigures(
         period.Rate(now.SentBytes, earlier?.SentBytes),
         period.Rate(now.LostPackets, earlier?.LostPackets),
         now.Condition);
+}
+
+/// <summary>A peer's TCP connections on the page.</summary>
+internal sealed record StreamFigures(
+    int Open, long Opened, double? SentBytesPerSecond, double? ReceivedBytesPerSecond, IReadOnlyDictionary<string, long> Errors)
+{
+    public static StreamFigures Of(StreamStatus now, StreamStatus? earlier, Period period) => new(
+        now.Open,
+        now.Opened,
+        period.Rate(now.SentBytes, earlier?.SentBytes),
+        period.Rate(now.ReceivedBytes, earlier?.ReceivedBytes),
+        now.Errors);
 }
 
 /// <summary>A flow on the page, with the target that it is held to now. An idle one has no delay and no verdict.</summary>

@@ -31,6 +31,8 @@ export class PeerView extends View {
     const idle = peer.flows.filter((_, index) => flowViews[index].root.hidden).map(describeIdle);
     this.write(".idle-flows", `Idle: ${idle.join(", ")}`);
     this.reveal(".idle-flows", idle.length > 0 && peer.tunnels.length > 0);
+    this.write(".streams", peer.streams ? describeStreams(peer.streams) : "");
+    this.reveal(".streams", peer.streams !== null);
 
     this.#tunnels.show(peer.tunnels, timeline, peer.tunnels.reduce((sum, tunnel) => sum + (tunnel.bytesPerSecond ?? 0), 0));
     this.reveal(".tunnels", peer.tunnels.length > 0);
@@ -65,6 +67,13 @@ class TunnelView extends View {
     this.write(".condition", tunnel.condition ?? "");
     this.reveal(".explanation", tunnel.problem !== null || tunnel.condition !== null);
   }
+}
+
+function describeStreams({ open, opened, sentBytesPerSecond, receivedBytesPerSecond, errors }) {
+  const causes = Object.entries(errors).map(([cause, count]) => `${cause} ${format.count(count)}`);
+  return `TCP connections: ${format.count(open)} open of ${format.count(opened)} opened, `
+    + `sending ${format.bitRate(sentBytesPerSecond)}, receiving ${format.bitRate(receivedBytesPerSecond)}`
+    + (causes.length > 0 ? `. Errors: ${causes.join(", ")}` : "");
 }
 
 // The isolates keep a name that is written from right to left from taking its neighbours with it.
