@@ -7,6 +7,7 @@ using OverlayRouter.Benchmarks.Loss;
 using OverlayRouter.Benchmarks.Recovery;
 using OverlayRouter.Benchmarks.Soak;
 using OverlayRouter.Benchmarks.Speed;
+using OverlayRouter.Benchmarks.Streams;
 using OverlayRouter.Benchmarks.Sweep;
 using OverlayRouter.Benchmarks.Tcp;
 using OverlayRouter.Benchmarks.WebSockets;
@@ -23,6 +24,7 @@ var root = new RootCommand("Measures overlay-router. Start it with tests/bench."
     new ScrapeCommand(),
     new SoakCommand(),
     new SpeedCommand(),
+    new StreamsCommand(),
     new SweepCommand(),
     new TcpCommand(),
     new WebSocketCommand(),
