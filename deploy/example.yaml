@@ -96,8 +96,10 @@ flows:
     delay_target: 150ms
 
 # UDP sent to `listen` comes out of the peer's service, and each client gets its own replies.
+# With `protocol: tcp` on both the forward and the service, connections are carried instead.
 forwards:
   - name: camera
+    protocol: udp                 # the default
     listen: 127.0.0.1:5000
     peer: hub
     service: ingest
