@@ -55,8 +55,9 @@ internal sealed class TcpConnection(TcpSocket socket, ByteStream stream, TcpOrig
 
     private void OnConnected(Instant now, Errno error)
     {
-        isConnecting = false;
-        if (error == Errno.None)
+        // A target that has reset the connection already was reached, and may have said why.
+        (isConnecting, _hasFailed) = (false, error is Errno.ConnectionReset or Errno.BrokenPipe);
+        if (error == Errno.None || _hasFailed)
         {
             stream.Accept(now);
         }

@@ -31,7 +31,9 @@ internal readonly record struct HeapLimit(long Bytes)
     {
         var peers = node.Peers.Sum(peer => PeerBytes + (node.Flows.Count * PeerFlowBytes) + (peer.Tunnels.Count * TunnelBytes));
         var steady = BaseBytes + (workers * WorkerBytes) + peers;
-        if (!node.Forwards.Any(forward => forward.IsTcp) && !node.Services.Any(service => service.IsTcp))
+        if (!node.Forwards.Any(forward => forward.IsTcp)
+            && !node.Services.Any(service => service.IsTcp)
+            && !node.Flows.Any(flow => flow.SplitsTcp))
         {
             return new(steady * Parts / (Parts - 1));
         }

@@ -31,10 +31,13 @@ internal sealed class SendHalf(StreamMemory memory)
     /// <summary>Whether all that the other end wants of it has arrived.</summary>
     public bool IsFlushed => Acknowledged >= _written || _isPaused;
 
+    /// <summary>Whether it holds bytes that the other end's reader is not ready for.</summary>
+    public bool IsBlocked => _isPaused && _next < _written;
+
     public bool HasSentData => _highest > 1;
 
     /// <summary>Whether it waits for the other end: to acknowledge, or to want more.</summary>
-    public bool IsWaiting => Acknowledged < _highest || (_isPaused && _next < _written);
+    public bool IsWaiting => Acknowledged < _highest || IsBlocked;
 
     public int Room =>
         HasEnded ? 0 : (int)Math.Max(0, Math.Min(memory.Slack - _unsent.Length, memory.ShareForWriting - _buffer.Bytes.Length));

@@ -37,6 +37,8 @@ internal sealed class StreamMemory(long maxBytes) : MemoryPool<byte>
     /// <summary>Writers leave a sixteenth. Two nodes that were too full to receive would wait for ever.</summary>
     public long ShareForWriting => ShareOf(FreeBytes - Math.Max(maxBytes / 16, 2 * BlockLength));
 
+    public bool IsExhausted => ShareForWriting == 0;
+
     /// <summary>What may wait for the tunnels or for a reader. It only saves turns, so a crowd gets little each.</summary>
     public long Slack => Math.Clamp(maxBytes / 8 / Math.Max(1, _lentPipes), BlockLength, MaxSlack);
 

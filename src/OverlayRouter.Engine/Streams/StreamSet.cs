@@ -92,6 +92,13 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
             (stream.Target, opened) = (target, stream);
         }
 
+        // An empty frame says that the sender has waited for seconds.
+        if (frame is { Kind: StreamFrameKind.Data, Length: 0 } && stream.Receiving.IsBehind && memory.IsExhausted)
+        {
+            Reset(now, stream, StreamError.TooMany);
+            return null;
+        }
+
         var before = stream.Receiving.Next;
         var dropped = stream.Receiving.Add(frame, reader.Rest);
         var isUrgent = stream.Receiving.Next - stream.Timers.Acked.Position >= AckBytes
@@ -295,6 +302,13 @@ internal sealed class StreamSet(IStreamCarrier carrier, StreamMemory memory, Pac
         if (stream.IsResetting ? stream.Sending.IsFlushed : now >= timers.TimeoutAt && !stream.IsAccepted)
         {
             Reset(now, stream, stream.IsResetting ? StreamError.Reset : StreamError.Unreachable);
+            return;
+        }
+
+        // Readers that have stopped would keep the last of the memory for ever, and so hold up all others.
+        if (now >= timers.TimeoutAt && stream.Sending.IsBlocked && memory.IsExhausted)
+        {
+            Reset(now, stream, StreamError.TooMany);
             return;
         }
 

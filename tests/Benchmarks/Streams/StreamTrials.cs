@@ -110,7 +110,7 @@ internal sealed class StreamTrials(Testbed bed, StreamSite site)
 
         yield return new("Readers that stop, until one is refused", $"{stopped:N0}");
         yield return new("Resident memory that they add", $"{Pair(growth)} MB", "100 MB", growth.Max() <= 100);
-        yield return new("Refused, and counted", $"{refused} and {counted}", "equal", refused > 0 && refused == counted);
+        yield return new("Refused; counted with those cut", $"{refused}; {counted}", "all", refused > 0 && counted >= refused);
         yield return new("An earlier connection beside them", isServed ? "answers" : "fails", "answers", isServed);
         yield return await DescriptorsLeftAsync(descriptors);
     }

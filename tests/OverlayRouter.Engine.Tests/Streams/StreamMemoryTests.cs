@@ -13,6 +13,31 @@ public sealed class StreamMemoryTests
         Listener = router => router with { StoreBytes = StoreBytes },
     };
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Stopped_readers_that_fill_the_memory_at_either_end_make_way_for_one_that_reads(bool isWritersEnd)
+    {
+        var pair = Pair.Connected(
+            [Link(100, 10)], isWritersEnd ? new() { Dialler = Small.Dialler } : new() { Listener = Small.Listener });
+        var servers = Application.Serve(pair, 0, ends: false, reads: false);
+        var clients = Enumerable.Range(0, 300).Select(_ => Application.Open(pair, 0, ends: false)).ToList();
+        pair.Run(Seconds(2));
+        foreach (var client in clients.Skip(1))
+        {
+            client.ToWrite = long.MaxValue;
+            client.Poke();
+        }
+
+        pair.Run(Seconds(60));
+        (servers[0].Reads, clients[0].ToWrite, clients[0].Ends) = (true, 1_000_000, true);
+        clients[0].Poke();
+        pair.Run(Seconds(20));
+
+        AssertRead(servers[0], 1_000_000);
+        Assert.Equal([StreamError.TooMany], pair.Dialler.Snapshot.Streams!.Errors.Keys);
+    }
+
     [Fact]
     public void Writers_at_both_ends_leave_room_to_receive()
     {
