@@ -12,7 +12,7 @@ using OverlayRouter.Linux.Tcp;
 namespace OverlayRouter.DataPlane.Forwarding;
 
 /// <summary>A local TCP port. Each connection to it becomes a stream to a service of a peer.</summary>
-internal sealed partial class TcpForward : IForward, ITcpOwner
+internal sealed partial class TcpForward : IForward, ITcpOwner, IDisposable
 {
     private readonly ForwardingContext _context;
     private readonly ILogger _log;
@@ -39,7 +39,9 @@ internal sealed partial class TcpForward : IForward, ITcpOwner
     /// <summary>A connection keeps the peer and the service that it began with.</summary>
     public void Configure(ForwardConfiguration changed, IPeer peer) => (Configuration, _peer) = (changed, peer);
 
-    public void Close()
+    public void Close() => Dispose();
+
+    public void Dispose()
     {
         _context.Tcp.CutWhere(connection => connection.Origin.Owner == this, StreamError.Reset);
         _acceptor.Dispose();
