@@ -19,14 +19,17 @@ internal sealed class BlockedLink(Testbed bed)
 
     private readonly NetworkNamespace _branch = bed.AddNamespace("branch");
     private readonly NetworkNamespace _hub = bed.AddNamespace("hub");
-    private NodeProcess _dialler = null!;
+    private readonly List<NodeProcess> _nodes = [];
+
+    /// <summary>Of the datagrams whose delays were asked for.</summary>
+    public int Lost { get; private set; }
 
     public async Task StartAsync(bool behindNginx)
     {
         var link = new LinkConditions(DataRate.FromMegabitsPerSecond(20), Duration.FromMilliseconds(15));
         await BareWire.LayAsync(bed, UnderlaySettings.Parallel(new LinkSettings("line", link)), mtu: 1500, _branch, _hub);
         var (branch, hub) = (new NodeFile("branch"), new NodeFile("hub"));
-        await bed.StartAsync(
+        _nodes.Add(await bed.StartAsync(
             hub.With($$"""
                 listen: [0.0.0.0:7400, "{{(behindNginx ? Nginx.Upstream : "wss://0.0.0.0:443")}}"]
                 peers: [{name: branch, public_key: '{{branch.Key.PublicKey}}'}]
@@ -34,9 +37,9 @@ internal sealed class BlockedLink(Testbed bed)
                   - {name: file, protocol: tcp, target: '127.0.0.1:{{ServicePort}}', allow: [branch]}
                   - {name: echo, target: '127.0.0.1:{{ServicePort}}', allow: [branch]}
                 """),
-            _hub);
+            _hub));
         await (behindNginx ? Nginx.StartAsync(bed, _hub) : Task.CompletedTask);
-        _dialler = await bed.StartAsync(
+        _nodes.Add(await bed.StartAsync(
             branch.With($$"""
                 peers:
                   - name: hub
@@ -48,14 +51,14 @@ internal sealed class BlockedLink(Testbed bed)
                   - {name: file, protocol: tcp, listen: '{{Forward}}', peer: hub, service: file}
                   - {name: echo, listen: '{{Forward}}', peer: hub, service: echo}
                 """),
-            _branch);
+            _branch));
         await WaitForTunnelsAsync(2);
 
         var echo = bed.Own(await _hub.EnterAsync(() => new UdpClient(ServicePort)));
         _ = Task.Factory.StartNew(() => Echo(echo), TaskCreationOptions.LongRunning);
     }
 
-    public Task WaitForTunnelsAsync(int count) => _dialler.WaitForTunnelsAsync(count);
+    public Task WaitForTunnelsAsync(int count) => Task.WhenAll(_nodes.Select(node => node.WaitForTunnelsAsync(count)));
 
     /// <summary>In both directions, as packets arrive, so that no sender hears of it.</summary>
     public Task BlockUdpAsync() => Task.WhenAll(_branch.AddRuleAsync("input", DropUdp), _hub.AddRuleAsync("input", DropUdp));
@@ -73,14 +76,13 @@ internal sealed class BlockedLink(Testbed bed)
     }
 
     /// <summary>The round trips, in milliseconds, of small datagrams that are sent at a steady pace.</summary>
-    /// <exception cref="IOException">One was lost.</exception>
+    /// <exception cref="IOException">All were lost.</exception>
     public async Task<List<double>> DelaysAsync(TimeSpan length, bool isBare)
     {
         using var socket = await _branch.EnterAsync(() => new UdpClient(AddressFamily.InterNetwork));
         socket.Connect(isBare ? new IPEndPoint(IPAddress.Parse(BareWire.HubAddress), ServicePort) : Forward);
         var count = (int)(length / Spacing);
-        var delays = Task.Factory.StartNew(
-            () => Enumerable.Range(0, count).Select(_ => RoundTrip(socket)).ToList(), TaskCreationOptions.LongRunning);
+        var delays = Task.Factory.StartNew(() => RoundTrips(socket, count), TaskCreationOptions.LongRunning);
         using var pace = new PeriodicTimer(Spacing);
         var datagram = new byte[DatagramBytes];
         for (var sent = 0; sent < count && await pace.WaitForNextTickAsync(Wait.Cancellation); sent++)
@@ -89,15 +91,20 @@ internal sealed class BlockedLink(Testbed bed)
             socket.Send(datagram);
         }
 
-        return await Task.WhenAny(delays, Task.Delay(TimeSpan.FromSeconds(3), Wait.Cancellation)) == delays
-            ? await delays
-            : throw new IOException("A datagram was lost.");
+        Lost += count - (await delays).Count;
+        return await delays is [_, ..] some ? some : throw new IOException("No datagram came back.");
     }
 
-    private static double RoundTrip(UdpClient socket)
+    private static List<double> RoundTrips(UdpClient socket, int count)
     {
-        IPEndPoint? from = null;
-        return Stopwatch.GetElapsedTime(BitConverter.ToInt64(socket.Receive(ref from))).TotalMilliseconds;
+        var (delays, datagram) = (new List<double>(), new byte[DatagramBytes]);
+        while (delays.Count < count && socket.Client.Poll(TimeSpan.FromSeconds(2), SelectMode.SelectRead))
+        {
+            socket.Client.Receive(datagram);
+            delays.Add(Stopwatch.GetElapsedTime(BitConverter.ToInt64(datagram)).TotalMilliseconds);
+        }
+
+        return delays;
     }
 
     private static void Echo(UdpClient socket)

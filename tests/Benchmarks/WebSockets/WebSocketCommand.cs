@@ -51,6 +51,7 @@ internal sealed class WebSocketCommand : BenchmarkCommand
             table.AddRow("", "light UDP: mean added to a round trip, ms", $"{added:0.0}", "≤ 4");
             table.AddRow("", "the same at the 95th percentile", $"{Tail(light) - Tail(bare):0.0}", "");
             table.AddRow("", "mean added beside the download, ms", $"{beside.Average() - bare.Average():0.0}", "");
+            table.AddRow("", "datagrams lost", $"{site.Lost}", "");
             table.AddRow("", "longest pause when UDP is blocked, s", $"{pauses.Max():0.00}", "≤ 2");
         }
 

@@ -69,6 +69,31 @@ public sealed class StandbyTests
         Assert.Equal(resent, _pair.Listener.Flow.Resent);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(37)]
+    [InlineData(71)]
+    public void A_download_pauses_only_briefly_each_time_that_UDP_is_blocked(int offset)
+    {
+        Application.Serve(_pair, long.MaxValue / 2);
+        var client = Application.Open(_pair, 10);
+        for (var round = 0; round < 3; round++)
+        {
+            _pair.Run(Seconds(3) + Ms(offset));
+            BlockUdp(true);
+            var (pause, longest) = (0, 0);
+            for (var step = 0; step < 300; step++)
+            {
+                var before = client.Read;
+                _pair.Run(Ms(10));
+                longest = Math.Max(longest, pause = client.Read > before ? 0 : pause + 10);
+            }
+
+            Assert.InRange(longest, 200, 500);
+            BlockUdp(false);
+        }
+    }
+
     [Fact]
     public void A_listener_that_has_never_seen_the_UDP_tunnel_knows_that_it_is_blocked()
     {
