@@ -178,7 +178,12 @@ internal sealed class Resender(
         var reader = new WireReader(packet.Head);
         var frame = StreamFrame.Read(ref reader)!.Value with { Length = reader.Rest.Length + packet.Tail.Length };
         WatchForStall(now, subflow.Tunnel);
-        var tag = _kept.Follow(subflow.Tunnel, new Origin(subflow.Connection, packet.Label, stamp, frame), stamp.IsResend);
+        var origin = new Origin(subflow.Connection, packet.Label, stamp, frame);
+
+        // On a tunnel that has stalled already it would be given back at once, and nothing paces its next sending.
+        var tag = packet.Label.IsBareAck && now >= controller.StallAt(subflow.Tunnel.Control)
+            ? _kept.Watch(subflow.Tunnel, origin)
+            : _kept.Follow(subflow.Tunnel, origin, stamp.IsResend);
         return new Sending(stamp.EnteredAt, Numbering: null, tag, stamp.IsResend ? PacketRole.Resend : PacketRole.Data);
     }
 

@@ -45,9 +45,7 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
         foreach (var tunnel in tunnels.All)
         {
             workspace.BytesAhead[tunnel.Id] = connection.BytesAheadOfResend(tunnel);
-
-            // A stream does not say where its bytes are stranded. A connection that has stalled still has all that it took.
-            except ??= tunnel.Control.IsReliable && now >= controller.StallAt(tunnel.Control) ? tunnel : null;
+            except ??= IsBeingRescued(now, tunnel) ? tunnel : null;
         }
 
         var choice = controller.Selector.Describe(now, connection.Label.Flow, bytes) with { BytesAhead = workspace.BytesAhead };
@@ -63,6 +61,13 @@ internal sealed class TunnelChooser(Controller controller, TunnelSet tunnels, Wo
 
     /// <summary>The peer has started anew, and knows none of our tunnels.</summary>
     public void Restart(bool canCode) => (_lastChosen, _canCode) = (null, canCode);
+
+    /// <summary>Streams do not say where their bytes are stranded, and a stalled WebSocket still has what it took.</summary>
+    private bool IsBeingRescued(Instant now, Tunnel tunnel) =>
+        tunnel.Control.IsReliable
+        && now >= controller.StallAt(tunnel.Control)
+        && tunnels.Quickest(now, except: tunnel) is { } other
+        && now < controller.StallAt(other.Control);
 
     private long[]? BytesAhead(Connection connection)
     {

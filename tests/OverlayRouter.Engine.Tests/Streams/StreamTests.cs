@@ -1,6 +1,7 @@
 using OverlayRouter.Engine.Routing;
 using OverlayRouter.Engine.Streams;
 using OverlayRouter.Engine.Wire;
+using OverlayRouter.Lab.Underlay;
 using static OverlayRouter.Engine.Tests.Streams.StreamAssertions;
 
 namespace OverlayRouter.Engine.Tests.Streams;
@@ -25,6 +26,22 @@ public sealed class StreamTests
         Assert.All(servers, server => AssertRead(server, bytes));
         Assert.All(clients, client => AssertRead(client, bytes * 2));
         AssertNothingLeft(pair);
+    }
+
+    [Fact]
+    public void An_acknowledgement_is_not_repeated_in_a_loop_while_every_tunnel_is_stalled()
+    {
+        var pair = Pair.Connected(FastAndSlow);
+        Application.Serve(pair, 100 * Megabyte);
+        Application.Open(pair, 10);
+        pair.Run(Seconds(2));
+        var before = pair.Dialler.Tunnels.Sum(tunnel => tunnel.SentPackets);
+        pair.Cut(0, Direction.Forward);
+        pair.Cut(1, Direction.Forward);
+        pair.Change(0, new ConditionsPatch { Loss = 0.05 }, Direction.Reverse);
+        pair.Run(Ms(900));
+
+        Assert.InRange(pair.Dialler.Tunnels.Sum(tunnel => tunnel.SentPackets) - before, 1, 200);
     }
 
     [Fact]
