@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 using OverlayRouter.Configuration;
 using OverlayRouter.Control.Pricing;
@@ -10,6 +11,7 @@ using Polly;
 namespace OverlayRouter.DataPlane.Transports;
 
 /// <summary>A tunnel over WebSocket that this node dials. It has one connection at a time, each on a background task.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A source with no timer and no wait handle has nothing to dispose of.")]
 internal sealed partial class DialledWebSocket : IConfiguredTunnel, IDialled
 {
     private static readonly ResiliencePipeline Connecting = BackgroundTasks.UntilItWorks(TimeSpan.FromSeconds(4));
@@ -28,7 +30,7 @@ internal sealed partial class DialledWebSocket : IConfiguredTunnel, IDialled
     private readonly Action _askForReview;
     private readonly ILogger _log;
 
-    // It has no timer and no wait handle, and so nothing to dispose of. Null between connections.
+    // Null between connections.
     private CancellationTokenSource? _closing;
     private WebSocketConnection? _connection;
     private Instant _connectedAt = Instant.LongAgo;

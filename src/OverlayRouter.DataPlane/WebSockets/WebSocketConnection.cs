@@ -87,9 +87,11 @@ internal sealed class WebSocketConnection(WebSocket socket, Endpoint endpoint, A
     {
         lock (_writing)
         {
-            if (!_hasEnded && _toSend.Writer.FlushAsync() is { IsCompleted: true } flushed)
+            if (!_hasEnded)
             {
-                flushed.GetAwaiter().GetResult();
+#pragma warning disable CA2012 // This pipe never pauses its writer, so there is nothing to wait for.
+                _ = _toSend.Writer.FlushAsync();
+#pragma warning restore CA2012
             }
         }
     }

@@ -124,7 +124,8 @@ public sealed class StandbyTests
     [InlineData("2001:db8::1", "2001:db8:1::1", null, false)]
     [InlineData("192.0.2.1", "2001:db8::1", null, true)]
     [InlineData("192.0.2.1", "2001:db8::1", "eth0", false)]
-    public void Source_addresses_tell_the_link_and_otherwise_the_settings_do(string udp, string own, string? device, bool isShared)
+    public void Source_addresses_tell_the_link_and_otherwise_the_settings_do(
+        string udp, string own, string? device, bool isShared)
     {
         var tunnels = _pair.Dialler.Peer.Tunnels.All;
         (tunnels[0].HeardOn, tunnels[0].Binding) = (IpAddress.From(IPAddress.Parse(udp)), new LinkBinding(device));
