@@ -49,7 +49,8 @@ internal sealed class LossCommand : TrialCommand
                 DownloadMegabytes = parsed.GetValue(_megabytes),
                 Verbose = parsed.GetValue(_verbose) ? text => Console.Write($"{turn.Name}\n{text}") : null,
             };
-            return new BulkResult(turn.Name, congestion, await turn.Case.RunAsync(runner), runner.Runs);
+            var figures = await turn.Case.RunAsync(runner);
+            return new BulkResult(turn.Name, runner.Congestion, figures, runner.Runs);
         });
         report.Trials.AddRange(runs.Select(run => run.Result));
         return report;

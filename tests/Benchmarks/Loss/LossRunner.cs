@@ -47,7 +47,10 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
     /// <summary>Whether a scenario's own length and congestion control hold, whatever the options say.</summary>
     public bool IsAsWritten { get; set; }
 
-    public bool IsBbr => congestion == "bbr";
+    /// <summary>That of the overlay's streams in the last run.</summary>
+    public string Congestion { get; private set; } = congestion;
+
+    public bool IsBbr => Congestion == "bbr";
 
     public List<BulkRunConditions> Runs { get; } = [];
 
@@ -64,7 +67,8 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         var streams = new List<Task<Transfer>>();
         foreach (var flow in scenario.Sources[0].Flows.Where(flow => flow.Pattern == TrafficPattern.Tcp))
         {
-            Start(flow.Name, flow, to.V4, IsAsWritten ? NameOf(flow) : congestion);
+            Congestion = IsAsWritten ? NameOf(flow) : Congestion;
+            Start(flow.Name, flow, to.V4, Congestion);
         }
 
         foreach (var flow in foreign?.Flows ?? [])
@@ -114,7 +118,7 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         var whole = scenario with { Warmup = Duration.Zero, Length = download.TimeLimit };
         var topology = await ConnectAsync(bed, whole, new EmulatedLinks());
         var (from, to) = Ends(topology);
-        await download.ServeAsync(from, congestion);
+        await download.ServeAsync(from, Congestion);
 
         var log = new SecondLog(topology, settings.Binary);
         log.Follow("download", () => Task.FromResult(download.Read()));
@@ -159,7 +163,7 @@ internal sealed class LossRunner(TrialSettings settings, string congestion, Func
         // There is nothing to wait for, unless the links change at set times.
         var clock = new PlanClock(plan, IsTimed(plan) ? Clock.Now : Clock.Now + Preparation - Scenario.TrafficStart);
         var streaming = new IperfStream(bed, clock, from, to, BareWire.HubAddress, FirstStreamPort)
-            .RunAsync(congestion, RunPlan.TrafficStart, plan.TrafficEnd, plan.TrafficEnd);
+            .RunAsync(Congestion, RunPlan.TrafficStart, plan.TrafficEnd, plan.TrafficEnd);
         var watching = MachineMonitor.RunAsync(clock, daemons: []);
         await Task.WhenAll(streaming, watching);
         Runs.Add(new BulkRunConditions([$"{scenario.Tunnels[path].Name} bare"], (await watching).Conclude([], truth: null)));
