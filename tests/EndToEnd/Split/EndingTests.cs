@@ -41,7 +41,7 @@ public sealed class EndingTests : SplitTest
         var listener = await ListenAsync(Hub.Host, Hub.V4);
 
         var client = await OpenAsync(near, AddressFamily.InterNetwork);
-        _ = client.ConnectAsync(listener.LocalEndPoint!);
+        _ = client.ConnectAsync(listener.LocalEndPoint!, Patience).AsTask();
 
         await AssertResetAsync(Bed.Own(await listener.AcceptAsync(Patience)));
     }

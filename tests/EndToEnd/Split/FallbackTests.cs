@@ -87,7 +87,7 @@ public sealed class FallbackTests : SplitTest
         var arrived = await Hub.Host.CountAsync("prerouting", $"iifname ovr0 ip saddr {Branch.V4} ip daddr {Loopback}");
 
         var client = await OpenAsync(Branch.Host, AddressFamily.InterNetwork);
-        var connecting = client.ConnectAsync(listener.LocalEndPoint!);
+        var connecting = client.ConnectAsync(listener.LocalEndPoint!, Patience).AsTask();
         await Wait.UntilAsync(async () => await arrived() >= 2, "the far node has sent its SYN twice");
 
         Assert.False(connecting.IsCompleted);
@@ -103,7 +103,7 @@ public sealed class FallbackTests : SplitTest
         var sent = await Hub.Host.CountAsync("output", "ip daddr 10.2.0.2 meta l4proto tcp");
 
         var client = await OpenAsync(near, AddressFamily.InterNetwork);
-        _ = client.ConnectAsync(new IPEndPoint(IPAddress.Parse(Hub.V4), 9));
+        _ = client.ConnectAsync(new IPEndPoint(IPAddress.Parse(Hub.V4), 9), Patience).AsTask();
         await Branch.Node.WaitForMetricsAsync(scrape => scrape.All("overlay_split_fallbacks_total").Sum() > 0, "it falls back");
 
         await AssertCountsAsync(Branch, split: 0, "host");
