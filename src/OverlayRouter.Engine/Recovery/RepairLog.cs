@@ -79,13 +79,15 @@ internal sealed class RepairLog(TrackedPackets tracker)
                 spare++;
             }
 
-            source.Pivot = source.Fate != PacketFate.Arrived && spare < Repairs.Next && Repairs[spare].First <= number ? spare++ : null;
+            var isCovered = spare < Repairs.Next && Repairs[spare].First <= number;
+            source.Pivot = source.Fate != PacketFate.Arrived && isCovered ? spare++ : null;
             awaitedSince = source.Fate == PacketFate.InFlight ? Instant.Min(awaitedSince, source.SentAt) : awaitedSince;
         }
 
         for (var number = Repairs.First; number < Repairs.Next; number++)
         {
-            awaitedSince = Repairs[number].Fate == PacketFate.InFlight ? Instant.Min(awaitedSince, Repairs[number].SentAt) : awaitedSince;
+            ref var repair = ref Repairs[number];
+            awaitedSince = repair.Fate == PacketFate.InFlight ? Instant.Min(awaitedSince, repair.SentAt) : awaitedSince;
         }
 
         Substitute();

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace OverlayRouter.EndToEnd.Containers;
 
-/// <summary>The Dockerfile's last stage, followed with this host's libraries and the published daemon, and run in a chroot.</summary>
+/// <summary>The Dockerfile's last stage, followed with this host's libraries and the published daemon, in a chroot.</summary>
 internal sealed class NodeImage
 {
     public const string ConfigurationFolder = "/etc/overlay-router";

@@ -38,6 +38,9 @@ public sealed class FigureTests(History history) : IClassFixture<History>
     [InlineData("Traffic of connections", "B", "received", 720, "bps")]
     [InlineData("Connections opened and failed", "A", "opened", 3, "cps")]
     [InlineData("Connections opened and failed", "B", "refused", 2, "cps")]
+    [InlineData("Split connections", "A", "split", 5, "cps")]
+    [InlineData("Split connections", "B", "as packets", 3, "cps")]
+    [InlineData("Tunnels over WebSocket", "B", "in use", 1, "short")]
     public async Task A_panel_shows_the_true_figure(string panel, string refId, string name, double value, string unit)
     {
         var query = Dashboard.Query(panel, refId);

@@ -83,7 +83,11 @@ public sealed class History : IAsyncLifetime
     /// </summary>
     private static PeerSnapshot Busy(int seconds) => new(
         "hub",
-        [Tunnel("fibre", 300 * seconds), Tunnel("lte", 100 * seconds), Tunnel("satellite", 0) with { IsUp = false }],
+        [
+            Tunnel("fibre", 300 * seconds),
+            Tunnel("lte", 100 * seconds) with { IsWebSocket = true },
+            Tunnel("satellite", 0) with { IsUp = false, IsWebSocket = true },
+        ],
         [
             Flow("voice", 100 * seconds, milliseconds: 20) with
             {
@@ -101,6 +105,7 @@ public sealed class History : IAsyncLifetime
         ])
     {
         Streams = Streams(seconds),
+        Split = new(Open: 1, 5 * seconds, [seconds, 2 * seconds, 0, 0, 0]),
     };
 
     /// <summary>Each is busy in one step only, so that the busiest of one moment are not those of the next.</summary>
