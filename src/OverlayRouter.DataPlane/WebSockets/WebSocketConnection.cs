@@ -50,6 +50,9 @@ internal sealed class WebSocketConnection(WebSocket socket, Endpoint endpoint, A
     public async Task RunAsync(Action<DropReason, int> countDrops, CancellationToken closing)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(closing);
+
+        // Both halves may be waiting for the socket, which only this ends.
+        using var aborting = closing.Register(socket.Abort);
         Task[] halves = [ReceiveAsync(countDrops, ending.Token), SendAsync(ending.Token)];
         await Task.WhenAny(halves);
         await ending.CancelAsync();
