@@ -75,8 +75,7 @@ internal sealed class TcpConnections(EventLoop loop, FlowTable flows) : IDisposa
 
         if (now >= _sweepAt)
         {
-            CutWhere(connection => now - connection.ActiveAt >= connection.Origin.Owner.IdleTimeout, StreamError.Idle);
-            _sweepAt = _counts.Keys.Any(owner => owner.IdleTimeout.HasValue) ? now + SweepInterval : Instant.Never;
+            Sweep(now);
         }
     }
 
@@ -99,6 +98,13 @@ internal sealed class TcpConnections(EventLoop loop, FlowTable flows) : IDisposa
     }
 
     public void Dispose() => CutWhere(_ => true, StreamError.Forgotten);
+
+    /// <summary>Apart from <see cref="Advance"/>, which would otherwise allocate its closure in every turn.</summary>
+    private void Sweep(Instant now)
+    {
+        CutWhere(connection => now - connection.ActiveAt >= connection.Origin.Owner.IdleTimeout, StreamError.Idle);
+        _sweepAt = _counts.Keys.Any(owner => owner.IdleTimeout.HasValue) ? now + SweepInterval : Instant.Never;
+    }
 
     private void Classify(TcpConnection connection) =>
         connection.Stream.Classify(flows.Classify(connection.Origin.Key), (byte)(connection.Origin.Key.Dscp << 2));

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using OverlayRouter.EndToEnd.Networks;
 
@@ -33,7 +32,7 @@ public sealed partial class LiveTests : NetworkTest
     public async Task Every_query_of_the_dashboard_and_the_alerts_finds_true_data()
     {
         await StartAsync(_hub, _branch);
-        await Bed.Own(new TcpClient()).ConnectAsync(_tcpForward, Wait.Cancellation);
+        await BeRefusedAsync(_tcpForward);
         var (branch, hub) = ($"{_branch.File.Http}", $"{_hub.File.Http}");
         Bed.Write("alerts.yml", Deployed.Text("prometheus/alerts.yml"));
         var prometheus = await PrometheusServer.StartAsync(Bed, Deployed.Text("prometheus/prometheus.yml")

@@ -1,6 +1,6 @@
 namespace OverlayRouter.EndToEnd.Packages;
 
-/// <summary>A root folder for dpkg, in which glibc alone is said to be installed.</summary>
+/// <summary>A root folder for dpkg, in which glibc and OpenSSL alone are said to be installed.</summary>
 internal sealed class ScratchSystem
 {
     public const string ServiceLink = "etc/systemd/system/multi-user.target.wants/overlay-router.service";
@@ -12,10 +12,18 @@ internal sealed class ScratchSystem
         _root = Path.Combine(bed.Folder, "root");
         Directory.CreateDirectory(PathOf("var/lib/dpkg/info"));
         File.WriteAllText(PathOf("var/lib/dpkg/info/libc6.list"), "");
+        File.WriteAllText(PathOf("var/lib/dpkg/info/libssl3.list"), "");
         File.WriteAllText(PathOf("var/lib/dpkg/status"), $"""
             Package: libc6
             Status: install ok installed
             Version: {glibc}
+            Architecture: all
+            Maintainer: none
+            Description: none
+
+            Package: libssl3
+            Status: install ok installed
+            Version: 3.0.11
             Architecture: all
             Maintainer: none
             Description: none

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
 using OverlayRouter.Configuration;
 using OverlayRouter.Configuration.Yaml;
@@ -26,7 +25,7 @@ public sealed class PageTests(Chromium browser) : ControlTest, IClassFixture<Chr
         await Bed.StartAsync(pair);
         await using var tab = await OpenAsync(pair.Branch);
 
-        await Bed.Own(new TcpClient()).ConnectAsync(pair.Forward, Wait.Cancellation);
+        await BeRefusedAsync(pair.Forward);
 
         await tab.WaitForAsync(".streams", "TCP connections: 0 open of 1 opened, sending 0 kbit/s, .* Errors: refused 1");
         await tab.AssertFitsAsync(Phone);
