@@ -58,7 +58,7 @@ internal sealed class SendHalf(StreamMemory memory)
     public StreamFrame? Peek(long id, int room, out ReadOnlySequence<byte> bytes)
     {
         var (position, end) = OldestMissing() ?? (_next, _isPaused ? 0 : Math.Min(_written, Acknowledged + Window));
-        var length = (int)Math.Min(room, Math.Min(end, _written) - position);
+        var length = (int)Math.Clamp(Math.Min(end, _written) - position, 0, room);
         bytes = position > 0 && length > 0 ? (position == _next ? _unsent : From(position)).Slice(0, length) : default;
         return position == 0 ? new(StreamFrameKind.Open, id, 0)
             : position == _written && HasEnded ? new(StreamFrameKind.End, id, position)
